@@ -1,0 +1,79 @@
+// Package queue sends packets through a link's buffer and measures what happens.
+//
+// A [Discipline] starts a [Server], which reports the fate of every packet to
+// the caller or to a [Meter]. A [Bank] is the fast path for what matters most:
+// it measures many FIFO queues over the same packets at once.
+//
+// A limit in packets counts the one being sent; a limit in bytes counts bytes
+// not yet sent. Instants within a picosecond are the same instant. At one
+// instant departures come before arrivals, and all arrivals before the choice
+// of what to send next.
+package queue
+
+import (
+	"math/rand/v2"
+
+	"lindley/pkg/packet"
+)
+
+// Discipline is a description of a queue: a plain struct of parameters.
+type Discipline interface {
+	// Start checks the parameters against the port and returns an empty queue.
+	// It is cheap, so starting a queue is also the way to validate one.
+	Start(Port) (Server, error)
+}
+
+// Shaper is a discipline with a sending rate of its own. It never sends faster
+// than its port, and needs no link to be given.
+type Shaper interface {
+	Discipline
+	// PeakRate returns the port speed, in bit/s, to use where none is given.
+	PeakRate() float64
+}
+
+// Port is where a queue runs.
+type Port struct {
+	// Speed is the link's speed in bit/s.
+	Speed float64
+	// Classes names the values of packet.Batch's Class. Packets of a stream
+	// without classes are of class 0.
+	Classes []string
+	// Rand serves random drop policies; others leave it unused.
+	Rand rand.Source
+	// Report receives every packet's outcome exactly once, a few thousand at a
+	// time. Those that are sent come in the order in which they leave. The
+	// slice is valid only during the call.
+	Report func([]Outcome)
+}
+
+// Server is a running queue.
+type Server interface {
+	// Offer presents the next arrivals. Where batches begin and end has no
+	// effect on any outcome.
+	Offer(*packet.Batch) error
+	// Drain sends what is still queued after the last arrival.
+	Drain() error
+}
+
+// Outcome is the fate of one packet.
+type Outcome struct {
+	// Index counts the arrivals before this one.
+	Index int64
+	// Arrival is the sum of the gaps up to this packet's own. It may wrap.
+	Arrival packet.Time
+	// Wait is the time before transmission starts and Service the time that
+	// transmission takes, in picoseconds. Both are 0 for a refused packet.
+	Wait, Service float64
+	// Size is the bytes that arrived, and Lost how many of them were refused:
+	// all for a drop, some for a truncation.
+	Size, Lost uint32
+	Class      uint16
+	// Refused is set if no part of the packet was admitted.
+	Refused bool
+}
+
+// instant is the span, in picoseconds, within which two instants are the same.
+const instant = 1.0
+
+// byteTime returns the picoseconds that one byte takes at a speed in bit/s.
+func byteTime(speed float64) float64 { return 8 * float64(packet.Second) / speed }
