@@ -1,0 +1,25 @@
+package trace
+
+import "lindley/pkg/packet"
+
+// Columns is a table stored by column, such as a Parquet file.
+type Columns interface {
+	// Names returns the name of every column.
+	Names() []string
+	// Read returns the next rows of the wanted columns, which are the same in
+	// every call, or io.EOF. The vectors are valid until the next call.
+	Read(wanted []int) ([]Vector, error)
+	// Close releases the table's memory.
+	Close() error
+}
+
+// Vector holds consecutive values of one column in one of its three slices.
+type Vector struct {
+	Ints   []int64
+	Floats []float64
+	Texts  []string
+	// Tick is the unit of Ints where the column's type is a time, or else 0.
+	Tick packet.Time
+	// Null marks the missing values. It is empty if there are none.
+	Null []bool
+}

@@ -1,0 +1,75 @@
+package trace
+
+import (
+	"os"
+	"strconv"
+	"strings"
+)
+
+// Options say how a trace is read and which of its packets are kept. The zero
+// value reads a whole file as its content suggests.
+type Options struct {
+	Format string `key:"format" enum:"text pcap pcapng erf legacy_pos parquet arrow" help:"File format, where the content does not tell."`
+
+	TimeColumn        Ref    `key:"time_column" help:"Column of times or gaps, by name or by number from 1."`
+	SizeColumn        Ref    `key:"size_column" help:"Column of packet sizes, by name or by number from 1."`
+	ClassColumn       Ref    `key:"class_column" help:"Column that names each packet's class."`
+	DestinationColumn Ref    `key:"destination_column" help:"Column that names each packet's destination."`
+	TimeUnit          string `key:"time_unit" enum:"s ms us ns ps min h d" help:"Unit of the time column; by default the one in its header, or else seconds."`
+	SizeUnit          string `key:"size_unit" enum:"B bit" help:"Unit of the size column; by default the one in its header, or else bytes."`
+	Gaps              *bool  `key:"gaps" help:"Whether the time column holds the time since the previous packet; by default its header decides."`
+
+	Delimiter string `key:"delimiter" enum:"space tab , ; |" help:"What separates the columns of a text file; by default it is detected."`
+	Decimal   string `key:"decimal" enum:". ," help:"Decimal mark of a text file; by default it is detected."`
+	Encoding  string `key:"encoding" help:"Character encoding of a text file that has no byte-order mark, such as windows-1252."`
+	DateOrder string `key:"date_order" enum:"dmy mdy" help:"Whether the day or the month comes first in a date such as 01/02/2024."`
+	RefRows   string `key:"ref_rows" enum:"refuse join" default:"refuse" help:"What to do with a Wireshark *REF* row after the first, whose gap is lost: join takes that gap as zero."`
+
+	Interface Ref      `key:"interface" help:"Keep only the packets captured on this interface, by name or by number from 0."`
+	MAC       []string `key:"mac" help:"Keep only the frames from or to one of these Ethernet addresses."`
+	Prefix    []string `key:"prefix" help:"Keep only the packets from or to one of these IP addresses or prefixes, such as 10.0.0.0/8."`
+	Port      []int    `key:"port" range:"[0, 65535]" help:"Keep only the packets from or to one of these TCP, UDP or SCTP ports."`
+	Direction string   `key:"direction" enum:"both from to" default:"both" help:"Which end of a packet must match mac, prefix and port."`
+	Protocol  []Ref    `key:"protocol" help:"Keep only these protocols, by name (tcp, udp, icmp, ipv6, arp and others) or by IP protocol number."`
+	Class     string   `key:"class" enum:"dscp protocol interface" help:"What gives each captured packet its class."`
+
+	Overhead int `key:"overhead" unit:"B" range:"[-1000000, 1000000]" help:"Bytes of framing added to every packet, or removed if negative."`
+
+	Start    float64 `key:"start" unit:"s" range:"[0, 1e12]" help:"Leave out this much time from the beginning of the trace."`
+	Duration float64 `key:"duration" unit:"s" range:"(0, 1e12]" help:"Keep only this much time."`
+	Skip     int64   `key:"skip" unit:"packets" range:"[0, inf)" help:"Leave out this many packets, counted from start."`
+	Limit    int64   `key:"limit" unit:"packets" range:"[1, inf)" help:"Keep at most this many packets."`
+
+	Order         string   `key:"order" enum:"window sort" default:"window" help:"How times that step back are put in order: within reorder_window, or by sorting the whole trace on disk."`
+	ReorderWindow *float64 `key:"reorder_window" unit:"s" range:"[0, 86400]" default:"1" help:"Furthest that a time may step back and still be put in order."`
+
+	// Strict makes a file that is cut short an error instead of a warning.
+	Strict bool
+	// Jobs is the most goroutines that parse text at once; 0 means GOMAXPROCS.
+	Jobs int
+	// Destinations asks for packet.Batch's Dest, where the file has them.
+	// Giving DestinationColumn implies it.
+	Destinations bool
+	// SkipDigest leaves the summary's Digest and Fingerprint empty.
+	SkipDigest bool
+	// OpenColumns opens a file whose format is "parquet" or "arrow". Package
+	// table has one; without it those formats are refused. The file stays the
+	// caller's to close.
+	OpenColumns func(file *os.File, format string) (Columns, error)
+}
+
+// Ref picks a column, an interface or a protocol by its name or its number.
+type Ref string
+
+// UnmarshalText implements encoding.TextUnmarshaler.
+func (r *Ref) UnmarshalText(text []byte) error {
+	*r = Ref(strings.TrimSpace(string(text)))
+	return nil
+}
+
+func (r Ref) String() string { return string(r) }
+
+func (r Ref) number() (int, bool) {
+	n, err := strconv.Atoi(string(r))
+	return n, err == nil
+}

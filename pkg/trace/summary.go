@@ -1,0 +1,61 @@
+package trace
+
+// Summary says what a trace held and how it was read. Its totals cover the
+// packets selected.
+type Summary struct {
+	Files int `json:"files"`
+	// Format, Compression and Layout describe the first file.
+	Format      string `json:"format"`
+	Compression string `json:"compression,omitempty"`
+	Layout
+
+	Packets int64 `json:"packets"`
+	Bytes   int64 `json:"bytes"`
+	// Duration is the time from the first packet to the last, in seconds.
+	Duration float64 `json:"duration_s"`
+	// BitRate is 8 x Bytes / Duration, or 0 if there is no duration.
+	BitRate float64 `json:"rate_bps,omitempty"`
+	MinSize uint32  `json:"size_min_bytes"`
+	MaxSize uint32  `json:"size_max_bytes"`
+
+	// Classes and Destinations name the values of packet.Batch's Class and
+	// Dest, which are numbered in order of first appearance.
+	Classes      []string `json:"classes,omitempty"`
+	Destinations []string `json:"-"`
+
+	// Filtered counts the packets that the filters left out.
+	Filtered int64 `json:"filtered_packets"`
+	// Reordered counts the packets whose time stepped back.
+	Reordered int64 `json:"reordered_packets"`
+	// Lost counts the packets that the capture says it missed.
+	Lost int64 `json:"lost_packets"`
+	// Warnings tell of anything repaired, skipped or assumed.
+	Warnings []string `json:"warnings"`
+
+	// Digest identifies the gaps and sizes, whatever their encoding.
+	Digest string `json:"digest,omitempty"`
+	// Fingerprint also covers classes and destinations, with their names.
+	Fingerprint string `json:"-"`
+}
+
+// Layout is what was understood of a file. What does not apply is empty.
+type Layout struct {
+	Encoding  string `json:"encoding,omitempty"`
+	Delimiter string `json:"delimiter,omitempty"`
+	Decimal   string `json:"decimal,omitempty"`
+	// Preamble counts the lines above the first packet: titles, comments and the header.
+	Preamble int `json:"preamble_lines,omitempty"`
+
+	Columns           []string `json:"columns,omitempty"`
+	TimeColumn        string   `json:"time_column,omitempty"`
+	SizeColumn        string   `json:"size_column,omitempty"`
+	ClassColumn       string   `json:"class_column,omitempty"`
+	DestinationColumn string   `json:"destination_column,omitempty"`
+	// TimeUnit is a value of the key time_unit, "date", "clock", or the
+	// resolution of a capture.
+	TimeUnit string `json:"time_unit,omitempty"`
+	SizeUnit string `json:"size_unit,omitempty"`
+	Gaps     bool   `json:"gaps,omitempty"`
+
+	Interfaces []string `json:"interfaces,omitempty"`
+}
