@@ -1,7 +1,7 @@
 // Package queue sends packets through a link's buffer and measures what happens.
 //
 // A [Discipline] starts a [Server], which reports the fate of every packet to
-// the caller or to a [Meter]. A [Bank] is the fast path for what matters most:
+// the caller or to a [Tally]. A [Bank] is the fast path for what matters most:
 // it measures many FIFO queues over the same packets at once.
 //
 // A limit in packets counts the one being sent; a limit in bytes counts bytes
@@ -38,9 +38,10 @@ type Port struct {
 	// Classes names the values of packet.Batch's Class. Packets of a stream
 	// without classes are of class 0.
 	Classes []string
-	// Rand serves random drop policies; others leave it unused.
+	// Rand serves random drop policies; others leave it unused. Nil stands for
+	// a generator with a fixed seed.
 	Rand rand.Source
-	// Report receives every packet's outcome exactly once, a few thousand at a
+	// Report receives every packet's outcome exactly once, a few hundred at a
 	// time. Those that are sent come in the order in which they leave. The
 	// slice is valid only during the call.
 	Report func([]Outcome)
@@ -49,7 +50,7 @@ type Port struct {
 // Server is a running queue.
 type Server interface {
 	// Offer presents the next arrivals. Where batches begin and end has no
-	// effect on any outcome.
+	// effect on any outcome. After an error the queue is of no further use.
 	Offer(*packet.Batch) error
 	// Drain sends what is still queued after the last arrival.
 	Drain() error
@@ -67,10 +68,18 @@ type Outcome struct {
 	// Size is the bytes that arrived, and Lost how many of them were refused:
 	// all for a drop, some for a truncation.
 	Size, Lost uint32
-	Class      uint16
+	// FoundBytes and FoundPackets are what the arrival found in the system:
+	// whole packets of every class, the one being sent included.
+	FoundBytes   int64
+	FoundPackets int32
+	Class        uint16
 	// Refused is set if no part of the packet was admitted.
 	Refused bool
 }
+
+// MaxHeld is the most packets that a [Server] holds at once, in about 110 MB.
+// Offer fails on the packet that would exceed it.
+const MaxHeld = 2_000_000
 
 // instant is the span, in picoseconds, within which two instants are the same.
 const instant = 1.0

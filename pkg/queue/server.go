@@ -1,0 +1,241 @@
+package queue
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+
+	"lindley/pkg/internal/param"
+	"lindley/pkg/packet"
+)
+
+// scheduler chooses among classes. The server keeps each class's packets in a
+// line, which a scheduler may read.
+type scheduler interface {
+	// joined is told of a packet that has just joined the line of its class.
+	joined(p *held, class uint16)
+	// choose returns the class whose first packet the server then takes. At
+	// least one packet is waiting.
+	choose() uint16
+}
+
+// pacer decides when and how fast a shaper sends. Its calls come in order of time.
+type pacer interface {
+	// admit is told of an arrival's bytes, and may end the run.
+	admit(now clock, bytes uint32) error
+	// send is told that the link is free for a packet. It returns how long to
+	// hold the packet back, and what each byte then takes, in picoseconds.
+	send(at moment, bytes uint32) (hold, byteTime float64)
+}
+
+// server is the link and buffer that all disciplines share.
+//
+// It chooses what to send only once time has moved past the instant at which
+// the link fell free, so that every arrival of that instant is a candidate.
+type server struct {
+	scheduler scheduler
+	pacer     pacer // nil unless the discipline holds packets back or varies its rate
+	lines     []line
+	rooms     []*room // by class
+	limited   bool    // whether any room can refuse a packet
+	truncate  bool
+	store     store
+
+	now      clock // the latest arrival
+	arrivals int64
+	// packets and bytes count whole packets in the system, in all rooms.
+	packets, bytes int64
+
+	// free is the time from now until the link is free, in picoseconds.
+	free float64
+	// sending is the room of the packet on the link, or nil; sendingBytes is
+	// that packet's size, and byteTime what each of its bytes takes.
+	sending      *room
+	sendingBytes int64
+	byteTime     float64
+
+	report   func([]Outcome)
+	outcomes []Outcome
+}
+
+const (
+	// reportSize keeps a report within a core's first cache.
+	reportSize = 512
+	// minSpeed, in bit/s, keeps squares of waits finite.
+	minSpeed = 1e-9
+)
+
+// newServer completes the discipline that b is embedded in, and returns a server
+// that lacks only its scheduler.
+func newServer(discipline any, b *Buffer, port Port) (*server, error) {
+	if !(port.Speed >= minSpeed) || math.IsInf(port.Speed, 0) {
+		return nil, fmt.Errorf("a link of %v bit/s cannot be simulated; give a finite speed of at least %v bit/s", port.Speed, minSpeed)
+	}
+	if port.Rand == nil {
+		port.Rand = rand.NewPCG(1, 1)
+	}
+	invalid := param.Complete(discipline)
+	rooms, err := b.rooms(port)
+	if err := errors.Join(invalid, err); err != nil {
+		return nil, err
+	}
+	return &server{
+		lines: make([]line, len(rooms)), rooms: rooms,
+		limited: !b.Plain() || b.Limit != Limit{}, truncate: b.Overflow == "truncate",
+		byteTime: byteTime(port.Speed), report: port.Report,
+	}, nil
+}
+
+func (s *server) Offer(b *packet.Batch) error {
+	for i, gap := range b.Gap {
+		var class uint16
+		if len(b.Class) > 0 {
+			class = b.Class[i]
+		}
+		if int(class) >= len(s.rooms) {
+			return fmt.Errorf("packet %d is of class %d, but the port names %d classes", s.arrivals, class, len(s.rooms))
+		}
+		s.now = s.now.add(uint64(gap))
+		s.free -= float64(gap)
+		for s.free <= instant {
+			s.depart()
+			if s.packets == 0 {
+				s.free = 0
+			}
+			if s.free >= -instant {
+				break
+			}
+			s.send()
+		}
+		if err := s.arrive(b.Size[i], class); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *server) Drain() error {
+	for s.depart(); s.packets > 0; s.depart() {
+		s.send()
+	}
+	s.flush()
+	return nil
+}
+
+// depart takes the packet on the link, if there is one, out of the system.
+func (s *server) depart() {
+	r := s.sending
+	if r == nil {
+		return
+	}
+	s.sending = nil
+	s.packets--
+	s.bytes -= s.sendingBytes
+	r.packets--
+	r.bytes -= s.sendingBytes
+	if r.early != nil {
+		r.early.emptied = moment{s.now, s.free}
+	}
+}
+
+// send puts the next packet on the link, at the moment when that fell free.
+func (s *server) send() {
+	class := s.scheduler.choose()
+	p := s.lines[class].pop()
+	if s.pacer != nil {
+		var hold float64
+		hold, s.byteTime = s.pacer.send(moment{s.now, s.free}, p.kept)
+		s.free += hold
+	}
+	wait := s.now.since(p.arrival()) + s.free
+	if wait <= instant {
+		wait = 0
+	}
+	service := float64(float64(p.kept) * s.byteTime)
+	s.free += service
+	s.sending, s.sendingBytes = s.rooms[class], int64(p.kept)
+	*s.outcome() = Outcome{
+		Index: p.index, Arrival: packet.Time(p.ticks), Wait: wait, Service: service, Size: p.size, Lost: p.size - p.kept,
+		FoundBytes: p.foundBytes, FoundPackets: p.foundPackets, Class: class,
+	}
+	s.store.put(p)
+}
+
+func (s *server) arrive(size uint32, class uint16) error {
+	index, r, kept := s.arrivals, s.rooms[class], size
+	s.arrivals++
+	if s.limited {
+		var admitted bool
+		if kept, admitted = s.admit(r, size); !admitted {
+			*s.outcome() = Outcome{
+				Index: index, Arrival: packet.Time(s.now.ticks), Size: size, Lost: size,
+				FoundBytes: s.bytes, FoundPackets: int32(s.packets), Class: class, Refused: true,
+			}
+			return nil
+		}
+	}
+	if s.packets == MaxHeld {
+		return fmt.Errorf("the queue outgrew the %d packets that it can hold in memory, after %d arrivals; "+
+			"lower the load, shorten the run or set a smaller buffer", MaxHeld, index)
+	}
+	if s.pacer != nil {
+		if err := s.pacer.admit(s.now, kept); err != nil {
+			return err
+		}
+	}
+	p := s.store.get()
+	p.index, p.ticks, p.laps, p.size, p.kept = index, s.now.ticks, s.now.laps, size, kept
+	p.foundBytes, p.foundPackets = s.bytes, int32(s.packets)
+	s.packets++
+	s.bytes += int64(kept)
+	r.packets++
+	r.bytes += int64(kept)
+	s.lines[class].push(p)
+	s.scheduler.joined(p, class)
+	return nil
+}
+
+// admit returns how many of an arrival's bytes the room takes, if it takes the packet.
+func (s *server) admit(r *room, size uint32) (kept uint32, admitted bool) {
+	if r.early != nil && r.early.drops(s.now, size, r.packets, s.unsent(r)) {
+		return 0, false
+	}
+	if r.limit.Bytes == 0 {
+		return size, r.limit.Packets == 0 || r.packets < r.limit.Packets
+	}
+	space := r.limit.Bytes - s.unsent(r)
+	if space >= int64(size) {
+		return size, true
+	}
+	return uint32(space), s.truncate && space > 0
+}
+
+// unsent returns the bytes in a room that have not wholly left.
+func (s *server) unsent(r *room) int64 {
+	if s.sending != r {
+		return r.bytes
+	}
+	// A packet that a shaper is holding back has more time left than bytes.
+	left := min(math.Ceil((s.free-instant)/s.byteTime), float64(s.sendingBytes))
+	return r.bytes - s.sendingBytes + int64(left)
+}
+
+// outcome returns the place of the next outcome to report.
+func (s *server) outcome() *Outcome {
+	if len(s.outcomes) == cap(s.outcomes) {
+		s.flush()
+	}
+	s.outcomes = s.outcomes[:len(s.outcomes)+1]
+	return &s.outcomes[len(s.outcomes)-1]
+}
+
+func (s *server) flush() {
+	if s.outcomes == nil {
+		s.outcomes = make([]Outcome, 0, reportSize)
+	}
+	if len(s.outcomes) > 0 && s.report != nil {
+		s.report(s.outcomes)
+	}
+	s.outcomes = s.outcomes[:0]
+}
