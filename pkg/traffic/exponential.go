@@ -1,0 +1,28 @@
+package traffic
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"lindley/pkg/internal/param"
+)
+
+// Exponential is the distribution with P[X > x] = exp(-x / Mean).
+type Exponential struct {
+	Mean float64 `key:"mean" unit:"*" range:"(0, inf)" required:"true" help:"Mean."`
+}
+
+func (e Exponential) resolve(use) (*law, error) {
+	if err := param.Complete(&e); err != nil {
+		return nil, err
+	}
+	mean := e.Mean
+	return &law{
+		mean: mean, variance: mean * mean, skew: 2 * mean * mean * mean,
+		most:        math.Inf(1),
+		exponential: true,
+		draw:        func(r *rand.Rand) float64 { return mean * r.ExpFloat64() },
+		survival:    func(x float64) float64 { return math.Exp(-x / mean) },
+		limited:     func(x float64) float64 { return -mean * math.Expm1(-x/mean) },
+	}, nil
+}

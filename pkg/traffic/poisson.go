@@ -1,0 +1,34 @@
+package traffic
+
+import "errors"
+
+// Poisson is traffic with independent exponential gaps and independent sizes.
+//
+// Fitted, it is Kos and Bešter's equivalent Poisson traffic: it keeps the packet
+// count, the mean gap, the shares of the destinations, and the least, mean and
+// greatest size, through a [TruncatedExponential].
+type Poisson struct {
+	Fit  *Source      `key:"fit" help:"A source whose packet count, mean gap, destination shares, and least, mean and greatest size are the defaults."`
+	Rate float64      `key:"rate" unit:"packets/s" range:"[2e-6, 2e10]" help:"Mean packets per second."`
+	Size Distribution `key:"size" unit:"B" help:"Packet size."`
+	Length
+}
+
+// Build implements [Model].
+func (m Poisson) Build() (*Source, error) {
+	f, err := newFitting(&m, m.Fit)
+	if err != nil {
+		return nil, err
+	}
+	if f.active() {
+		f.number(&m.Rate, "rate", 1/f.profile.Gap.Mean, "packets/s", "the reciprocal of the mean gap")
+		f.sizes(&m.Size)
+		f.packets(&m.Length)
+	}
+	gap, rateErr := rateLaw("rate", m.Rate)
+	size, sizeErr := lawOf("size", m.Size, asSize)
+	if err := errors.Join(rateErr, sizeErr, m.check(false), f.recheck(&m)); err != nil {
+		return nil, err
+	}
+	return f.finish(m, renewalSource(gap, size, m.Length, f)), nil
+}

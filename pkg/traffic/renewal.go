@@ -1,0 +1,77 @@
+package traffic
+
+import (
+	"errors"
+	"math/rand/v2"
+
+	"lindley/pkg/internal/param"
+	"lindley/pkg/packet"
+)
+
+// Renewal is traffic whose gaps and sizes are all independent. Fitted, it draws
+// them from those of the other source, which keeps both marginal laws and
+// removes every correlation.
+type Renewal struct {
+	Fit  *Source      `key:"fit" help:"A source whose gaps, sizes, destination shares and packet count are the defaults."`
+	Gap  Distribution `key:"gap" unit:"s" help:"Time between packets."`
+	Size Distribution `key:"size" unit:"B" help:"Packet size."`
+	Length
+}
+
+// Build implements [Model].
+func (m Renewal) Build() (*Source, error) {
+	f, err := newFitting(&m, m.Fit)
+	if err != nil {
+		return nil, err
+	}
+	if f.active() {
+		if m.Gap == nil {
+			m.Gap = Empirical{Of: m.Fit}
+			f.add("gap.mean", f.profile.Gap.Mean, "s", "gaps are drawn from the measured ones")
+		}
+		if m.Size == nil {
+			m.Size = Empirical{Of: m.Fit}
+			f.add("size.mean", f.profile.Size.Mean, "B", "sizes are drawn from the measured ones")
+		}
+		f.packets(&m.Length)
+	}
+	gap, gapErr := lawOf("gap", m.Gap, asGap)
+	size, sizeErr := lawOf("size", m.Size, asSize)
+	if err := errors.Join(gapErr, sizeErr, m.check(false)); err != nil {
+		return nil, err
+	}
+	return f.finish(m, renewalSource(gap, size, m.Length, f)), nil
+}
+
+// renewalSource draws gaps, sizes and destinations from separate generators, so
+// that changing the law of one leaves the others as they were.
+func renewalSource(gap, size *law, length Length, f *fitting) *Source {
+	names, destinations := f.destinations()
+	return &Source{
+		BitRate: 8 * size.mean / gap.mean, Packets: length.expected(1 / gap.mean),
+		Gap: gap.moments(), Size: size.moments(), Destinations: names,
+		Stream: func(d Draw) (packet.Stream, error) {
+			seeds := d.Rand()
+			gaps, sizes, places := fork(seeds), fork(seeds), fork(seeds)
+			return length.stream(func(b *packet.Batch, n int) {
+				for range n {
+					b.Add(gap.gap(gaps), size.size(sizes))
+				}
+				for i := 0; destinations != nil && i < n; i++ {
+					b.Dest = append(b.Dest, uint32(destinations.pick(places)))
+				}
+			}), nil
+		},
+	}
+}
+
+// fork returns a new generator, seeded from another.
+func fork(seeds rand.Source) *rand.Rand { return rand.New(rand.NewPCG(seeds.Uint64(), seeds.Uint64())) }
+
+// rateLaw returns the law of the gaps of a Poisson process with the rate given under key.
+func rateLaw(key string, rate float64) (*law, error) {
+	if rate == 0 {
+		return nil, param.Errorf(key, "is missing; give the packets per second, or a source to fit")
+	}
+	return Exponential{Mean: 1 / rate}.resolve(asGap)
+}
