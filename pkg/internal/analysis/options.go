@@ -1,0 +1,41 @@
+package analysis
+
+import (
+	"errors"
+	"slices"
+
+	"lindley/pkg/internal/param"
+	"lindley/pkg/packet"
+)
+
+// maxWidths is the most bin widths in one analysis. Each keeps its own series.
+const maxWidths = 32
+
+// Options are the keys of [analysis].
+type Options struct {
+	Bins          []float64 `key:"bins" unit:"s" range:"[1e-12, 8640000]" default:"10ms" help:"Bin widths for the acf and hurst tables, which an empty list turns off."`
+	Lags          int       `key:"lags" range:"[1, 100000]" default:"50" help:"Greatest lag in the acf table, in bins."`
+	Window        float64   `key:"window" unit:"s" range:"[1e-12, 8640000]" help:"Length of each window of the series table, which it turns on."`
+	Measure       string    `key:"measure" enum:"bytes packets" default:"bytes" help:"What is counted in each bin."`
+	Distributions bool      `key:"distributions" help:"Whether to write the distributions table."`
+}
+
+// Complete fills in the defaults, and returns every fault as a *param.Error.
+func (o *Options) Complete() error {
+	return errors.Join(param.Complete(o), checkWidths(o.Bins))
+}
+
+func checkWidths(bins []float64) error {
+	if len(bins) > maxWidths {
+		return param.Errorf("bins", "has %d widths; give at most %d", len(bins), maxWidths)
+	}
+	var seen []packet.Time
+	for _, bin := range bins {
+		width := packet.Seconds(bin)
+		if slices.Contains(seen, width) {
+			return param.Errorf("bins", "%s s is given twice; remove one", param.Format(bin))
+		}
+		seen = append(seen, width)
+	}
+	return nil
+}
