@@ -3,7 +3,9 @@
 package table
 
 import (
+	"fmt"
 	"math"
+	"slices"
 	"strconv"
 
 	"lindley/pkg/internal/param"
@@ -21,19 +23,37 @@ const (
 	String
 )
 
-func (t Type) String() string {
-	return [...]string{"null", "int64", "float64", "bool", "string"}[t]
+var typeNames = []string{"null", "int64", "float64", "bool", "string"}
+
+func (t Type) String() string { return typeNames[t] }
+
+// MarshalText returns the name of the type.
+func (t Type) MarshalText() ([]byte, error) { return []byte(t.String()), nil }
+
+// UnmarshalText reads the name of a column's type.
+func (t *Type) UnmarshalText(text []byte) error {
+	i := slices.Index(typeNames, string(text))
+	if i <= int(Null) {
+		return fmt.Errorf("%q is not the type of a column", text)
+	}
+	*t = Type(i)
+	return nil
 }
 
 // Column describes one column of a table.
 type Column struct {
-	Name string
-	Type Type
+	Name string `json:"name"`
+	Type Type   `json:"type"`
 	// Unit is "s", "B", "bit/s", "packets" and so on, or empty.
-	Unit string
-	Help string
+	Unit string `json:"unit,omitempty"`
+	Help string `json:"help,omitempty"`
 	// Key is set on the columns that together tell one row from another.
-	Key bool
+	Key bool `json:"key,omitempty"`
+}
+
+// Index returns the position of the named column, or -1.
+func Index(columns []Column, name string) int {
+	return slices.IndexFunc(columns, func(c Column) bool { return c.Name == name })
 }
 
 // Row holds one value for each column.

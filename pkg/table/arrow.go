@@ -1,0 +1,153 @@
+package table
+
+import (
+	"maps"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/apache/arrow/go/v17/arrow"
+	"github.com/apache/arrow/go/v17/arrow/array"
+	"github.com/apache/arrow/go/v17/arrow/ipc"
+	"github.com/apache/arrow/go/v17/arrow/memory"
+)
+
+var arrowTypes = [...]arrow.DataType{
+	Int64:   arrow.PrimitiveTypes.Int64,
+	Float64: arrow.PrimitiveTypes.Float64,
+	Bool:    arrow.FixedWidthTypes.Boolean,
+	String:  arrow.BinaryTypes.String,
+}
+
+// arrowSchema describes a table. Each field's own metadata has its unit and key flag.
+func arrowSchema(columns []Column, m *Metadata) (*arrow.Schema, error) {
+	pairs, err := keyValues(columns, m)
+	if err != nil {
+		return nil, err
+	}
+	fields := make([]arrow.Field, len(columns))
+	for i, c := range columns {
+		own := map[string]string{}
+		if c.Unit != "" {
+			own["unit"] = c.Unit
+		}
+		if c.Key {
+			own["key"] = "true"
+		}
+		fields[i] = arrow.Field{Name: c.Name, Type: arrowTypes[c.Type], Nullable: true, Metadata: sortedMetadata(own)}
+	}
+	whole := sortedMetadata(pairs)
+	return arrow.NewSchema(fields, &whole), nil
+}
+
+func sortedMetadata(pairs map[string]string) arrow.Metadata {
+	keys := slices.Sorted(maps.Keys(pairs))
+	values := make([]string, len(keys))
+	for i, key := range keys {
+		values[i] = pairs[key]
+	}
+	return arrow.NewMetadata(keys, values)
+}
+
+type arrowEncoder struct {
+	file    *ipc.FileWriter
+	builder *array.RecordBuilder
+}
+
+func newArrowEncoder(out *sink, columns []Column, m *Metadata) (encoder, error) {
+	schema, err := arrowSchema(columns, m)
+	if err != nil {
+		return nil, err
+	}
+	file, err := ipc.NewFileWriter(out, ipc.WithSchema(schema))
+	return &arrowEncoder{file, array.NewRecordBuilder(memory.DefaultAllocator, schema)}, err
+}
+
+func (e *arrowEncoder) add(row Row) {
+	for i, b := range e.builder.Fields() {
+		switch v := &row[i]; v.kind {
+		case Null:
+			b.AppendNull()
+		case Int64:
+			b.(*array.Int64Builder).Append(v.Int())
+		case Float64:
+			b.(*array.Float64Builder).Append(v.Float())
+		case Bool:
+			b.(*array.BooleanBuilder).Append(v.Bool())
+		case String:
+			b.(*array.StringBuilder).Append(v.text)
+		}
+	}
+}
+
+func (e *arrowEncoder) flush(int) error {
+	record := e.builder.NewRecord()
+	defer record.Release()
+	return e.file.Write(record)
+}
+
+func (e *arrowEncoder) finish() error { return e.file.Close() }
+
+type arrowDecoder struct{ *ipc.FileReader }
+
+func openArrow(f *os.File) (decoder, error) {
+	r, err := ipc.NewFileReader(f)
+	return arrowDecoder{r}, err
+}
+
+func (d arrowDecoder) describe() (*header, error) {
+	pairs := d.Schema().Metadata()
+	return parseHeader(pairs.Keys(), pairs.Values())
+}
+
+func (d arrowDecoder) scan(columns []Column, yield func(Row) bool) error {
+	positions := make([]int, len(columns))
+	for i, c := range columns {
+		found := d.Schema().FieldIndices(c.Name)
+		if len(found) == 0 {
+			return errNoColumn(c.Name)
+		}
+		if stored := d.Schema().Field(found[0]).Type; stored.ID() != arrowTypes[c.Type].ID() {
+			return errWrongType(c, stored)
+		}
+		positions[i] = found[0]
+	}
+	row := make(Row, len(columns))
+	for batch := range d.NumRecords() {
+		record, err := d.Record(batch)
+		if err != nil {
+			return err
+		}
+		arrays := record.Columns()
+		for r := range int(record.NumRows()) {
+			for i, p := range positions {
+				row[i] = arrowValue(arrays[p], r, row[i])
+			}
+			if !yield(row) {
+				return nil
+			}
+		}
+	}
+	return nil
+}
+
+// arrowValue returns element i. Text is copied, so that keeping it does not keep
+// its whole batch, unless it repeats the value above it.
+func arrowValue(a arrow.Array, i int, above Value) Value {
+	if a.IsNull(i) {
+		return Value{}
+	}
+	switch a := a.(type) {
+	case *array.Int64:
+		return Int(a.Value(i))
+	case *array.Float64:
+		return Float(a.Value(i))
+	case *array.Boolean:
+		return Flag(a.Value(i))
+	case *array.String:
+		if a.Value(i) != above.text {
+			return Text(strings.Clone(a.Value(i)))
+		}
+	}
+	return above
+}
