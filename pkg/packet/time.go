@@ -67,3 +67,10 @@ func (c Clock) Split() (seconds int64, rest Time) {
 
 // Seconds returns the reading in seconds.
 func (c Clock) Seconds() float64 { return float64(c.days*86400) + c.rest.Seconds() }
+
+// Plus returns the sum of two readings.
+func (c Clock) Plus(d Clock) Clock {
+	c.days += d.days
+	c.Add(d.rest)
+	return c
+}

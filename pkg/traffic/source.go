@@ -37,6 +37,11 @@ type Source struct {
 	// Fitted lists the parameters that fitting chose or derived.
 	Fitted []Parameter
 
+	// Notes are caveats that belong beside every result of the source.
+	Notes []string
+	// Random is set if runs differ from one another.
+	Random bool
+
 	// BitRate is the nominal rate in bit/s: a model's long-run mean, or the
 	// rate of whatever it was fitted to or made from. It is 0 where a trace
 	// has no duration.
@@ -61,6 +66,7 @@ type Source struct {
 	measured sync.Once
 	profile  *Profile
 	failure  error
+	memo     sync.Map // see memo.go
 }
 
 // Moments are the mean and variance of a quantity.

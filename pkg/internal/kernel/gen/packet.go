@@ -1,0 +1,152 @@
+package main
+
+//revive:disable:dot-imports // avo reads as assembly only with its names in scope
+import (
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	. "github.com/mmcloughlin/avo/reg"
+
+	"lindley/pkg/internal/kernel"
+)
+
+// packet presents one packet to all lanes, and returns the bins of its waits.
+func (l *loop) packet(gapAt, sizeAt Mem) VecVirtual {
+	gap, size := YMM(), YMM()
+	VBROADCASTSD(gapAt, gap)
+	VBROADCASTSD(sizeAt, size)
+	low, high := l.half(0, gap, size), l.half(1, gap, size)
+
+	bins := YMM()
+	VSHUFPS(U8(0b11_01_11_01), high, low, bins) // the upper word of each wait
+	VPSRLD(U8(kernel.BinShift-32), bins, bins)
+	VPMAXSD(zeroBin, bins, bins)
+	VPMINSD(lastBin, bins, bins)
+	return bins
+}
+
+// half presents the packet to four lanes, and returns its waits.
+func (l *loop) half(h int, gap, size VecVirtual) VecVirtual {
+	work := l.held["Work"][h]
+	wait, t := YMM(), YMM()
+	VSUBPD(gap, work, wait)
+	VCMPPD(greater, instant, wait, t)
+	VANDPD(t, wait, wait)
+
+	sent := size
+	if l.mode == kernel.Infinite {
+		VMULPD(l.memory("ByteTime", h), size, t)
+		VADDPD(t, wait, work)
+	} else {
+		var admitted VecVirtual
+		sent, admitted = l.admit(h, wait, size)
+		VANDPD(admitted, wait, wait)
+		VANDNPD(one, admitted, t)
+		l.update(VADDPD, "Refused", h, t)
+		l.update(VADDPD, "Sent", h, sent)
+		VMULPD(sent, sent, t)
+		l.update(VADDPD, "SentSquare", h, t)
+	}
+	l.update(VADDPD, "Wait", h, wait)
+	l.update(VMAXPD, "WaitMax", h, wait)
+	VMULPD(wait, wait, t)
+	l.update(VADDPD, "WaitSquare", h, t)
+	VMULPD(wait, sent, t)
+	l.update(VADDPD, "WaitBytes", h, t)
+	return wait
+}
+
+// update combines x into a field of the state, wherever that is kept.
+func (l *loop) update(op func(...Op), field string, h int, x VecVirtual) {
+	if held, ok := l.held[field]; ok {
+		op(x, held[h], held[h])
+		return
+	}
+	t := YMM()
+	op(l.memory(field, h), x, t)
+	VMOVUPD(t, l.memory(field, h))
+}
+
+// admit adds to Work what fits. It returns the bytes admitted and a mask of the
+// lanes that admit any.
+func (l *loop) admit(h int, wait, size VecVirtual) (sent, admitted VecVirtual) {
+	work, byteTime := l.held["Work"][h], l.memory("ByteTime", h)
+	sent, admitted = YMM(), YMM()
+	t := YMM()
+	if l.mode == kernel.TruncateBytes {
+		VMOVUPD(l.memory("Room", h), sent)
+		VSUBPD(wait, sent, sent)
+		VMULPD(l.memory("ByteRate", h), sent, sent)
+		VROUNDPD(U8(0b1001), sent, sent) // down
+		VMAXPD(zero, sent, sent)
+		VMINPD(size, sent, sent)
+		VMULPD(byteTime, sent, t)
+		VADDPD(t, wait, work)
+
+		VCMPPD(greater, zero, sent, admitted)
+		VCMPPD(equal, size, sent, t)
+		VORPD(t, admitted, admitted)
+		VANDNPD(admitted, t, t)
+		VANDPD(one, t, t)
+		l.update(VADDPD, "Cut", h, t)
+		return sent, admitted
+	}
+
+	VMULPD(byteTime, size, t)
+	VADDPD(t, wait, t)
+	if l.mode == kernel.DropBytes {
+		VCMPPD(lessEqual, l.memory("Room", h), t, admitted)
+	} else {
+		VCMPPD(lessEqual, l.room(h), wait, admitted)
+	}
+	VBLENDVPD(admitted, t, wait, work)
+	VANDPD(admitted, size, sent)
+	if l.mode == kernel.DropPackets {
+		l.remember(h, sent, admitted)
+	}
+	return sent, admitted
+}
+
+// room returns the time to send the K-1 latest packets, plus an instant.
+func (l *loop) room(h int) VecVirtual {
+	room, upper, index := YMM(), XMM(), YMM()
+	VPSUBQ(l.memory("Back", h), l.held["At"][h], index)
+	VPAND(l.memory("Mask", h), index, index)
+	at := l.entries(h, index)
+	VMOVSD(at[0], room.AsX())
+	VMOVHPD(at[1], room.AsX(), room.AsX())
+	VMOVSD(at[2], upper)
+	VMOVHPD(at[3], upper, upper)
+	VINSERTF128(U8(1), upper, room, room)
+	VSUBPD(room, l.held["Total"][h], room)
+	VMULPD(l.memory("ByteTime", h), room, room)
+	VADDPD(instant, room, room)
+	return room
+}
+
+// remember stores the new Total in the ring. A lane that refused the packet
+// stores the same value in the same place again.
+func (l *loop) remember(h int, sent, admitted VecVirtual) {
+	total, index := l.held["Total"][h], l.held["At"][h]
+	step, upper := YMM(), XMM()
+	VADDPD(sent, total, total)
+	VPAND(lanes, admitted, step)
+	VPADDQ(step, index, index)
+	VPAND(l.memory("Mask", h), index, index)
+	at := l.entries(h, index)
+	VEXTRACTF128(U8(1), total, upper)
+	VMOVLPD(total.AsX(), at[0])
+	VMOVHPD(total.AsX(), at[1])
+	VMOVLPD(upper, at[2])
+	VMOVHPD(upper, at[3])
+}
+
+// entries returns the addresses in the ring of four indices.
+func (l *loop) entries(h int, index VecVirtual) (at [4]Mem) {
+	VMOVDQU(index, l.scratch.Offset(32*h))
+	for i := range at {
+		r := GP64()
+		MOVQ(l.scratch.Offset(32*h+8*i), r)
+		at[i] = Mem{Base: l.ring, Index: r, Scale: 8}
+	}
+	return at
+}
