@@ -17,7 +17,8 @@ func Wavelet(x []float64) Hurst { return wavelet.of(x) }
 
 var wavelet = estimator{"wavelet", func(s *series) (float64, float64, []Point, bool) {
 	const fewest = 4 // coefficients in an octave
-	first := int(math.Round(math.Log2(float64(len(s.z))) / 3))
+	octaves := math.Log2(float64(len(s.z)))
+	first := int(min(math.Round(octaves/3), octaves-5)) // the last five have too few for three points
 	var points []Point
 	var weights []float64
 	smooth, buffer := s.z, make([]float64, len(s.z)/2)
