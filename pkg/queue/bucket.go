@@ -24,8 +24,7 @@ func (d LeakyBucket) Start(port Port) (Server, error) {
 	return s, nil
 }
 
-// newShaper is newServer for a discipline that sends in order of arrival, and
-// no faster than peak.
+// newShaper is newServer for a discipline that sends no faster than peak, if that is given.
 func newShaper(discipline any, b *Buffer, port Port, peak float64) (*server, error) {
 	// A bad rate, taken as the port's speed, must be blamed on its own key.
 	if err := param.Complete(discipline); err != nil {
@@ -34,12 +33,7 @@ func newShaper(discipline any, b *Buffer, port Port, peak float64) (*server, err
 	if peak > 0 {
 		port.Speed = min(port.Speed, peak)
 	}
-	s, err := newServer(discipline, b, port)
-	if err != nil {
-		return nil, err
-	}
-	s.scheduler = oldest(s.lines)
-	return s, nil
+	return newServer(discipline, b, port)
 }
 
 // TokenBucket is a [Shaper] that sends in order of arrival, and starts a packet

@@ -24,7 +24,7 @@ func (d DRR) Start(port Port) (Server, error) {
 	if err := errors.Join(err, unweighted); err != nil {
 		return nil, err
 	}
-	r := &robin{lines: s.lines, accounts: make([]account, len(weights))}
+	r := &robin{accounts: make([]account, len(weights))}
 	for class, weight := range weights {
 		quantum := d.Quantum * weight
 		if quantum < 1 || quantum > 1e15 {
@@ -36,8 +36,9 @@ func (d DRR) Start(port Port) (Server, error) {
 	return s, nil
 }
 
-// account is a class's standing in the round.
+// account is a class's packets and its standing in the round.
 type account struct {
+	line
 	quantum, credit float64
 	next            uint16 // the class whose turn follows
 }
@@ -45,15 +46,15 @@ type account struct {
 // robin is the scheduler of DRR. The classes with packets form a circle, in
 // which the turn belongs to the one after last.
 type robin struct {
-	lines    []line
 	accounts []account
 	active   int
 	last     uint16
 	credited bool // whether the present turn has had its quantum
 }
 
-func (r *robin) joined(p *held, class uint16) {
-	if r.lines[class].first != p {
+func (r *robin) push(p *held) {
+	class := p.class
+	if r.accounts[class].push(p); r.accounts[class].first != p {
 		return
 	}
 	if r.active == 0 {
@@ -65,28 +66,29 @@ func (r *robin) joined(p *held, class uint16) {
 	r.active++
 }
 
-func (r *robin) choose() uint16 {
+func (r *robin) pop() *held {
 	for turns := 0; ; turns++ {
 		if turns == r.active+1 {
 			r.skipRounds()
 		}
 		class := r.accounts[r.last].next
-		a, p := &r.accounts[class], r.lines[class].first
+		a := &r.accounts[class]
 		if !r.credited {
 			a.credit += a.quantum
 			r.credited = true
 		}
-		if a.credit < float64(p.kept) {
+		if a.credit < float64(a.first.kept) {
 			r.last, r.credited = class, false
 			continue
 		}
+		p := a.pop()
 		a.credit -= float64(p.kept)
-		if p.next == nil {
+		if a.first == nil {
 			r.accounts[r.last].next = a.next
 			r.active--
 			a.credit, r.credited = 0, false
 		}
-		return class
+		return p
 	}
 }
 
@@ -94,13 +96,13 @@ func (r *robin) choose() uint16 {
 // that a small quantum costs no time.
 func (r *robin) skipRounds() {
 	rounds := math.Inf(1)
-	for class, a := range r.accounts {
-		if p := r.lines[class].first; p != nil {
-			rounds = min(rounds, math.Ceil((float64(p.kept)-a.credit)/a.quantum)-1)
+	for _, a := range r.accounts {
+		if a.first != nil {
+			rounds = min(rounds, math.Ceil((float64(a.first.kept)-a.credit)/a.quantum)-1)
 		}
 	}
 	for class := range r.accounts {
-		if a := &r.accounts[class]; r.lines[class].first != nil {
+		if a := &r.accounts[class]; a.first != nil {
 			a.credit += float64(max(0, rounds) * a.quantum)
 		}
 	}

@@ -2,22 +2,22 @@ package queue
 
 import "math/bits"
 
-// clock is an arrival's instant in picoseconds. Its laps keep waits right where
-// they outlast the 106 days of a packet.Time.
+// clock is an arrival's instant in picoseconds. Its laps let a wait last 38,000
+// years, where a packet.Time holds 106 days.
 type clock struct {
 	ticks uint64
-	laps  uint32
+	laps  uint16
 }
 
 func (c clock) add(ticks uint64) clock {
 	sum, carry := bits.Add64(c.ticks, ticks, 0)
-	return clock{sum, c.laps + uint32(carry)}
+	return clock{sum, c.laps + uint16(carry)}
 }
 
 // since returns the picoseconds from an earlier reading to c.
 func (c clock) since(earlier clock) float64 {
 	ticks, borrow := bits.Sub64(c.ticks, earlier.ticks, 0)
-	if laps := c.laps - earlier.laps - uint32(borrow); laps > 0 {
+	if laps := c.laps - earlier.laps - uint16(borrow); laps > 0 {
 		return float64(float64(laps)*(1<<64)) + float64(ticks)
 	}
 	return float64(ticks)
@@ -40,9 +40,9 @@ type held struct {
 	index      int64
 	foundBytes int64
 	// finish is the virtual time at which WFQ's fluid system would finish it.
-	finish float64
-	ticks  uint64
-	laps   uint32
+	finish      float64
+	ticks       uint64
+	laps, class uint16
 	// size is what arrived, and kept what was admitted.
 	size, kept   uint32
 	foundPackets int32

@@ -17,16 +17,16 @@ type Priority struct {
 // Start implements [Discipline].
 func (d Priority) Start(port Port) (Server, error) {
 	s, err := newServer(&d, &d.Buffer, port)
-	order, misordered := d.classOrder(port)
+	ranks, misordered := d.ranks(port)
 	if err := errors.Join(err, misordered); err != nil {
 		return nil, err
 	}
-	s.scheduler = &highest{lines: s.lines, order: order}
+	s.scheduler = &ranked{ranks: ranks, lines: make([]line, len(ranks))}
 	return s, nil
 }
 
-// classOrder returns the port's classes from the highest to the lowest.
-func (d Priority) classOrder(port Port) ([]uint16, error) {
+// ranks returns the place of each of the port's classes, from 0 for the highest.
+func (d Priority) ranks(port Port) ([]int, error) {
 	if d.Order == nil {
 		return nil, nil // reported as missing
 	}
@@ -38,26 +38,26 @@ func (d Priority) classOrder(port Port) ([]uint16, error) {
 		named[name] = rank
 	}
 	ranks, err := byClass("order", named, port)
-	order := make([]uint16, len(ranks))
-	for class := range order {
-		order[class] = uint16(class)
+	// Close the gaps left by classes that the port lacks.
+	present := slices.Sorted(slices.Values(ranks))
+	for class, rank := range ranks {
+		ranks[class], _ = slices.BinarySearch(present, rank)
 	}
-	slices.SortStableFunc(order, func(a, b uint16) int { return ranks[a] - ranks[b] })
-	return order, err
+	return ranks, err
 }
 
-// highest chooses the first class in order that has a packet.
-type highest struct {
-	lines []line
-	order []uint16
+// ranked is the scheduler of Priority.
+type ranked struct {
+	ranks []int  // by class
+	lines []line // by rank
 }
 
-func (*highest) joined(*held, uint16) {}
+func (r *ranked) push(p *held) { r.lines[r.ranks[p.class]].push(p) }
 
-func (h *highest) choose() uint16 {
+func (r *ranked) pop() *held {
 	rank := 0
-	for h.lines[h.order[rank]].first == nil {
+	for r.lines[rank].first == nil {
 		rank++
 	}
-	return h.order[rank]
+	return r.lines[rank].pop()
 }

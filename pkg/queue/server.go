@@ -10,14 +10,12 @@ import (
 	"lindley/pkg/packet"
 )
 
-// scheduler chooses among classes. The server keeps each class's packets in a
-// line, which a scheduler may read.
+// scheduler keeps the packets that wait, and decides their order.
 type scheduler interface {
-	// joined is told of a packet that has just joined the line of its class.
-	joined(p *held, class uint16)
-	// choose returns the class whose first packet the server then takes. At
-	// least one packet is waiting.
-	choose() uint16
+	// push takes a packet at the instant of its arrival.
+	push(*held)
+	// pop gives up the packet to send next. At least one is waiting.
+	pop() *held
 }
 
 // pacer decides when and how fast a shaper sends. Its calls come in order of time.
@@ -35,8 +33,7 @@ type pacer interface {
 // the link fell free, so that every arrival of that instant is a candidate.
 type server struct {
 	scheduler scheduler
-	pacer     pacer // nil unless the discipline holds packets back or varies its rate
-	lines     []line
+	pacer     pacer   // nil unless the discipline holds packets back or varies its rate
 	rooms     []*room // by class
 	limited   bool    // whether any room can refuse a packet
 	truncate  bool
@@ -67,7 +64,7 @@ const (
 )
 
 // newServer completes the discipline that b is embedded in, and returns a server
-// that lacks only its scheduler.
+// that sends in order of arrival until it is given another scheduler.
 func newServer(discipline any, b *Buffer, port Port) (*server, error) {
 	if !(port.Speed >= minSpeed) || math.IsInf(port.Speed, 0) {
 		return nil, fmt.Errorf("a link of %v bit/s cannot be simulated; give a finite speed of at least %v bit/s", port.Speed, minSpeed)
@@ -81,7 +78,7 @@ func newServer(discipline any, b *Buffer, port Port) (*server, error) {
 		return nil, err
 	}
 	return &server{
-		lines: make([]line, len(rooms)), rooms: rooms,
+		scheduler: new(line), rooms: rooms,
 		limited: !b.Plain() || b.Limit != Limit{}, truncate: b.Overflow == "truncate",
 		byteTime: byteTime(port.Speed), report: port.Report,
 	}, nil
@@ -141,8 +138,7 @@ func (s *server) depart() {
 
 // send puts the next packet on the link, at the moment when that fell free.
 func (s *server) send() {
-	class := s.scheduler.choose()
-	p := s.lines[class].pop()
+	p := s.scheduler.pop()
 	if s.pacer != nil {
 		var hold float64
 		hold, s.byteTime = s.pacer.send(moment{s.now, s.free}, p.kept)
@@ -154,10 +150,10 @@ func (s *server) send() {
 	}
 	service := float64(float64(p.kept) * s.byteTime)
 	s.free += service
-	s.sending, s.sendingBytes = s.rooms[class], int64(p.kept)
+	s.sending, s.sendingBytes = s.rooms[p.class], int64(p.kept)
 	*s.outcome() = Outcome{
 		Index: p.index, Arrival: packet.Time(p.ticks), Wait: wait, Service: service, Size: p.size, Lost: p.size - p.kept,
-		FoundBytes: p.foundBytes, FoundPackets: p.foundPackets, Class: class,
+		FoundBytes: p.foundBytes, FoundPackets: p.foundPackets, Class: p.class,
 	}
 	s.store.put(p)
 }
@@ -186,13 +182,12 @@ func (s *server) arrive(size uint32, class uint16) error {
 	}
 	p := s.store.get()
 	p.index, p.ticks, p.laps, p.size, p.kept = index, s.now.ticks, s.now.laps, size, kept
-	p.foundBytes, p.foundPackets = s.bytes, int32(s.packets)
+	p.class, p.foundBytes, p.foundPackets = class, s.bytes, int32(s.packets)
 	s.packets++
 	s.bytes += int64(kept)
 	r.packets++
 	r.bytes += int64(kept)
-	s.lines[class].push(p)
-	s.scheduler.joined(p, class)
+	s.scheduler.push(p)
 	return nil
 }
 

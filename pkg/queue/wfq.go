@@ -25,7 +25,7 @@ func (d WFQ) Start(port Port) (Server, error) {
 	}
 	// Scaling by a power of two keeps every tie, and keeps virtual time in range.
 	_, exponent := math.Frexp(slices.Max(weights))
-	f := &fair{lines: s.lines, flows: make([]flow, len(weights)), byteRate: 1 / s.byteTime}
+	f := &fair{flows: make([]flow, len(weights)), byteRate: 1 / s.byteTime}
 	for class, weight := range weights {
 		f.flows[class].weight = math.Ldexp(weight, -exponent)
 	}
@@ -48,14 +48,16 @@ func classWeights(named map[string]float64, port Port) ([]float64, error) {
 	return weights, err
 }
 
-// flow is a class in the fluid system, where it has work while finish is ahead
-// of virtual time.
-type flow struct{ weight, finish float64 }
+// flow is one class. It has work in the fluid system while finish is ahead of
+// virtual time, whatever is in its line.
+type flow struct {
+	line
+	weight, finish float64
+}
 
 // fair is the scheduler of WFQ. Virtual time is in bytes per unit of weight.
 // It scans the classes, which is quicker than a heap for the few that a link has.
 type fair struct {
-	lines    []line
 	flows    []flow
 	byteRate float64 // per picosecond
 	virtual  float64
@@ -65,12 +67,13 @@ type fair struct {
 	age int
 }
 
-func (f *fair) joined(p *held, class uint16) {
+func (f *fair) push(p *held) {
 	f.advance(float64(p.arrival().since(f.updated) * f.byteRate))
 	f.updated = p.arrival()
-	flow := &f.flows[class]
+	flow := &f.flows[p.class]
 	flow.finish = max(flow.finish, f.virtual) + float64(p.kept)/flow.weight
 	p.finish = flow.finish
+	flow.push(p)
 	f.waiting++
 	if f.age++; f.age > 256+f.waiting {
 		f.rebase()
@@ -82,8 +85,8 @@ func (f *fair) joined(p *held, class uint16) {
 func (f *fair) advance(bytes float64) {
 	for {
 		weight, next := 0.0, math.Inf(1)
-		for _, flow := range f.flows {
-			if flow.finish > f.virtual {
+		for class := range f.flows {
+			if flow := &f.flows[class]; flow.finish > f.virtual {
 				weight += flow.weight
 				next = min(next, flow.finish)
 			}
@@ -106,20 +109,20 @@ func (f *fair) advance(bytes float64) {
 func (f *fair) rebase() {
 	for class := range f.flows {
 		f.flows[class].finish -= f.virtual
-		for p := f.lines[class].first; p != nil; p = p.next {
+		for p := f.flows[class].first; p != nil; p = p.next {
 			p.finish -= f.virtual
 		}
 	}
 	f.virtual, f.age = 0, 0
 }
 
-func (f *fair) choose() uint16 {
+func (f *fair) pop() *held {
 	best, finish := 0, math.Inf(1)
-	for class := range f.lines {
-		if p := f.lines[class].first; p != nil && p.finish < finish {
+	for class := range f.flows {
+		if p := f.flows[class].first; p != nil && p.finish < finish {
 			best, finish = class, p.finish
 		}
 	}
 	f.waiting--
-	return uint16(best)
+	return f.flows[best].pop()
 }
