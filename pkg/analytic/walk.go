@@ -30,7 +30,7 @@ func walk(a []float64, slack, depth float64) Law {
 	mean := first / slack
 	law := Law{Moments: Moments{mean, float64(mean*mean) + second/slack}}
 
-	jumps := trimmed(t[min(1, len(t)):], negligible) // P[A > 1], P[A > 2], ...
+	jumps := trimmed(t[min(1, len(t)):], depth*1e-20) // P[A > 1], P[A > 2], ...
 	longest := min(maxTable, maxTableWork/(len(jumps)+1))
 	p := []float64{slack} // the states so far, then the flows across the next cuts
 	for i := 0; ; i++ {

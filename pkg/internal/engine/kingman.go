@@ -43,7 +43,7 @@ func solveKingman(c Case) result.Answer {
 // independent reports whether the source draws every gap and size afresh.
 func independent(s *traffic.Source) bool {
 	switch s.Model.(type) {
-	case traffic.Poisson, traffic.Renewal:
+	case traffic.Poisson, traffic.Renewal, traffic.Geo, traffic.Bernoulli:
 		return true
 	}
 	return false

@@ -74,10 +74,7 @@ func addBacklog(a *result.Answer, law *analytic.Law) {
 	if law.Beyond > 10*tableDepth && len(law.P) > 0 {
 		remark(a, fmt.Sprintf("the distribution stops at a tail of %.2g", law.Beyond))
 	}
-	p := law.P
-	for len(p) > 0 && p[len(p)-1] == 0 {
-		p = p[:len(p)-1]
-	}
+	p := possible(law.P)
 	// Summed from the far end, so that a small tail keeps its digits.
 	tails := make([]float64, len(p))
 	above := law.Beyond
@@ -91,4 +88,12 @@ func addBacklog(a *result.Answer, law *analytic.Law) {
 		}
 		return within, tails[high]
 	})
+}
+
+// possible returns a table of probabilities without its trailing zeros.
+func possible(p []float64) []float64 {
+	for len(p) > 0 && p[len(p)-1] == 0 {
+		p = p[:len(p)-1]
+	}
+	return p
 }
