@@ -151,59 +151,46 @@ func (s *server) send() {
 	service := float64(float64(p.kept) * s.byteTime)
 	s.free += service
 	s.sending, s.sendingBytes = s.rooms[p.class], int64(p.kept)
-	*s.outcome() = Outcome{
-		Index: p.index, Arrival: packet.Time(p.ticks), Wait: wait, Service: service, Size: p.size, Lost: p.size - p.kept,
-		FoundBytes: p.foundBytes, FoundPackets: p.foundPackets, Class: p.class,
-	}
-	s.store.put(p)
+	s.settle(p, wait, service, false)
 }
 
 func (s *server) arrive(size uint32, class uint16) error {
-	index, r, kept := s.arrivals, s.rooms[class], size
+	r, p := s.rooms[class], s.store.get()
+	p.index, p.ticks, p.laps, p.class = s.arrivals, s.now.ticks, s.now.laps, class
+	p.size, p.kept, p.foundBytes, p.foundPackets = size, size, s.bytes, int32(s.packets)
 	s.arrivals++
-	if s.limited {
-		var admitted bool
-		if kept, admitted = s.admit(r, size); !admitted {
-			*s.outcome() = Outcome{
-				Index: index, Arrival: packet.Time(s.now.ticks), Size: size, Lost: size,
-				FoundBytes: s.bytes, FoundPackets: int32(s.packets), Class: class, Refused: true,
-			}
-			return nil
-		}
+	if s.limited && !s.admit(r, p) {
+		p.kept = 0
+		s.settle(p, 0, 0, true)
+		return nil
 	}
 	if s.packets == MaxHeld {
 		return fmt.Errorf("the queue outgrew the %d packets that it can hold in memory, after %d arrivals; "+
-			"lower the load, shorten the run or set a smaller buffer", MaxHeld, index)
+			"lower the load, shorten the run or set a smaller buffer", MaxHeld, p.index)
 	}
 	if s.pacer != nil {
-		if err := s.pacer.admit(s.now, kept); err != nil {
+		if err := s.pacer.admit(s.now, p.kept); err != nil {
 			return err
 		}
 	}
-	p := s.store.get()
-	p.index, p.ticks, p.laps, p.size, p.kept = index, s.now.ticks, s.now.laps, size, kept
-	p.class, p.foundBytes, p.foundPackets = class, s.bytes, int32(s.packets)
 	s.packets++
-	s.bytes += int64(kept)
+	s.bytes += int64(p.kept)
 	r.packets++
-	r.bytes += int64(kept)
+	r.bytes += int64(p.kept)
 	s.scheduler.push(p)
 	return nil
 }
 
-// admit returns how many of an arrival's bytes the room takes, if it takes the packet.
-func (s *server) admit(r *room, size uint32) (kept uint32, admitted bool) {
-	if r.early != nil && r.early.drops(s.now, size, r.packets, s.unsent(r)) {
-		return 0, false
+// admit reports whether the room takes an arrival, which it may truncate.
+func (s *server) admit(r *room, p *held) bool {
+	if r.early != nil && r.early.drops(s.now, p.size, r.packets, s.unsent(r)) {
+		return false
 	}
 	if r.limit.Bytes == 0 {
-		return size, r.limit.Packets == 0 || r.packets < r.limit.Packets
+		return r.limit.Packets == 0 || r.packets < r.limit.Packets
 	}
-	space := r.limit.Bytes - s.unsent(r)
-	if space >= int64(size) {
-		return size, true
-	}
-	return uint32(space), s.truncate && space > 0
+	p.kept = uint32(min(int64(p.size), r.limit.Bytes-s.unsent(r)))
+	return p.kept == p.size || s.truncate && p.kept > 0
 }
 
 // unsent returns the bytes in a room that have not wholly left.
@@ -216,13 +203,18 @@ func (s *server) unsent(r *room) int64 {
 	return r.bytes - s.sendingBytes + int64(left)
 }
 
-// outcome returns the place of the next outcome to report.
-func (s *server) outcome() *Outcome {
+// settle records a packet's outcome, and returns it to the store.
+func (s *server) settle(p *held, wait, service float64, refused bool) {
 	if len(s.outcomes) == cap(s.outcomes) {
 		s.flush()
 	}
 	s.outcomes = s.outcomes[:len(s.outcomes)+1]
-	return &s.outcomes[len(s.outcomes)-1]
+	// A literal would be built on the stack and copied, which stalls the processor.
+	o := &s.outcomes[len(s.outcomes)-1]
+	o.Index, o.Arrival, o.Wait, o.Service = p.index, packet.Time(p.ticks), wait, service
+	o.Size, o.Lost, o.Class, o.Refused = p.size, p.size-p.kept, p.class, refused
+	o.FoundBytes, o.FoundPackets = p.foundBytes, p.foundPackets
+	s.store.put(p)
 }
 
 func (s *server) flush() {
