@@ -36,20 +36,18 @@ func (m Departures) Build() (*Source, error) {
 		m.Queue = queue.FIFO{}
 	}
 	speed, err := m.speed()
+	if err != nil {
+		return nil, err
+	}
 	port := queue.Port{Speed: speed, Classes: m.Of.Classes}
 	if len(port.Classes) == 0 {
 		port.Classes = []string{m.Of.Name}
 	}
-	// A shaper without a valid rate has no speed, which Start explains best.
-	if err == nil {
-		_, err = m.Queue.Start(port)
-		err = param.Under("queue", err)
-	}
-	if err != nil {
-		return nil, err
+	if _, err := m.Queue.Start(port); err != nil {
+		return nil, param.Under("queue", err)
 	}
 	return &Source{
-		Model: m, Classes: m.Of.Classes,
+		Model: m, Random: m.Of.Random || m.dropsAtRandom(), Classes: m.Of.Classes,
 		BitRate: min(m.Of.BitRate, m.sustainedRate(speed)), Packets: m.Of.Packets, Memory: m.Of.Memory,
 		Stream: func(d Draw) (packet.Stream, error) { return m.open(port, d) },
 	}, nil

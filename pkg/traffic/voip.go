@@ -51,7 +51,7 @@ func (m VoIP) Build() (*Source, error) {
 	framesPerCall := -1 / math.Expm1(-m.Period/m.Holding)
 	rate := busy.mean / m.Holding * framesPerCall * m.activity()
 	return &Source{
-		Model:   m,
+		Model: m, Random: true,
 		BitRate: 8 * float64(m.Size) * rate, Packets: m.expected(rate), Memory: int64(callMemory * busy.mean),
 		Size: &Moments{Mean: float64(m.Size)},
 		Stream: func(d Draw) (packet.Stream, error) {
