@@ -74,16 +74,13 @@ func lawOf(key string, d Distribution, u use) (*law, error) {
 
 // admits returns an error if rounding or cutting the draws would change the law.
 func (u use) admits(l *law) error {
-	const (
-		rarely    = 1e-6
-		finestGap = 50e-12 // half a picosecond is 1% of it
-	)
+	const rarely = 1e-6
 	switch {
 	case l.mean > u.most || l.most > u.most && (l.survival == nil && !math.IsInf(l.most, 1) || l.above(u.most) > rarely):
 		return fmt.Errorf("reaches past the largest %s, %s %s; lower its mean or its max", u.noun, param.Format(u.most), u.unit)
 	case !(l.mean > 0) || math.IsNaN(l.variance):
 		return fmt.Errorf("has a mean of %s %s; a %s needs a mean above 0", param.Format(l.mean), u.unit, u.noun)
-	case !u.whole && l.mean < finestGap:
+	case !u.whole && l.mean < shortestMeanGap:
 		return fmt.Errorf("has a mean of %s s, but time is kept in whole picoseconds; use 50 ps or more", param.Format(l.mean))
 	case u.whole && l.mass == nil:
 		if shift := l.roundingShift(); !(math.Abs(shift) <= 0.01*l.mean) {

@@ -16,7 +16,10 @@ func (e Exponential) resolve(use) (*law, error) {
 	if err := param.Complete(&e); err != nil {
 		return nil, err
 	}
-	mean := e.Mean
+	return exponentialLaw(e.Mean), nil
+}
+
+func exponentialLaw(mean float64) *law {
 	return &law{
 		mean: mean, variance: mean * mean, skew: 2 * mean * mean * mean,
 		most:        math.Inf(1),
@@ -24,5 +27,5 @@ func (e Exponential) resolve(use) (*law, error) {
 		draw:        func(r *rand.Rand) float64 { return mean * r.ExpFloat64() },
 		survival:    func(x float64) float64 { return math.Exp(-x / mean) },
 		limited:     func(x float64) float64 { return -mean * math.Expm1(-x/mean) },
-	}, nil
+	}
 }

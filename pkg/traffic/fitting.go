@@ -1,10 +1,8 @@
 package traffic
 
 import (
-	"errors"
-	"fmt"
-
 	"lindley/pkg/internal/param"
+	"lindley/pkg/packet"
 )
 
 // fitting fills in the parameters of a model from another source, and keeps a
@@ -13,6 +11,7 @@ type fitting struct {
 	source  *Source
 	profile *Profile
 	fitted  []Parameter
+	notes   []string
 }
 
 // newFitting completes the model, a pointer to a struct, and measures the source
@@ -54,6 +53,21 @@ func (f *fitting) packets(l *Length) {
 	}
 }
 
+// duration sets a length that was not given to the same time.
+func (f *fitting) duration(l *Length) {
+	if *l == (Length{}) {
+		f.number(&l.Duration, "duration", f.profile.Duration, "s", "")
+	}
+}
+
+// size sets a fixed size that was not given.
+func (f *fitting) size(field *uint32, mean float64) {
+	if *field == 0 {
+		*field = uint32(nearest(mean, 1, packet.MaxSize))
+		f.add("size", float64(*field), "B", "the mean size, rounded")
+	}
+}
+
 // sizes sets a law of sizes that was not given, as Kos and Bešter do.
 func (f *fitting) sizes(size *Distribution) {
 	if *size != nil {
@@ -90,28 +104,20 @@ func (f *fitting) destinations() ([]string, picker) {
 	return f.source.Destinations, shares
 }
 
-// recheck returns an error if a fitted value in the model lies outside its key's range.
-func (f *fitting) recheck(model any) error {
-	if !f.active() {
-		return nil
-	}
-	var faults []error
-	for _, err := range param.Split(param.Complete(model)) {
-		var blamed *param.Error
-		if errors.As(err, &blamed) {
-			err = &param.Error{Key: blamed.Key, Err: fmt.Errorf("as fitted to %q, %w; give it yourself", f.source.Name, blamed.Err)}
-		}
-		faults = append(faults, err)
-	}
-	return errors.Join(faults...)
-}
-
 // finish records the completed model in s. A fitted model takes the bit rate of
 // its source, so that both meet the same link.
 func (f *fitting) finish(m Model, s *Source) *Source {
-	s.Model, s.Fitted = m, f.fitted
+	s.Model = m
 	if f.active() {
-		s.BitRate = f.source.BitRate
+		s.Fitted, s.Notes, s.BitRate = f.fitted, append(s.Notes, f.notes...), f.source.BitRate
 	}
 	return s
+}
+
+// needed returns an error if a number that has no default is neither given nor fitted.
+func needed(key string, value float64) error {
+	if value == 0 {
+		return param.Errorf(key, "is missing; give it, or set fit to a source")
+	}
+	return nil
 }

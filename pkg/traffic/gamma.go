@@ -16,7 +16,7 @@ type Gamma struct {
 	SD   float64 `key:"sd" unit:"*" range:"(0, inf)" required:"true" help:"Standard deviation."`
 }
 
-func (g Gamma) resolve(u use) (*law, error) {
+func (g Gamma) resolve(use) (*law, error) {
 	if err := param.Complete(&g); err != nil {
 		return nil, err
 	}
@@ -24,7 +24,7 @@ func (g Gamma) resolve(u use) (*law, error) {
 		return nil, err
 	}
 	if g.SD == g.Mean {
-		return Exponential{Mean: g.Mean}.resolve(u)
+		return exponentialLaw(g.Mean), nil
 	}
 	shape, scale := (g.Mean/g.SD)*(g.Mean/g.SD), g.SD/g.Mean*g.SD
 	survival := func(x float64) float64 { return upperGamma(shape, x/scale) }

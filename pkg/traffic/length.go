@@ -33,6 +33,32 @@ func (l Length) check(slotted bool) error {
 	return nil
 }
 
+// key returns the key that gives the length.
+func (l Length) key() string {
+	switch {
+	case l.Packets != 0:
+		return "packets"
+	case l.Slots != 0:
+		return "slots"
+	}
+	return "duration"
+}
+
+// The bounds on a mean gap, in seconds. Half a picosecond is 1% of the first,
+// and packet.MaxGap is twenty times the second.
+const (
+	shortestMeanGap = 50e-12
+	longestMeanGap  = 5 * 24 * 3600
+)
+
+// checkMeanGap blames key if the mean gap, in seconds, is out of bounds.
+func checkMeanGap(key string, gap float64) error {
+	if gap >= shortestMeanGap && gap <= longestMeanGap {
+		return nil
+	}
+	return param.Errorf(key, "puts %.3g s between packets on average; change it to give from 50 ps to 5 days", gap)
+}
+
 // expected returns roughly how many packets a source of that many packets a second holds.
 func (l Length) expected(rate float64) float64 {
 	if l.Packets != 0 {
@@ -43,7 +69,7 @@ func (l Length) expected(rate float64) float64 {
 
 // stream returns the packets that add appends, up to the length, for a source
 // without slots. A duration keeps the packets that arrive by its end. Each call
-// of add is given an empty batch, and appends 1 to n packets.
+// of add is given an empty batch, and appends up to n packets; none ends the stream.
 func (l Length) stream(add func(b *packet.Batch, n int)) packet.Stream {
 	if l.Packets != 0 {
 		return &generated{add: add, left: l.Packets}

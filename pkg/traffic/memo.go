@@ -6,13 +6,11 @@ import (
 	"lindley/pkg/packet"
 )
 
-var memos sync.Map
-
 // remember returns what measure returns, calling it once for each source and
 // key, so that many models fitted to one trace share each pass over it. The
 // key is comparable, and its type decides T.
 func remember[T any](s *Source, key any, measure func() (T, error)) (T, error) {
-	once, _ := memos.LoadOrStore([2]any{s, key}, sync.OnceValues(measure))
+	once, _ := s.memo.LoadOrStore(key, sync.OnceValues(measure))
 	return once.(func() (T, error))()
 }
 

@@ -9,7 +9,7 @@ import "errors"
 // greatest size, through a [TruncatedExponential].
 type Poisson struct {
 	Fit  *Source      `key:"fit" help:"A source whose packet count, mean gap, destination shares, and least, mean and greatest size are the defaults."`
-	Rate float64      `key:"rate" unit:"packets/s" range:"[2e-6, 2e10]" help:"Mean packets per second."`
+	Rate float64      `key:"rate" unit:"packets/s" range:"(0, inf)" help:"Mean packets per second."`
 	Size Distribution `key:"size" unit:"B" help:"Packet size."`
 	Length
 }
@@ -25,10 +25,12 @@ func (m Poisson) Build() (*Source, error) {
 		f.sizes(&m.Size)
 		f.packets(&m.Length)
 	}
-	gap, rateErr := rateLaw("rate", m.Rate)
 	size, sizeErr := lawOf("size", m.Size, asSize)
-	if err := errors.Join(rateErr, sizeErr, m.check(false), f.recheck(&m)); err != nil {
+	if err := errors.Join(needed("rate", m.Rate), sizeErr, m.check(false)); err != nil {
 		return nil, err
 	}
-	return f.finish(m, renewalSource(gap, size, m.Length, f)), nil
+	if err := checkMeanGap("rate", 1/m.Rate); err != nil {
+		return nil, err
+	}
+	return f.finish(m, renewalSource(exponentialLaw(1/m.Rate), size, m.Length, f)), nil
 }

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"math/rand/v2"
 
-	"lindley/pkg/internal/param"
 	"lindley/pkg/packet"
 )
 
@@ -50,6 +49,7 @@ func renewalSource(gap, size *law, length Length, f *fitting) *Source {
 	return &Source{
 		BitRate: 8 * size.mean / gap.mean, Packets: length.expected(1 / gap.mean),
 		Gap: gap.moments(), Size: size.moments(), Destinations: names,
+		Random: !gap.constant() || !size.constant() || len(names) > 1,
 		Stream: func(d Draw) (packet.Stream, error) {
 			seeds := d.Rand()
 			gaps, sizes, places := fork(seeds), fork(seeds), fork(seeds)
@@ -67,11 +67,3 @@ func renewalSource(gap, size *law, length Length, f *fitting) *Source {
 
 // fork returns a new generator, seeded from another.
 func fork(seeds rand.Source) *rand.Rand { return rand.New(rand.NewPCG(seeds.Uint64(), seeds.Uint64())) }
-
-// rateLaw returns the law of the gaps of a Poisson process with the rate given under key.
-func rateLaw(key string, rate float64) (*law, error) {
-	if rate == 0 {
-		return nil, param.Errorf(key, "is missing; give the packets per second, or a source to fit")
-	}
-	return Exponential{Mean: 1 / rate}.resolve(asGap)
-}

@@ -43,9 +43,6 @@ func newSlotClock(slot float64, l Length, perSlot float64) (slotClock, error) {
 	return c, nil
 }
 
-// longestMeanGap keeps packet.MaxGap, in seconds, twenty mean gaps away.
-const longestMeanGap = 5 * 24 * 3600
-
 func checkSlot(slot, perSlot float64) error {
 	switch {
 	case !(slot >= 0.5e-12):
