@@ -42,20 +42,28 @@ func (m Renewal) Build() (*Source, error) {
 	return f.finish(m, renewalSource(gap, size, m.Length, f)), nil
 }
 
-// renewalSource draws gaps, sizes and destinations from separate generators, so
-// that changing the law of one leaves the others as they were.
 func renewalSource(gap, size *law, length Length, f *fitting) *Source {
+	s := withSizes(gap.mean, func(r *rand.Rand) func() packet.Time {
+		return func() packet.Time { return gap.gap(r) }
+	}, size, length, f)
+	s.Gap, s.Random = gap.moments(), !gap.constant() || !size.constant() || len(s.Destinations) > 1
+	return s
+}
+
+// withSizes returns a source of the gaps that open draws, with independent sizes
+// and destinations. Each has its own generator, so that changing the law of one
+// leaves the others as they were.
+func withSizes(meanGap float64, open func(*rand.Rand) func() packet.Time, size *law, length Length, f *fitting) *Source {
 	names, destinations := f.destinations()
 	return &Source{
-		BitRate: 8 * size.mean / gap.mean, Packets: length.expected(1 / gap.mean),
-		Gap: gap.moments(), Size: size.moments(), Destinations: names,
-		Random: !gap.constant() || !size.constant() || len(names) > 1,
+		BitRate: 8 * size.mean / meanGap, Packets: length.expected(1 / meanGap),
+		Size: size.moments(), Destinations: names, Random: true,
 		Stream: func(d Draw) (packet.Stream, error) {
 			seeds := d.Rand()
-			gaps, sizes, places := fork(seeds), fork(seeds), fork(seeds)
+			gap, sizes, places := open(fork(seeds)), fork(seeds), fork(seeds)
 			return length.stream(func(b *packet.Batch, n int) {
 				for range n {
-					b.Add(gap.gap(gaps), size.size(sizes))
+					b.Add(gap(), size.size(sizes))
 				}
 				for i := 0; destinations != nil && i < n; i++ {
 					b.Dest = append(b.Dest, uint32(destinations.pick(places)))
