@@ -6,7 +6,7 @@ const (
 	// cachedLength is the longest series that is transformed in one piece.
 	cachedLength = 1 << 12
 	// strip is how many columns are transformed together.
-	strip = 8
+	strip = 16
 )
 
 // fourStep transforms a long series as a nearly square matrix: the columns of
