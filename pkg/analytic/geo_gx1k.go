@@ -44,7 +44,7 @@ func (q GeoGX1K) Solve(depth float64) (*Solution, error) {
 	case q.Capacity == 0:
 		return q.unlimited(floored(depth))
 	case q.Capacity > 1<<24 || q.Capacity*min(largest, q.Capacity) > 1<<35:
-		return nil, fmt.Errorf("%w: with packets of up to %d B it takes a buffer of up to %d B, or an infinite one",
+		return nil, fmt.Errorf("%w: with packets of up to %d B it takes a buffer of up to %d B, or an infinite one; lower the buffer or the largest size",
 			ErrLimit, largest, min(1<<24, max(1<<35/largest, int64(math.Sqrt(1<<35)))))
 	}
 	return q.measure(q.found()), nil

@@ -106,7 +106,8 @@ func (q *OnOffBatch) laws(slack, depth float64) (backlog, wait Law) {
 	before := compound(longer, surplus)
 	after := convolve(before, surplus)
 	after[0]++ // the OFF slot
-	return ends.plus(shares(after)), ends.plus(shares(convolve(before, tails(q.Batch))))
+	ahead := convolve(before, tails(q.Batch))
+	return ends.plus(trimmed(shares(after), depth*unseen)), ends.plus(trimmed(shares(ahead), depth*unseen))
 }
 
 // compound returns the table of a sum of k draws from step, where k has the

@@ -15,6 +15,8 @@ const (
 	// negligible is the probability of a jump below which it is ignored. Its
 	// products would be subnormal, and a hundred times slower.
 	negligible = 1e-200
+	// unseen is the share of a table's depth below which a jump cannot show in it.
+	unseen = 1e-20
 )
 
 // walk returns the steady state of X' = max(0, X + A - 1), where A is drawn
@@ -30,7 +32,7 @@ func walk(a []float64, slack, depth float64) Law {
 	mean := first / slack
 	law := Law{Moments: Moments{mean, float64(mean*mean) + second/slack}}
 
-	jumps := trimmed(t[min(1, len(t)):], depth*1e-20) // P[A > 1], P[A > 2], ...
+	jumps := trimmed(t[min(1, len(t)):], depth*unseen) // P[A > 1], P[A > 2], ...
 	longest := min(maxTable, maxTableWork/(len(jumps)+1))
 	p := []float64{slack} // the states so far, then the flows across the next cuts
 	for i := 0; ; i++ {

@@ -74,7 +74,7 @@ func (m DMMP) states() []modulatingState {
 // A stream may change state without sending silentSteps times, and
 // stepsPerBatch more for each batch. Past that it would seem to hang.
 const (
-	silentSteps   = 1 << 26
+	silentSteps   = 1 << 24
 	stepsPerBatch = 10000
 )
 

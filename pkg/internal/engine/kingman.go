@@ -35,7 +35,10 @@ func solveKingman(c Case) result.Answer {
 	if !independent(c.Source) {
 		remark(&a, "treats gaps and sizes as independent")
 	}
-	remark(&a, measuredNote(f.measured))
+	remark(&a, f.measuredNote())
+	if !f.measured {
+		remark(&a, spanNote(c.Source))
+	}
 	a.Measures = lossless(f, c.Speed, bound)
 	return a
 }
@@ -43,8 +46,8 @@ func solveKingman(c Case) result.Answer {
 // independent reports whether the source draws every gap and size afresh.
 func independent(s *traffic.Source) bool {
 	switch s.Model.(type) {
-	case traffic.Poisson, traffic.Renewal, traffic.Geo, traffic.Bernoulli:
+	case traffic.Renewal, traffic.Geo, traffic.Bernoulli:
 		return true
 	}
-	return false
+	return poisson(s)
 }

@@ -6,6 +6,7 @@ import (
 
 	"lindley/pkg/analytic"
 	"lindley/pkg/internal/result"
+	"lindley/pkg/traffic"
 )
 
 // MM1K solves Poisson traffic with exponential sizes under a limit in packets.
@@ -17,12 +18,12 @@ var MM1K = Solver{
 }
 
 func acceptMM1K(c Case) error {
-	sizes, poisson := poissonSizes(c.Source)
+	_, exponential := poissonSizes(c.Source).(traffic.Exponential)
 	buffer, err := plainFIFO(c)
 	switch {
-	case !poisson:
+	case poissonSizes(c.Source) == nil:
 		return errors.New("needs a poisson source")
-	case !sizes.Exponential:
+	case !exponential:
 		return errors.New(`needs sizes with dist = "exponential"`)
 	case buffer.Limit.Bytes > 0:
 		return errors.New("needs a buffer counted in packets, or an infinite one")
