@@ -1,0 +1,143 @@
+package report
+
+import (
+	"slices"
+	"strings"
+
+	"lindley/pkg/internal/result"
+	"lindley/pkg/report/internal/graph"
+	"lindley/pkg/table"
+)
+
+const firstOnly = "Only the first replication is drawn."
+
+// quantityColumn describes the values of a quantity in the table distributions.
+func quantityColumn(quantity string) table.Column {
+	return result.Number(quantity, suffixUnits[quantity[strings.LastIndex(quantity, "_")+1:]], "")
+}
+
+// tailFigures draws the tail of each quantity: those of cells, or those of sources.
+func (s *study) tailFigures(all *frame, ofCells bool) (designs []*design) {
+	for _, quantity := range all.column("quantity").words {
+		f := all.having("quantity", quantity)
+		if f.column("engine").null(0) == ofCells || f.partition(f.column("value")).len() < 3 || !f.column("tail").informative() {
+			continue
+		}
+		c := &column{Column: quantityColumn(quantity)}
+		d := s.design(f, "value", "tail")
+		d.name, d.title, d.maxPanels = "tail_"+quantity, "Tail of the "+phrase(c.Column), 6
+		d.xAxis, d.yAxis = axis(c, graph.Axis{}), graph.Axis{Label: "Probability of exceeding it", Scale: graph.Log, Floor: 1e-12}
+		d.shapes = []graph.Shape{graph.Plain, graph.Guide}
+		if _, lines := f.dimensions(f.column("value")); lines.len() <= 3 && f.column("exponential_tail").informative() {
+			d.y = append(d.y, "exponential_tail")
+		}
+		if quantity == "size_bytes" {
+			d.shapes[0], d.xAxis.Scale, d.yAxis.Scale = graph.Steps, graph.Linear, graph.Linear
+		} else {
+			d.data = f.filter(func(row int) bool { return f.column("value").values[row] > 0 })
+			d.xAxis.Floor = tailStart(d.data)
+		}
+		if s.replicated {
+			d.note(firstOnly)
+		}
+		designs = append(designs, d)
+	}
+	return designs
+}
+
+// tailStart returns the value below which every tail is within 2% of where it starts.
+func tailStart(f *frame) float64 {
+	value, tail := f.column("value"), f.column("tail")
+	_, lines := f.dimensions(value)
+	start := slices.Max(append([]float64{0}, value.values...))
+	for row, line := range lines.part {
+		if tail.values[row] < 0.98*tail.values[lines.first[line]] {
+			start = min(start, value.values[row])
+		}
+	}
+	return start / 2
+}
+
+func (s *study) distributions() *frame {
+	name := result.Distributions.Name
+	return s.loadLines(name, s.firstReplication(name), "tail", "exponential_tail", "quantity", "value", "engine")
+}
+
+func (s *study) seriesFigures() (designs []*design) {
+	name := result.Series.Name
+	measures := []string{"running_wait_mean_s", "wait_mean_s", "loss_packets"}
+	f := s.loadLines(name, s.firstReplication(name), measures...)
+	for i, y := range measures {
+		if !f.column(y).informative() || f.partition(f.column("start_s")).len() < 3 {
+			continue
+		}
+		d := s.design(f, "start_s", y)
+		d.name, d.title = "series_"+y, d.measureAxis().Label+" over time"
+		d.shapes, d.xAxis.Scale, d.maxPanels = []graph.Shape{graph.Plain}, graph.Linear, 6
+		if i > 0 { // a line for each window is too ragged to share a panel with many
+			d.title, d.maxLines = d.measureAxis().Label+" in each window", 2
+		}
+		if s.replicated {
+			d.note(firstOnly)
+		}
+		designs = append(designs, d)
+	}
+	return designs
+}
+
+func (s *study) acfFigures() (designs []*design) {
+	all := s.loadLines(result.ACF.Name, nil, "acf", "measure", "bin_s")
+	if !all.column("acf").informative() {
+		return nil
+	}
+	d := s.design(all, "lag", "acf")
+	d.name, d.title = "acf", "Autocorrelation of "+all.column("measure").word(0)+" in a bin"
+	d.xAxis.Scale, d.yAxis.Scale, d.panels = graph.Linear, graph.Linear, []string{"bin_s"}
+	if all.partition(all.column("lag")).len() > 30 {
+		d.shapes = []graph.Shape{graph.Plain}
+	}
+	return []*design{d}
+}
+
+func (s *study) hurstFigures() (designs []*design) {
+	f := s.loadLines(result.Hurst.Name, nil, withBands(result.Hurst.Name, "hurst")...)
+	if !f.column("hurst").informative() {
+		return nil
+	}
+	d := s.design(f, "bin_s", "hurst")
+	d.by, d.xAxis.Scale = []string{"estimator"}, graph.Log
+	if f.partition(f.column("bin_s")).len() < 3 {
+		d = s.design(f, "source", "hurst")
+		d.by, d.maxPanels = []string{"estimator"}, 3
+	}
+	d.name, d.title, d.yAxis.Scale = "hurst", "The Hurst parameter by each estimator", graph.Linear
+	return append([]*design{d}, s.hurstFits()...)
+}
+
+// hurstFits shows the points behind the estimates, for the first source at its finest bins.
+func (s *study) hurstFits() []*design {
+	name := result.HurstPoints.Name
+	all := s.loadLines(name, s.firstReplication(name), "y", "y_fit")
+	if all.rows == 0 {
+		return nil
+	}
+	source, bin := all.column("source"), all.column("bin_s")
+	lead := slices.Index(source.values, slices.Min(source.values))
+	others := slices.DeleteFunc(slices.Clone(all.identity), func(name string) bool { return name == "x" || name == "estimator" })
+	columns := make([]*column, len(others))
+	for i, other := range others {
+		columns[i] = all.column(other)
+	}
+	p := all.partition(columns...)
+	for row := range all.rows {
+		if source.values[row] == source.values[lead] && bin.values[row] < bin.values[lead] {
+			lead = row
+		}
+	}
+	d := s.design(all.filter(func(row int) bool { return p.part[row] == p.part[lead] }), "x", "y", "y_fit")
+	d.name, d.title, d.panels = "hurst_fits", "The points behind the estimates, and the lines fitted to them", []string{"estimator"}
+	d.xAxis = graph.Axis{Label: "log10 of the block length, scale or frequency", Scale: graph.Linear, Free: true}
+	d.yAxis = graph.Axis{Label: "log10 of the statistic", Scale: graph.Linear, Free: true}
+	d.shapes = []graph.Shape{graph.Scatter, graph.Plain}
+	return []*design{d}
+}

@@ -1,0 +1,298 @@
+package report
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"lindley/pkg/report/internal/graph"
+)
+
+// The limits that keep a figure from becoming a heap.
+const (
+	maxRamp      = 10 // lines in a panel that differ in a number
+	maxCrossed   = 9  // lines in a panel that differ in both colour and dashes
+	maxPanels    = 12
+	maxMultiples = 20 // panels of one line each
+)
+
+// arrangement gives each line of a figure a colour, a dash pattern and a panel.
+type arrangement struct {
+	*design
+	lines                    *frame // a row for each
+	colours, dashes, windows grouping
+	// reference is the colour group of the reference source, or -1.
+	reference int
+	// multiples is set where each colour has a panel of its own instead.
+	multiples bool
+}
+
+// grouping divides the lines by some columns.
+type grouping struct {
+	columns []*column
+	partition
+	groups []int // those that are drawn, in order
+}
+
+func (a *arrangement) group(columns []*column) grouping {
+	g := grouping{columns: columns, partition: a.lines.partition(columns...)}
+	for i := range g.len() {
+		g.groups = append(g.groups, i)
+	}
+	slices.SortStableFunc(g.groups, func(i, j int) int {
+		for _, c := range columns {
+			if order := cmp.Compare(c.values[g.first[i]], c.values[g.first[j]]); order != 0 {
+				return order
+			}
+		}
+		return 0
+	})
+	return g
+}
+
+func (g *grouping) labels() []string {
+	rows := make([]int, len(g.groups))
+	for i, group := range g.groups {
+		rows[i] = g.first[group]
+	}
+	return describeAll(g.columns, rows)
+}
+
+// place returns where a line's group comes among those drawn, or -1.
+func (g *grouping) place(line int) int { return slices.Index(g.groups, int(g.part[line])) }
+
+func (g *grouping) ordered() bool { return len(g.columns) == 1 && isOrdered(g.columns[0]) }
+
+func arrange(d *design, lines *frame, dimensions []*column) *arrangement {
+	a := &arrangement{design: d, lines: lines}
+	for i, c := range dimensions {
+		dimensions[i] = lines.column(c.Name)
+	}
+	colours, dashes, windows := a.assign(dimensions)
+	a.colours, a.dashes, a.windows = a.group(colours), a.group(dashes), a.group(windows)
+	a.findReference()
+
+	others := slices.DeleteFunc(slices.Clone(a.colours.groups), func(group int) bool { return group == a.reference })
+	panels := cmp.Or(d.maxPanels, maxPanels)
+	limit := cmp.Or(d.maxLines, graph.Colours)
+	if d.by == nil && len(d.y)*a.dashes.len() > 1 {
+		limit = min(limit, 5)
+	}
+	switch {
+	case a.colours.ordered() && d.maxLines == 0:
+		others = d.thin(others, max(maxRamp/(len(d.y)*a.dashes.len()), 5), "values of "+phrase(colours[0].Column))
+	case len(others) > limit:
+		a.multiples = true
+		others = d.thin(others, cmp.Or(d.maxPanels*2, maxMultiples), "lines")
+		panels = max(panels/len(others), 1)
+	}
+	a.colours.groups = slices.DeleteFunc(a.colours.groups, func(group int) bool { return group != a.reference && !slices.Contains(others, group) })
+	a.dropEmptyWindows()
+	a.windows.groups = d.thin(a.windows.groups, panels, "settings of "+phrasesOf(windows))
+	return a
+}
+
+func phrasesOf(columns []*column) (text string) {
+	for i, c := range columns {
+		if i > 0 {
+			text += " and "
+		}
+		text += phrase(c.Column)
+	}
+	return text
+}
+
+// assign shares out the dimensions. The first gets the colours, along with the keys
+// that only some of its values have. The engine, or another short one, gets the dashes.
+func (a *arrangement) assign(dimensions []*column) (colours, dashes, windows []*column) {
+	levels := func(columns ...*column) int { return a.lines.partition(columns...).len() }
+	free := len(a.y) == 1 && a.lines.column(categoryColumn) == nil
+	var rest []*column
+	for _, c := range dimensions {
+		switch {
+		case slices.Contains(a.panels, c.Name), a.by != nil && !slices.Contains(a.by, c.Name):
+			windows = append(windows, c)
+		case colours == nil, section(c.Name) == colours[0].Name && slices.ContainsFunc(c.values, math.IsNaN):
+			colours = append(colours, c)
+		case free && levels(c) <= graph.Dashes && (c.Name == "engine" || a.by != nil && c.Name == a.by[len(a.by)-1]):
+			dashes, free = []*column{c}, false
+		default:
+			rest = append(rest, c)
+		}
+	}
+	for _, c := range rest {
+		switch {
+		case a.by != nil:
+			colours = append(colours, c)
+		case free && a.maxLines == 0 && levels(c) <= 3 && levels(c)*levels(colours...) <= maxCrossed:
+			dashes, free = []*column{c}, false
+		default:
+			windows = append(windows, c)
+		}
+	}
+	return colours, dashes, windows
+}
+
+// findReference looks for one colour group that holds the reference source and no other.
+func (a *arrangement) findReference() {
+	a.reference = -1
+	source := a.lines.column("source")
+	own, mixed := map[int]bool{}, map[int]bool{}
+	for line, group := range a.colours.part {
+		if a.design.reference != "" && source.word(line) == a.design.reference {
+			own[int(group)] = true
+		} else {
+			mixed[int(group)] = true
+		}
+	}
+	for group := range own {
+		if len(own) == 1 && !mixed[group] {
+			a.reference = group
+		}
+	}
+}
+
+// belongs reports whether a line is drawn in the panel of a group. The reference
+// also joins those that differ from its own only in keys that it does not have.
+func (a *arrangement) belongs(line, window int) bool {
+	if int(a.colours.part[line]) != a.reference {
+		return int(a.windows.part[line]) == window
+	}
+	return !slices.ContainsFunc(a.windows.columns, func(c *column) bool {
+		return !c.null(line) && c.values[line] != c.values[a.windows.first[window]]
+	})
+}
+
+// dropEmptyWindows keeps the panels that have a line besides a reference that is seen elsewhere.
+func (a *arrangement) dropEmptyWindows() {
+	used := make([]bool, a.windows.len())
+	for line, window := range a.windows.part {
+		group := int(a.colours.part[line])
+		roams := group == a.reference && a.colours.len() > 1 && slices.ContainsFunc(a.windows.columns, func(c *column) bool { return c.null(line) })
+		used[window] = used[window] || !roams && slices.Contains(a.colours.groups, group)
+	}
+	a.windows.groups = slices.DeleteFunc(a.windows.groups, func(window int) bool { return !used[window] })
+}
+
+// shown returns the lines that are drawn.
+func (a *arrangement) shown() map[int]bool {
+	shown := map[int]bool{}
+	for line := range a.lines.rows {
+		if a.colours.place(line) >= 0 && slices.ContainsFunc(a.windows.groups, func(window int) bool { return a.belongs(line, window) }) {
+			shown[line] = true
+		}
+	}
+	return shown
+}
+
+// colour returns the style of the i-th colour group that is drawn. A source keeps
+// its colour from figure to figure, where there are colours enough.
+func (a *arrangement) colour(i int) graph.Style {
+	g, source := &a.colours, a.lines.column("source")
+	before := 0 // whether the reference takes the first place
+	if len(source.words) > 0 && source.words[0] == a.design.reference {
+		before = 1
+	}
+	switch code := int(source.values[g.first[g.groups[i]]]) - before; {
+	case g.groups[i] == a.reference:
+		return graph.Reference
+	case a.multiples:
+		return graph.Nth(1)
+	case g.ordered() && len(g.groups) > 3:
+		return graph.Ranked(i, len(g.groups))
+	case len(g.columns) == 1 && g.columns[0] == source && len(source.words)-before <= graph.Colours && code >= 0:
+		return graph.Nth(code)
+	case slices.Contains(g.groups[:i], a.reference):
+		return graph.Nth(i - 1)
+	}
+	return graph.Nth(i)
+}
+
+// style returns that of one measure in a line. Measures get the colours if nothing else does.
+func (a *arrangement) style(colour, dash, measure int) graph.Style {
+	if a.colours.columns == nil && len(a.y) > 1 {
+		return graph.Nth(measure)
+	}
+	return a.colour(colour).Variant(dash + measure)
+}
+
+func (a *arrangement) legend() (entries []graph.Entry) {
+	for i, label := range a.colours.labels() {
+		if len(a.colours.groups) > 1 && (!a.multiples || a.colours.groups[i] == a.reference) {
+			entries = append(entries, graph.Entry{Label: label, Style: a.colour(i)})
+		}
+	}
+	if a.multiples && entries != nil {
+		entries = append(entries, graph.Entry{Label: "as the panel is titled", Style: graph.Nth(1)})
+	}
+	variants := a.dashes.labels()
+	if len(a.y) > 1 {
+		variants = nil
+		for _, name := range a.y {
+			variants = append(variants, phrase(a.lines.column(name).Column))
+		}
+	}
+	for i, label := range variants {
+		switch {
+		case len(variants) == 1:
+		case a.colours.columns == nil:
+			entries = append(entries, graph.Entry{Label: label, Style: a.style(0, 0, i)})
+		default:
+			entries = append(entries, graph.Entry{Label: label, Style: graph.Neutral.Variant(i)})
+		}
+	}
+	return entries
+}
+
+// fill returns the panels, given the points of the lines that are shown.
+func (a *arrangement) fill(points map[int][][]graph.Point) (panels []graph.Panel) {
+	order := slices.SortedFunc(maps.Keys(points), func(i, j int) int {
+		return cmp.Or(a.colours.place(i)-a.colours.place(j), a.dashes.place(i)-a.dashes.place(j), i-j)
+	})
+	add := func(title string, window, only int) {
+		panel, own := graph.Panel{Title: title}, false
+		for _, line := range order {
+			group := int(a.colours.part[line])
+			if a.belongs(line, window) && (only < 0 || group == only || group == a.reference) {
+				panel.Lines, own = append(panel.Lines, a.strokes(line, points[line])...), own || only < 0 || group == only
+			}
+		}
+		if own {
+			panels = append(panels, panel)
+		}
+	}
+	names := a.colours.labels()
+	for w, title := range a.windows.labels() {
+		if !a.multiples {
+			add(title, a.windows.groups[w], -1)
+			continue
+		}
+		for i, group := range a.colours.groups {
+			if group != a.reference {
+				add(strings.TrimSuffix(names[i]+", "+title, ", "), a.windows.groups[w], group)
+			}
+		}
+	}
+	return panels
+}
+
+// strokes returns a line as it is drawn: once for each measure.
+func (a *arrangement) strokes(line int, measures [][]graph.Point) []graph.Line {
+	strokes := make([]graph.Line, len(measures))
+	for i, points := range measures {
+		strokes[i] = graph.Line{Points: points, Style: a.style(a.colours.place(line), a.dashes.place(line), i)}
+		if a.shapes != nil {
+			strokes[i].Shape = a.shapes[i]
+		}
+		switch {
+		case len(points) == 1 && math.IsNaN(points[0].X):
+			strokes[i].Shape = graph.Level
+		case math.IsNaN(points[0].X):
+			a.note("Rows with no %s are left out.", a.x)
+			strokes[i].Points = points[1:]
+		}
+	}
+	return strokes
+}

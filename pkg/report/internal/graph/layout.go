@@ -1,0 +1,191 @@
+package graph
+
+import (
+	"image/color"
+	"math"
+	"slices"
+
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// Lengths, in points.
+const (
+	narrow, wide vg.Length = 370, 750 // one column of a page, and both
+	edge         vg.Length = 6
+	lineHeight   vg.Length = 15
+	swatch       vg.Length = 24
+)
+
+// Drawing is a chart that has been laid out.
+type Drawing struct {
+	*fitted
+	width, height        vg.Length
+	columns, rows        int
+	horizontal, vertical []*ruler
+	across, up           string // the labels of the axes
+	freeAcross, freeUp   bool
+	legend               [][]Entry
+	// A panel's size, the room at its left, below it and above it, and the room
+	// that is taken above all panels.
+	panel                       vg.Point
+	gutter, footer, title, head vg.Length
+	indent                      vg.Length // of the first column
+}
+
+// Layout fits the axes to the data and places every part of the chart.
+func (c *Chart) Layout() (*Drawing, error) {
+	d := &Drawing{fitted: fit(c), freeAcross: c.X.Free, freeUp: c.Y.Free}
+	d.divide()
+	var err error
+	labels := [...]int{6, 6, 4, 3}[d.columns-1]
+	if d.horizontal, d.vertical, err = d.rulers(labels, min(labels+1, 6)); err != nil {
+		return nil, err
+	}
+	if c.Categories != nil {
+		d.across, d.freeAcross, d.freeUp = label(c.Y.Label, d.horizontal), c.Y.Free, false
+	} else {
+		d.across, d.up = label(c.X.Label, d.horizontal), label(c.Y.Label, d.vertical)
+	}
+	d.measure()
+	return d, nil
+}
+
+// Wide reports whether the drawing needs the whole width of a page.
+func (d *Drawing) Wide() bool { return d.width == wide }
+
+// divide chooses the grid of panels.
+func (d *Drawing) divide() {
+	n := len(d.Panels)
+	switch {
+	case n <= 4:
+		d.columns = max(n, 1)
+	case n <= 6 || n == 9:
+		d.columns = 3
+	default:
+		d.columns = 4
+	}
+	if n == 4 && d.Categories == nil {
+		d.columns = 2
+	}
+	d.rows = (n + d.columns - 1) / d.columns
+	d.width = wide
+	if n == 1 && !slices.ContainsFunc(d.Categories, func(s string) bool { return width(s, tickSize) > narrow/2.5 }) {
+		d.width = narrow
+	}
+}
+
+func (d *Drawing) measure() {
+	var ticks vg.Length
+	for _, r := range d.vertical {
+		for _, t := range r.ticks {
+			ticks = max(ticks, t.width()+7)
+		}
+	}
+	d.indent, d.gutter, d.footer = edge+ticks, 14, 8
+	if d.up != "" {
+		d.indent += lineHeight + 2
+	}
+	if d.freeUp {
+		d.gutter += ticks
+	}
+	if d.freeAcross {
+		d.footer += lineHeight
+	}
+	if slices.ContainsFunc(d.Panels, func(p Panel) bool { return p.Title != "" }) {
+		d.title = lineHeight + 2
+	}
+	d.wrapLegend()
+	d.head = edge + lineHeight*vg.Length(len(d.legend)) + 3
+	if d.Warning != "" {
+		d.head += lineHeight
+	}
+	d.panel.X = (d.width - d.indent - 2*edge - d.gutter*vg.Length(d.columns-1)) / vg.Length(d.columns)
+	d.panel.Y = [...]vg.Length{190, 180, 150, 115}[d.columns-1]
+	if d.Categories != nil {
+		d.panel.Y = vg.Length(len(d.Categories))*max(19, 7*vg.Length(len(d.Legend))+5) + 6
+	}
+	d.height = d.head + vg.Length(d.rows)*(d.title+d.panel.Y+d.footer) - d.footer + 2*lineHeight + 4 + edge
+}
+
+func (e Entry) width() vg.Length { return swatch + 4 + width(e.Label, tickSize) + 14 }
+
+// wrapLegend breaks the legend into lines above the panels, where it covers nothing.
+func (d *Drawing) wrapLegend() {
+	used := d.width
+	for _, e := range d.Legend {
+		e.Label = shorten(e.Label, d.width-swatch-4*edge)
+		if used += e.width(); used > d.width-edge {
+			d.legend, used = append(d.legend, nil), e.width()
+		}
+		d.legend[len(d.legend)-1] = append(d.legend[len(d.legend)-1], e)
+	}
+}
+
+func (d *Drawing) draw(c *draw.Canvas) {
+	c.SetColor(color.White)
+	c.Fill(c.Path())
+	d.drawHead(c)
+	for i := range d.Panels {
+		column, row := vg.Length(i%d.columns), vg.Length(i/d.columns)
+		corner := vg.Point{
+			X: d.indent + column*(d.panel.X+d.gutter),
+			Y: d.height - d.head - (row+1)*(d.title+d.panel.Y) - row*d.footer,
+		}
+		area := draw.Canvas{Canvas: c.Canvas, Rectangle: vg.Rectangle{Min: corner, Max: corner.Add(d.panel)}}
+		p := pane{Canvas: &area, horizontal: d.horizontal[i], vertical: d.vertical[i], sideways: d.Categories != nil}
+		p.drawAxes(d.freeAcross || i+d.columns >= len(d.Panels), d.freeUp || column == 0, d.width)
+		p.drawLines(d.Panels[i].Lines)
+		write(c, shorten(d.Panels[i].Title, d.panel.X+8), tickSize, ink, area.Min.X, area.Max.Y+5, left)
+	}
+	write(c, shorten(d.across, d.width*0.8), labelSize, ink, (d.indent+d.width-2*edge)/2, edge+3, centre)
+	if d.up != "" {
+		c.Push()
+		c.Rotate(math.Pi / 2)
+		middle := (d.height - d.head - d.title + 2*lineHeight + 4 + edge) / 2
+		write(c, shorten(d.up, d.height*0.8), labelSize, ink, middle, -edge-labelSize+1, centre)
+		c.Pop()
+	}
+}
+
+func (d *Drawing) drawHead(c *draw.Canvas) {
+	y := d.height - edge - tickSize
+	if d.Warning != "" {
+		write(c, shorten(d.Warning, d.width-2*edge), tickSize, alarm, d.width/2, y, centre)
+		y -= lineHeight
+	}
+	var longest vg.Length
+	for _, entries := range d.legend {
+		var length vg.Length
+		for _, e := range entries {
+			length += e.width()
+		}
+		longest = max(longest, length-14)
+	}
+	for _, entries := range d.legend {
+		x := max(edge, min(d.indent, d.width-edge-longest))
+		for _, e := range entries {
+			if d.Categories == nil {
+				c.StrokeLine2(e.Style.line(), x, y+3, x+swatch, y+3)
+			}
+			if d.marked(e.Style) {
+				e.Style.mark(c, vg.Point{X: x + swatch/2, Y: y + 3}, markerSize)
+			}
+			write(c, e.Label, tickSize, ink, x+swatch+4, y, left)
+			x += e.width()
+		}
+		y -= lineHeight
+	}
+}
+
+// marked reports whether the legend's entry for a style needs a marker.
+func (d *Drawing) marked(s Style) bool {
+	for _, p := range d.Panels {
+		for _, l := range p.Lines {
+			if (l.Shape == Marked || l.Shape == Scatter) && (l.Style.colour == s.colour || s.colour == Neutral.colour && l.Style.dash == s.dash) {
+				return true
+			}
+		}
+	}
+	return false
+}

@@ -1,0 +1,62 @@
+package graph
+
+import (
+	"math"
+	"strconv"
+	"strings"
+)
+
+// multiple is a unit that people read, and its size in the stored unit.
+type multiple struct {
+	name string
+	size float64
+}
+
+var multiples = map[string][]multiple{
+	"s":     {{"ps", 1e-12}, {"ns", 1e-9}, {"µs", 1e-6}, {"ms", 1e-3}, {"s", 1}},
+	"B":     {{"B", 1}, {"kB", 1e3}, {"MB", 1e6}, {"GB", 1e9}, {"TB", 1e12}},
+	"bit/s": {{"bit/s", 1}, {"kbit/s", 1e3}, {"Mbit/s", 1e6}, {"Gbit/s", 1e9}, {"Tbit/s", 1e12}},
+}
+
+// readable returns the largest multiple of the unit that x is at least one of.
+func readable(x float64, unit string) multiple {
+	best := multiple{unit, 1}
+	for i, m := range multiples[unit] {
+		if x != 0 && (i == 0 || math.Abs(x) >= m.size*(1-1e-9)) {
+			best = m
+		}
+	}
+	return best
+}
+
+// Quantity writes x to so many significant digits, in a multiple of its unit
+// that people read: "1.25 ms". A whole part is never rounded.
+func Quantity(x float64, unit string, digits int) string {
+	m := readable(x, unit)
+	return strings.TrimSpace(number(x/m.size, digits) + " " + m.name)
+}
+
+func number(x float64, digits int) string {
+	size := math.Abs(x)
+	switch {
+	case x == 0:
+		return "0"
+	case size < 1e-4 || size >= 1e15:
+		return minus(strconv.FormatFloat(x, 'g', digits, 64))
+	}
+	text := strconv.FormatFloat(x, 'f', max(digits-1-int(math.Floor(math.Log10(size))), 0), 64)
+	whole, fraction, _ := strings.Cut(text, ".")
+	if size >= 1e4 {
+		for i := len(whole) - 3; i > 0 && whole[i-1] != '-'; i -= 3 {
+			whole = whole[:i] + "," + whole[i:]
+		}
+	}
+	return minus(strings.TrimSuffix(whole+"."+strings.TrimRight(fraction, "0"), "."))
+}
+
+func minus(text string) string {
+	if rest, ok := strings.CutPrefix(text, "-"); ok {
+		return "−" + rest
+	}
+	return text
+}

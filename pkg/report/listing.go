@@ -1,0 +1,102 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"lindley/pkg/report/internal/graph"
+	"lindley/pkg/table"
+)
+
+// maxListed is the most rows of a table that the page shows.
+const maxListed = 200
+
+// listing is a table on the page.
+type listing struct {
+	Title, Note string
+	Open        bool // whether it is shown without being asked for
+	Columns     []heading
+	Rows        [][]field
+}
+
+type heading struct {
+	Name, Help string
+	Number     bool
+}
+
+type field struct {
+	Text   string
+	Number bool
+}
+
+// list returns the first rows of a table, without the columns that say nothing.
+// The columns named by lead come first.
+func (s *study) list(name, title string, lead ...string) *listing {
+	columns := slices.DeleteFunc(s.columns(name), func(c table.Column) bool {
+		return slices.Contains([]string{"scenario", "cell_id", "seed", "replication", bufferColumn}, c.Name) ||
+			name == "summary" && (strings.HasPrefix(c.Name, "median_") || strings.HasPrefix(c.Name, "ci_"))
+	})
+	for _, first := range slices.Backward(lead) {
+		if i := table.Index(columns, first); i > 0 {
+			columns = slices.Concat(columns[i:i+1], columns[:i], columns[i+1:])
+		}
+	}
+	names := make([]string, len(columns))
+	for i, c := range columns {
+		names[i] = c.Name
+	}
+	l := &listing{Title: title}
+	var rows []table.Row
+	for row := range s.rows(name, s.firstReplication(name), names) {
+		if len(rows) == maxListed {
+			l.Note = fmt.Sprintf("The first %d rows; %s.%s holds them all. ", maxListed, name, s.Format)
+			break
+		}
+		rows = append(rows, slices.Clone(row))
+	}
+	if rows == nil {
+		return nil
+	}
+	if s.replicated && table.Index(s.Columns(name), "replication") >= 0 {
+		l.Note += "The first replication."
+	}
+	l.fill(columns, rows)
+	l.Open = len(rows) <= 30
+	return l
+}
+
+func (l *listing) fill(columns []table.Column, rows []table.Row) {
+	l.Rows = make([][]field, len(rows))
+	unitAt := table.Index(columns, "unit")
+	for i, c := range columns {
+		silent := !slices.ContainsFunc(rows, func(row table.Row) bool { return !row[i].IsNull() && (c.Name != "stand_in" || row[i].Bool()) })
+		if silent || i == unitAt {
+			continue
+		}
+		l.Columns = append(l.Columns, heading{c.Name, c.Help, isNumber(c)})
+		for r, row := range rows {
+			unit := c.Unit
+			if unitAt >= 0 && strings.HasSuffix(c.Name, "value") {
+				unit = row[unitAt].String()
+			}
+			l.Rows[r] = append(l.Rows[r], field{show(row[i], unit, 4), isNumber(c)})
+		}
+	}
+}
+
+// show writes a value for people. Whole numbers stay exact.
+func show(v table.Value, unit string, digits int) string {
+	switch {
+	case unit == "packets" || v.Type() == table.Int64 && unit != "":
+		unit = ""
+	case v.Type() == table.Bool && v.Bool():
+		return "yes"
+	case v.Type() == table.Bool:
+		return "no"
+	}
+	if v.Type() == table.Float64 || v.Type() == table.Int64 {
+		return graph.Quantity(v.Float(), unit, digits)
+	}
+	return v.String()
+}

@@ -1,0 +1,145 @@
+package report
+
+import (
+	"slices"
+	"strings"
+)
+
+// The most axes that a table is drawn against, and the most lines that are drawn
+// level across a sweep that they take no part in.
+const (
+	maxSweeps = 4
+	maxLevels = 4
+)
+
+// sweep is the part of a table that is drawn against one axis, or against none.
+type sweep struct {
+	x    string
+	data *frame
+}
+
+// sweeps divides a frame among the axes of its grid. The axis that strings the most
+// rows into lines comes first; rows that it leaves go to the next, and the last
+// of them to a dot plot.
+func sweeps(f *frame, axes []string) []sweep {
+	reaches := make([]reach, len(axes))
+	for i, name := range axes {
+		reaches[i] = reachOf(f, f.column(name))
+	}
+	covered := make([]bool, f.rows)
+	var chosen []reach
+	for len(chosen) < maxSweeps {
+		var best reach
+		most := 0
+		for _, r := range reaches {
+			if n := r.adds(covered); n > most || n == most && n > 0 && r.appeal > best.appeal {
+				best, most = r, n
+			}
+		}
+		if most == 0 {
+			break
+		}
+		chosen = append(chosen, best)
+		for row, in := range best.rows {
+			covered[row] = covered[row] || in
+		}
+	}
+	left := f.filter(func(row int) bool { return !covered[row] })
+	_, loose := left.dimensions(nil)
+	var all []sweep
+	for _, r := range chosen {
+		all = append(all, sweep{r.x.Name, f.filter(func(row int) bool {
+			return r.rows[row] || loose.len() <= maxLevels && !covered[row] && r.x.null(row)
+		})})
+	}
+	if loose.len() > 1 {
+		all = append(all, sweep{"", left})
+	}
+	return all
+}
+
+// reach says which rows lie on lines of three or more points along an axis.
+type reach struct {
+	x      *column
+	rows   []bool
+	appeal int // the length of its longest line; the link is the usual axis, and counts double
+}
+
+func reachOf(f *frame, x *column) reach {
+	r := reach{x: x}
+	if f.partition(x).len() < 3 {
+		return r
+	}
+	_, lines := f.dimensions(x)
+	lengths := make([]int, lines.len())
+	for _, row := range lines.split(x).first {
+		if !x.null(row) {
+			lengths[lines.part[row]]++
+		}
+	}
+	r.rows, r.appeal = make([]bool, f.rows), slices.Max(lengths)
+	for row, line := range lines.part {
+		r.rows[row] = lengths[line] >= 3 && !x.null(row)
+	}
+	if x.Name == "load" || x.Name == "link_bps" {
+		r.appeal *= 2
+	}
+	return r
+}
+
+func (r reach) adds(covered []bool) (n int) {
+	for row, in := range r.rows {
+		if in && !covered[row] {
+			n++
+		}
+	}
+	return n
+}
+
+// numericAxes names the columns of a frame that a measure can be drawn against.
+func numericAxes(f *frame) []string {
+	axes := slices.DeleteFunc(slices.Clone(f.identity), func(name string) bool { return !isNumber(f.column(name).Column) })
+	if slices.Contains(f.identity, bufferColumn) {
+		axes = append(axes, bufferPackets, bufferBytes)
+	}
+	return axes
+}
+
+// design returns the figure of one measure in a sweep.
+func (w sweep) design(s *study, y string) *design {
+	d := s.design(w.data, w.x, y)
+	if w.data.table != s.cellTable() {
+		d.name = strings.TrimSuffix(w.data.table+"_"+d.name, "_")
+	}
+	return d
+}
+
+// design returns a figure with the name and title that follow from its columns.
+func (s *study) design(f *frame, x string, y ...string) *design {
+	d := &design{data: f, reference: s.Reference, x: x, y: y, name: y[0]}
+	d.title = d.measureAxis().Label
+	if x != "" {
+		d.name += "_vs_" + x
+		d.title += " against " + phrase(f.column(x).Column)
+	}
+	if f.table == "summary" && len(y) == 1 && f.column("ci_low_"+y[0]) != nil {
+		d.low, d.high, d.band = "ci_low_"+y[0], "ci_high_"+y[0], "Bands and bars are 95% intervals of the mean."
+	}
+	if y[0] == "hurst" && f.column("hurst_low") != nil {
+		d.low, d.high, d.band = "hurst_low", "hurst_high", "Bands and bars are 95% intervals."
+	}
+	return d
+}
+
+// withBands adds the columns that hold the bands of some measures.
+func withBands(tableName string, measures ...string) []string {
+	names := slices.Clone(measures)
+	for _, name := range measures {
+		if tableName == "summary" {
+			names = append(names, "ci_low_"+name, "ci_high_"+name)
+		} else if name == "hurst" {
+			names = append(names, "hurst_low", "hurst_high")
+		}
+	}
+	return names
+}

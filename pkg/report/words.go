@@ -1,0 +1,110 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"lindley/pkg/report/internal/graph"
+	"lindley/pkg/table"
+)
+
+// suffixUnits gives the unit that the last word of a column's name stands for.
+var suffixUnits = map[string]string{"s": "s", "bytes": "B", "bps": "bit/s", "packets": "packets", "pps": "packets/s"}
+
+// phrases name the columns whose own names would read badly on an axis.
+var phrases = map[string]string{
+	"link_bps": "link speed", "bin_s": "bin width", "start_s": "time", "lag": "lag in bins",
+	"loss_packets": "share of packets lost", "loss_bytes": "share of bytes lost", "blocking": "share of calls blocked",
+	"wait_mean_s": "mean wait", "wait_sd_s": "jitter", "wait_max_s": "longest wait", "wait_p50_s": "median wait",
+	"wait_p90_s": "90th percentile of wait", "wait_p99_s": "99th percentile of wait", "wait_p999_s": "99.9th percentile of wait",
+	"sojourn_mean_s": "mean sojourn", "queue_mean_packets": "mean queue", "queue_mean_bytes": "mean queue", "backlog_mean": "mean backlog",
+	"running_wait_mean_s": "running mean wait", "running_wait_sd_s": "running jitter", "running_loss_packets": "running share of packets lost",
+	"queue_packets": "queue", "queue_bytes": "queue", "size_bytes": "packet size", "on_slots": "ON run in slots", "off_slots": "OFF run in slots",
+	"dropped_packets": "dropped packets", "dropped_bytes": "dropped bytes", "source_offered": "offered traffic",
+	"acf": "autocorrelation", "hurst": "Hurst parameter", "source_hurst": "H", "y": "statistic", "y_fit": "fitted line", "exponential_tail": "exponential",
+}
+
+// phrase says in words what a column holds, without its unit.
+func phrase(c table.Column) string {
+	if text, ok := phrases[c.Name]; ok {
+		return text
+	}
+	words := strings.Split(c.Name, "_")
+	if len(words) > 1 && slices.Contains([]string{"source", "queue", "link"}, words[0]) {
+		words = words[1:]
+	}
+	if last := len(words) - 1; last > 0 && c.Unit != "" && suffixUnits[words[last]] == c.Unit {
+		words = words[:last]
+	}
+	return strings.Join(words, " ")
+}
+
+func capital(s string) string {
+	first, size := utf8.DecodeRuneInString(s)
+	if size == 0 {
+		return s
+	}
+	return string(unicode.ToUpper(first)) + s[size:]
+}
+
+// isName reports whether a column's values speak for themselves.
+func isName(c *column) bool {
+	return slices.Contains([]string{"source", "queue", "engine", "class", "estimator", "quantity"}, c.Name)
+}
+
+func isOrdered(c *column) bool { return isNumber(c.Column) || c.Name == bufferColumn }
+
+// describe says what a column holds in a row, such as "load 0.5". Null says nothing.
+func (c *column) describe(row, digits int) string {
+	text := c.word(row)
+	if isNumber(c.Column) {
+		text = graph.Quantity(c.values[row], c.Unit, digits)
+	}
+	switch name := phrase(c.Column); {
+	case c.null(row) && c.Name == "class":
+		return "all classes"
+	case c.null(row):
+		return ""
+	case isName(c), c.Name == "link_bps", c.Unit == name:
+		return text
+	case c.Name == "bin_s":
+		return text + " bins"
+	case c.Name == bufferColumn && text == unlimited:
+		return "infinite buffer"
+	default:
+		return name + " " + text
+	}
+}
+
+// describeAll names each of some rows by what the columns hold in it, with as
+// many digits as it takes to tell the rows apart.
+func describeAll(columns []*column, rows []int) []string {
+	labels := make([]string, len(rows))
+	for digits := 4; ; digits += 3 {
+		for i, row := range rows {
+			var parts []string
+			for _, c := range columns {
+				if text := c.describe(row, digits); text != "" {
+					parts = append(parts, text)
+				}
+			}
+			if labels[i] = strings.Join(parts, ", "); parts == nil && len(columns) > 0 {
+				labels[i] = "no " + phrase(columns[0].Column)
+			}
+		}
+		if digits > 15 || len(slices.Compact(slices.Sorted(slices.Values(labels)))) == len(labels) {
+			return labels
+		}
+	}
+}
+
+// count writes a number of things: "1 cell", "12,000 cells".
+func count(n int, thing string) string {
+	if n != 1 {
+		thing += "s"
+	}
+	return fmt.Sprintf("%s %s", graph.Quantity(float64(n), "", 1), thing)
+}
