@@ -3,6 +3,7 @@ package traffic
 import (
 	"errors"
 	"io"
+	"math"
 
 	"lindley/pkg/internal/param"
 	"lindley/pkg/packet"
@@ -23,9 +24,6 @@ func (m Digitised) Build() (*Source, error) {
 	if err := param.Complete(&m); err != nil {
 		return nil, err
 	}
-	if m.Mean != 0 && m.Slot != 0 {
-		return nil, param.Errorf("mean", "slot is given too, and each fixes the other; give only one")
-	}
 	meanSize, err := m.Of.meanSize()
 	if err != nil {
 		return nil, param.Under("of", err)
@@ -37,6 +35,10 @@ func (m Digitised) Build() (*Source, error) {
 	f.size(&slots.Size, meanSize)
 	if err := slots.matchRate(f, m.Of.BitRate); err != nil {
 		return nil, err
+	}
+	interval := 8 * float64(slots.Size) / m.Of.BitRate
+	if math.Abs(float64(slots.Mean*interval)-slots.Slot) > 1e-12+1e-6*slots.Slot {
+		return nil, param.Errorf("mean", "%s differs from %.6g, which slot fixes; give only one", param.Format(m.Mean), slots.Slot/interval)
 	}
 	m.Mean, m.Slot, m.Size = slots.Mean, slots.Slot, slots.Size
 	clock := &Slots{Length: packet.Seconds(m.Slot), Unit: m.Size}

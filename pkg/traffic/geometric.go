@@ -1,6 +1,7 @@
 package traffic
 
 import (
+	"cmp"
 	"errors"
 	"math"
 	"math/rand/v2"
@@ -20,7 +21,7 @@ func (g Geometric) resolve(u use) (*law, error) {
 	if err := errors.Join(u.counted("geometric", "exponential"), param.Complete(&g)); err != nil {
 		return nil, err
 	}
-	if err := u.span(g.Min, max(g.Max, g.Min)); err != nil {
+	if err := u.span(g.Min, cmp.Or(g.Max, g.Min)); err != nil {
 		return nil, err
 	}
 	switch {

@@ -32,14 +32,15 @@ func (m MannevillePomeau) Build() (*Source, error) {
 	if err != nil {
 		return nil, err
 	}
-	if m.D != 0 && m.Mean != 0 {
-		err = param.Errorf("mean", "d is given too, and each fixes the other; give only one")
-	}
-	if err := errors.Join(err, m.settleExponents(f)); err != nil {
+	if err := m.settleExponents(f); err != nil {
 		return nil, err
 	}
 	if m.D != 0 {
-		f.number(&m.Mean, "mean", m.chaos().Share(), "", "the share of time that the map spends above d")
+		share := m.chaos().Share()
+		f.number(&m.Mean, "mean", share, "", "the share of time that the map spends above d")
+		if math.Abs(m.Mean/share-1) > 1e-5 {
+			return nil, param.Errorf("mean", "%s differs from %.6g, which d fixes; give only one", param.Format(m.Mean), share)
+		}
 	}
 	clock, err := m.settle(f)
 	if err := errors.Join(err, m.calibrate(f)); err != nil {

@@ -21,8 +21,9 @@ const (
 // point, scaled so that the half is (0, 1]: u' = u + c u^(1+p).
 //
 // Near the fixed point w = 1/(p c u^p) falls by almost 1 a step. The Fatou
-// coordinate w + a ln w + b/w + e/w² falls by 1 to within O(1/w⁴), so a long stay is
-// crossed in one move, where adding the steps would lose them to rounding.
+// coordinate w + a ln w + b/w + e/w² falls by 1 to within O(1/w⁴). So a long
+// stay is crossed in one move, to within about a thousandth of a step, where
+// adding up the steps would lose them to rounding.
 type side struct {
 	c, p    float64
 	a, b, e float64
