@@ -25,7 +25,7 @@ func (s *study) tailFigures(all *frame, ofCells bool) (designs []*design) {
 		}
 		c := &column{Column: quantityColumn(quantity)}
 		d := s.design(f, "value", "tail")
-		d.name, d.title, d.maxPanels = "tail_"+quantity, "Tail of the "+phrase(c.Column), 6
+		d.name, d.title, d.maxPanels = "tail_"+quantity, "Tail of the "+c.says(), 6
 		d.xAxis, d.yAxis = axis(c, graph.Axis{}), graph.Axis{Label: "Probability of exceeding it", Scale: graph.Log, Floor: 1e-12}
 		d.shapes = []graph.Shape{graph.Plain, graph.Guide}
 		if _, lines := f.dimensions(f.column("value")); lines.len() <= 3 && f.column("exponential_tail").informative() {

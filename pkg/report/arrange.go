@@ -12,8 +12,9 @@ import (
 
 // The limits that keep a figure from becoming a heap.
 const (
-	maxRamp      = 10 // lines in a panel that differ in a number
-	maxCrossed   = 9  // lines in a panel that differ in both colour and dashes
+	maxRamp      = 10  // lines in a panel that differ in a number
+	maxCrossed   = 9   // lines in a panel that differ in both colour and dashes
+	maxMarked    = 100 // points in a line with markers
 	maxPanels    = 12
 	maxMultiples = 20 // panels of one line each
 )
@@ -82,7 +83,7 @@ func arrange(d *design, lines *frame, dimensions []*column) *arrangement {
 	}
 	switch {
 	case a.colours.ordered() && d.maxLines == 0:
-		others = d.thin(others, max(maxRamp/(len(d.y)*a.dashes.len()), 5), "values of "+phrase(colours[0].Column))
+		others = d.thin(others, max(maxRamp/(len(d.y)*a.dashes.len()), 5), "values of "+colours[0].says())
 	case len(others) > limit:
 		a.multiples = true
 		others = d.thin(others, cmp.Or(d.maxPanels*2, maxMultiples), "lines")
@@ -99,7 +100,7 @@ func phrasesOf(columns []*column) (text string) {
 		if i > 0 {
 			text += " and "
 		}
-		text += phrase(c.Column)
+		text += c.says()
 	}
 	return text
 }
@@ -231,7 +232,7 @@ func (a *arrangement) legend() (entries []graph.Entry) {
 	if len(a.y) > 1 {
 		variants = nil
 		for _, name := range a.y {
-			variants = append(variants, phrase(a.lines.column(name).Column))
+			variants = append(variants, a.lines.column(name).says())
 		}
 	}
 	for i, label := range variants {
@@ -285,6 +286,8 @@ func (a *arrangement) strokes(line int, measures [][]graph.Point) []graph.Line {
 		strokes[i] = graph.Line{Points: points, Style: a.style(a.colours.place(line), a.dashes.place(line), i)}
 		if a.shapes != nil {
 			strokes[i].Shape = a.shapes[i]
+		} else if len(points) > maxMarked {
+			strokes[i].Shape = graph.Plain
 		}
 		switch {
 		case len(points) == 1 && math.IsNaN(points[0].X):

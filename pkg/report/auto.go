@@ -1,9 +1,6 @@
 package report
 
 import (
-	"cmp"
-	"encoding/json"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -14,59 +11,6 @@ import (
 	"lindley/pkg/report/internal/graph"
 	"lindley/pkg/table"
 )
-
-// declaredFigures returns those of the scenario.
-func (s *study) declaredFigures() []*design {
-	var figures []Figure
-	if len(s.Figures) > 0 {
-		if err := json.Unmarshal(s.Figures, &figures); err != nil {
-			return []*design{{title: "The scenario's figures", err: err}}
-		}
-	}
-	designs := make([]*design, len(figures))
-	for i, f := range figures {
-		designs[i] = s.declaredFigure(f)
-		designs[i].name, designs[i].title = cmp.Or(f.Name, designs[i].name), cmp.Or(f.Title, designs[i].title, f.Name, "A figure")
-	}
-	return designs
-}
-
-func (s *study) declaredFigure(f Figure) *design {
-	if err := errors.Join(f.Check(s.Columns), param.Complete(&f)); err != nil {
-		return &design{err: param.Split(err)[0]}
-	}
-	// Replications of these tables do not share their values of x, and cannot be averaged.
-	first := (f.Table == result.Distributions.Name || f.Table == result.HurstPoints.Name) && f.Where["replication"] == nil &&
-		!slices.Contains(slices.Concat(f.By, f.Panels), "replication")
-	where, columns := map[string]condition{}, s.columns(f.Table)
-	if first {
-		where = s.firstReplication(f.Table)
-	}
-	for name, given := range f.Where {
-		var err error
-		if where[name], err = parseCondition(columns[table.Index(columns, name)], given); err != nil {
-			return &design{err: err}
-		}
-	}
-	d := s.design(s.loadLines(f.Table, where, slices.Concat(withBands(f.Table, f.Y...), f.By, f.Panels, []string{f.X})...), f.X, f.Y...)
-	d.by, d.panels = f.By, f.Panels
-	d.xAxis = graph.Axis{Label: f.XLabel, Scale: graph.Scale(f.XScale)}
-	d.yAxis = graph.Axis{Label: f.YLabel, Scale: graph.Scale(f.YScale)}
-	switch f.Table {
-	case result.Distributions.Name:
-		if p := d.data.partition(d.data.column("quantity")); p.len() == 1 && f.X == "value" {
-			quantity := quantityColumn(d.data.column("quantity").word(0))
-			d.xAxis = axis(&column{Column: quantity}, d.xAxis)
-		}
-		fallthrough
-	case result.Series.Name:
-		d.shapes = slices.Repeat([]graph.Shape{graph.Plain}, len(f.Y))
-	}
-	if first && s.replicated {
-		d.note(firstOnly)
-	}
-	return d
-}
 
 // measures names what is worth drawing of cells or classes: what the scenario
 // compares or checks, and the usual ones.

@@ -78,7 +78,7 @@ func (d *design) note(format string, args ...any) {
 }
 
 func axis(c *column, given graph.Axis) graph.Axis {
-	given.Label, given.Unit = cmp.Or(given.Label, capital(phrase(c.Column))), cmp.Or(given.Unit, c.Unit)
+	given.Label, given.Unit = cmp.Or(given.Label, capital(c.says())), cmp.Or(given.Unit, c.Unit)
 	return given
 }
 

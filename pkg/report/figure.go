@@ -18,6 +18,7 @@ type Figure struct {
 	Table  string         `key:"table" json:"table,omitempty" default:"cells" help:"The table that it draws."`
 	X      string         `key:"x" json:"x" required:"true" help:"The column along the horizontal axis; a column of text makes a dot plot."`
 	Y      []string       `key:"y" json:"y" required:"true" help:"The numeric column to draw, or several in one unit."`
+	Per    string         `key:"per" json:"per,omitempty" help:"A numeric column that y is divided by, row by row."`
 	By     []string       `key:"by" json:"by,omitempty" help:"Columns whose values each get a line; by default they are chosen from the grid."`
 	Panels []string       `key:"panels" json:"panels,omitempty" help:"Columns whose values each get a panel."`
 	Where  map[string]any `key:"where" json:"where,omitempty" help:"Keeps the rows in which each of these columns has the value, one of a list, or lies within { from, to }."`
@@ -56,6 +57,11 @@ func (f Figure) Check(columns func(table string) []table.Column) error {
 		known("x", f.X)
 	}
 	measures := known("y", f.Y...)
+	if f.Per != "" {
+		if divisor := known("per", f.Per); len(divisor) > 0 && !isNumber(divisor[0]) {
+			faults = append(faults, param.Errorf("per", "%q is not a column of numbers, so nothing can be divided by it", f.Per))
+		}
+	}
 	known("by", f.By...)
 	known("panels", f.Panels...)
 	for _, name := range slices.Sorted(maps.Keys(f.Where)) {

@@ -26,6 +26,7 @@ type column struct {
 	table.Column
 	values []float64
 	words  []string
+	phrase string // what to call it, if that does not follow from its name
 }
 
 // load reads the named columns of the rows that meet the conditions.
@@ -107,7 +108,7 @@ func (f *frame) take(rows []int) *frame {
 		for i, row := range rows {
 			values[i] = c.values[row]
 		}
-		taken.columns[name] = &column{c.Column, values, c.words}
+		taken.columns[name] = &column{c.Column, values, c.words, c.phrase}
 	}
 	return &taken
 }

@@ -120,7 +120,7 @@ func (s *study) design(f *frame, x string, y ...string) *design {
 	d.title = d.measureAxis().Label
 	if x != "" {
 		d.name += "_vs_" + x
-		d.title += " against " + phrase(f.column(x).Column)
+		d.title += " against " + f.column(x).says()
 	}
 	if f.table == "summary" && len(y) == 1 && f.column("ci_low_"+y[0]) != nil {
 		d.low, d.high, d.band = "ci_low_"+y[0], "ci_high_"+y[0], "Bands and bars are 95% intervals of the mean."

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -42,6 +43,8 @@ func phrase(c table.Column) string {
 	return strings.Join(words, " ")
 }
 
+func (c *column) says() string { return cmp.Or(c.phrase, phrase(c.Column)) }
+
 func capital(s string) string {
 	first, size := utf8.DecodeRuneInString(s)
 	if size == 0 {
@@ -63,7 +66,7 @@ func (c *column) describe(row, digits int) string {
 	if isNumber(c.Column) {
 		text = graph.Quantity(c.values[row], c.Unit, digits)
 	}
-	switch name := phrase(c.Column); {
+	switch name := c.says(); {
 	case c.null(row) && c.Name == "class":
 		return "all classes"
 	case c.null(row):
@@ -92,7 +95,7 @@ func describeAll(columns []*column, rows []int) []string {
 				}
 			}
 			if labels[i] = strings.Join(parts, ", "); parts == nil && len(columns) > 0 {
-				labels[i] = "no " + phrase(columns[0].Column)
+				labels[i] = "no " + columns[0].says()
 			}
 		}
 		if digits > 15 || len(slices.Compact(slices.Sorted(slices.Values(labels)))) == len(labels) {

@@ -162,6 +162,9 @@ func widen(t Type, field string) Type {
 	if field == "" {
 		return t
 	}
+	if len(field) > 1 && field[0] == '0' && field[1] != '.' { // a number would lose that zero
+		return String
+	}
 	for _, candidate := range wider[t] {
 		if _, ok := parseField(field, candidate); ok {
 			return candidate

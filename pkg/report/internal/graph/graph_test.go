@@ -1,0 +1,98 @@
+package graph
+
+import (
+	"bytes"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"pgregory.net/rapid"
+)
+
+func TestQuantity(t *testing.T) {
+	for want, got := range map[string]string{
+		"11.06 µs": Quantity(0.011062e-3, "s", 4), "1 ms": Quantity(0.001, "s", 4), "0 s": Quantity(0, "s", 4),
+		"2.488 Gbit/s": Quantity(48*51.84e6, "bit/s", 4), "16 kB": Quantity(16000, "B", 15), "0.5 B": Quantity(0.5, "B", 4),
+		"−123,457 packets": Quantity(-123456.7, "packets", 3), "1.5e-33": Quantity(1.5e-33, "", 4), "0.3": Quantity(0.1+0.2, "", 12),
+	} {
+		if got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+}
+
+func TestTicks(t *testing.T) {
+	for want, r := range map[string]*ruler{
+		"0|20|40|60|80 (ms)":         newRuler(0, 0.085, false, "s", 5),
+		"0.2|0.4|0.6|0.8 ()":         newRuler(0.1, 0.9, false, "", 4),
+		"10 µs|100 µs|1 ms|10 ms ()": newRuler(1e-5, 2e-2, true, "s", 5),
+		"10−30|10−20|10−10|100 ()":   newRuler(1e-33, 0.5, true, "", 5),
+		"1|2|5|10|20 (packets)":      newRuler(1, 20, true, "packets", 6),
+		"1.8|1.9|2|2.1|2.2 (Mbit/s)": newRuler(2e6, 2e6, false, "bit/s", 5),
+	} {
+		var labels []string
+		for _, tick := range r.ticks {
+			if tick.text != "" {
+				labels = append(labels, tick.text+tick.exponent)
+			}
+		}
+		if got := strings.Join(labels, "|") + " (" + r.unit + ")"; got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+}
+
+func chartOf(xs, ys []float64) *Chart {
+	var l Line
+	for i := range xs {
+		l.Points = append(l.Points, Point{xs[i], ys[i], ys[i] / 2, ys[i]})
+	}
+	return &Chart{Panels: []Panel{{Lines: []Line{l}}}}
+}
+
+func TestLogScalesAreChosenForDecades(t *testing.T) {
+	even, decades := []float64{1, 100, 200, 300}, []float64{1, 10, 100, 1000}
+	if f := fit(chartOf(even, decades)); f.logX || !f.logY {
+		t.Error("even steps should be linear, and decades logarithmic")
+	}
+	if f := fit(chartOf(decades, []float64{-1, 10, 100, 10000})); !f.logX || f.logY {
+		t.Error("a negative value needs a linear scale")
+	}
+	if n := chartOf(even, []float64{0, 1e-6, 1e-4, 0.1}).Hidden(); n != 1 {
+		t.Errorf("%d hidden points", n)
+	}
+}
+
+func TestThinningKeepsPeaks(t *testing.T) {
+	xs, ys := make([]float64, 10_000), make([]float64, 10_000)
+	for i := range xs {
+		xs[i] = float64(i)
+	}
+	ys[1234], ys[7777] = 5, -3
+	p := pane{Canvas: &draw.Canvas{Rectangle: vg.Rectangle{Max: vg.Point{X: 100, Y: 100}}}, horizontal: newRuler(0, 1e4, false, "", 5)}
+	kept := p.thin(chartOf(xs, ys).Panels[0].Lines[0])
+	if len(kept) > 200 || !slices.Contains(kept, Point{1234, 5, 2.5, 5}) || !slices.Contains(kept, Point{7777, -3, -1.5, -3}) {
+		t.Errorf("kept %d points: %v", len(kept), kept)
+	}
+}
+
+func TestAnyNumbersDrawOrAreRefused(t *testing.T) {
+	number := rapid.OneOf(rapid.Float64(), rapid.Float64Range(0, 2), rapid.SampledFrom([]float64{0, 1, 1 + 1e-15, 5e-324, 1e299, math.NaN()}))
+	scale, unit := rapid.SampledFrom([]Scale{"", Linear, Log}), rapid.SampledFrom([]string{"", "s", "B"})
+	rapid.Check(t, func(t *rapid.T) {
+		n := rapid.IntRange(1, 4).Draw(t, "points")
+		c := chartOf(rapid.SliceOfN(number, n, n).Draw(t, "x"), rapid.SliceOfN(number, n, n).Draw(t, "y"))
+		c.X, c.Y = Axis{Scale: scale.Draw(t, "x scale")}, Axis{Scale: scale.Draw(t, "y scale"), Unit: unit.Draw(t, "unit")}
+		c.Panels[0].Lines[0].Shape = Shape(rapid.IntRange(0, int(Guide)).Draw(t, "shape"))
+		d, err := c.Layout()
+		if err != nil {
+			return
+		}
+		if svg, err := d.SVG(); err != nil || bytes.Contains(svg, []byte("NaN")) || bytes.Contains(svg, []byte("Inf")) || len(svg) > 20_000 {
+			t.Fatalf("%v:\n%s", err, svg)
+		}
+	})
+}
