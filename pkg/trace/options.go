@@ -1,9 +1,14 @@
 package trace
 
 import (
+	"errors"
 	"os"
+	"reflect"
+	"slices"
 	"strconv"
 	"strings"
+
+	"lindley/pkg/internal/param"
 )
 
 // Options say how a trace is read and which of its packets are kept. The zero
@@ -22,6 +27,7 @@ type Options struct {
 	Delimiter string `key:"delimiter" enum:"space tab , ; |" help:"What separates the columns of a text file; by default it is detected."`
 	Decimal   string `key:"decimal" enum:". ," help:"Decimal mark of a text file; by default it is detected."`
 	Encoding  string `key:"encoding" help:"Character encoding of a text file that has no byte-order mark, such as windows-1252."`
+	SkipLines int    `key:"skip_lines" range:"[0, 1000000]" help:"Lines to pass over at the top of a text file, where a title could be taken for a packet."`
 	DateOrder string `key:"date_order" enum:"dmy mdy" help:"Whether the day or the month comes first in a date such as 01/02/2024."`
 	RefRows   string `key:"ref_rows" enum:"refuse join" default:"refuse" help:"What to do with a Wireshark *REF* row after the first, whose gap is lost: join takes that gap as zero."`
 
@@ -56,6 +62,44 @@ type Options struct {
 	// table has one; without it those formats are refused. The file stays the
 	// caller's to close.
 	OpenColumns func(file *os.File, format string) (Columns, error)
+}
+
+// The keys that only some formats can obey.
+var (
+	textKeys    = []string{"delimiter", "decimal", "encoding", "skip_lines"}
+	tableKeys   = []string{"time_column", "size_column", "class_column", "destination_column", "time_unit", "size_unit", "gaps", "date_order"}
+	captureKeys = []string{"interface", "mac", "prefix", "port", "protocol", "class"}
+)
+
+// Check returns every fault in the options that shows without opening a file.
+func (o Options) Check() error { return o.complete() }
+
+func (o *Options) complete() error {
+	faults := []error{param.Complete(o)}
+	if _, err := newFilter(o); err != nil {
+		faults = append(faults, err)
+	}
+	if _, err := namedEncoding(o.Encoding); err != nil {
+		faults = append(faults, err)
+	}
+	if o.Direction != "both" && len(o.MAC)+len(o.Prefix)+len(o.Port) == 0 {
+		faults = append(faults, param.Errorf("direction", "%q needs an end to refer to; set mac, prefix or port", o.Direction))
+	}
+	if o.Class != "" && o.ClassColumn != "" {
+		faults = append(faults, param.Errorf("class", "is for captures, and class_column for tables; keep one of them"))
+	}
+	return errors.Join(faults...)
+}
+
+// firstGiven returns the first of the keys that is set, or "".
+func (o *Options) firstGiven(keys []string) string {
+	v := reflect.ValueOf(o).Elem()
+	for _, f := range param.Fields(v.Type()) {
+		if slices.Contains(keys, f.Key) && !v.FieldByIndex(f.Index).IsZero() {
+			return f.Key
+		}
+	}
+	return ""
 }
 
 // Ref picks a column, an interface or a protocol by its name or its number.

@@ -1,7 +1,7 @@
 package trace
 
 // Summary says what a trace held and how it was read. Its totals cover the
-// packets selected.
+// packets selected; Comments, Filtered and Lost cover as much as had to be read.
 type Summary struct {
 	Files int `json:"files"`
 	// Format, Compression and Layout describe the first file.
@@ -23,6 +23,8 @@ type Summary struct {
 	Classes      []string `json:"classes,omitempty"`
 	Destinations []string `json:"-"`
 
+	// Comments counts the comment lines and repeated headers among the packets.
+	Comments int64 `json:"comment_lines"`
 	// Filtered counts the packets that the filters left out.
 	Filtered int64 `json:"filtered_packets"`
 	// Reordered counts the packets whose time stepped back.

@@ -1,0 +1,204 @@
+package trace
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+)
+
+// dialect is how one text file is written. Goroutines share it unchanged.
+type dialect struct {
+	*cells
+	delimiter, quote byte
+	// width is the number of columns. A ragged file may have more or fewer,
+	// because free text follows the columns that are read.
+	width  int
+	ragged bool
+	// date is the column that holds the date of a time of day, or -1.
+	date int
+	// header is the header's line, which files that were joined repeat.
+	header []byte
+	// padded is the length of every line at the top of a file of fixed width, or 0.
+	padded int
+	// serial is set if a line cannot be parsed without those before it.
+	serial bool
+	// quick is set if a shape can read the lines.
+	quick bool
+}
+
+var delimiterNames = map[byte]string{' ': "space", '\t': "tab", ',': ",", ';': ";", '|': "|"}
+
+// detect works out the dialect from whole lines at the top of a file, and
+// returns where its packets start. It returns io.EOF if there are none.
+func detect(in *input, s *session, text []byte) (d *dialect, start int, err error) {
+	var delimiter byte
+	if hint := content(firstLine(text)); len(hint) == 5 && bytes.EqualFold(hint[:4], []byte("sep=")) && delimiterNames[hint[4]] != "" {
+		delimiter = hint[4] // Excel's way to name it
+	}
+	for c, name := range delimiterNames {
+		if name == s.Delimiter {
+			delimiter = c
+		}
+	}
+	v := surveyText(text, delimiter)
+	top := &sample{}
+	if v.delimiter == ';' {
+		top.likelyMark = ','
+	}
+	d = &dialect{delimiter: v.delimiter, quote: v.quote, date: -1}
+	above, rows := d.divide(in, s, v, top)
+	if len(rows) == 0 {
+		if len(above) > 1 && d.header == nil {
+			return nil, 0, fmt.Errorf("no line has a time and a size, and the first is %s; if this is a trace, set delimiter, encoding or format", quoted(above[0].content))
+		}
+		return nil, 0, io.EOF
+	}
+	d.measure(s, v, top, rows)
+	p, err := top.place(&s.Options)
+	if err != nil {
+		return nil, 0, err
+	}
+	// Packets above a header mean that two files were joined.
+	if i := slices.IndexFunc(above, func(l line) bool {
+		return l.isData() && len(l.fields) == len(rows[0].fields) && v.isValue(l.field(p.time)) && v.isValue(l.field(p.size))
+	}); i >= 0 && d.header != nil {
+		rows = slices.Concat(above[i:i+1], rows)
+	} else if d.header != nil && takeUnits(&rows[0], p, top) {
+		if rows = rows[1:]; len(rows) == 0 {
+			return nil, 0, io.EOF
+		}
+	}
+	d.sample(top, p, rows)
+	if d.cells, err = interpret(in, s, p, top); err != nil {
+		return nil, 0, err
+	}
+	in.layout.Delimiter, in.layout.Decimal = delimiterNames[d.delimiter], string(d.mark)
+	d.loosen(s, rows, text)
+	d.serial = s.classes != nil || s.destinations != nil || s.RefRows == "join"
+	d.quick = !d.serial && d.width == 2 && p.time == 0 && d.kind == numberTimes && d.unit.factor == 1 && !d.bits
+	return d, rows[0].start, nil
+}
+
+// divide finds the header, and returns the lines above it and the rows of data.
+func (d *dialect) divide(in *input, s *session, v *survey, top *sample) (above, rows []line) {
+	_, first := v.usualWidth()
+	start := 0
+	switch h := v.findHeader(&s.Options); {
+	case h >= 0:
+		d.header, top.names, start = bytes.Clone(v.lines[h].content), v.lines[h].names(), h+1
+		for start < len(v.lines) && (v.lines[start].comment || isRule(&v.lines[start])) {
+			start++
+		}
+	case v.numbersColumns():
+		s.warn("%s: the first line, %s, is taken for the numbers that pandas gives to columns; set skip_lines = 1 to confirm that", in.name, quoted(v.lines[0].content))
+		top.names, start = make([]string, len(v.lines[0].fields)), 1
+		top.idle = []bool{len(v.lines[0].fields[0]) == 0}
+	default:
+		data := &line{}
+		if first < len(v.lines) {
+			data = &v.lines[first]
+		}
+		for start < first && isTitle(&v.lines[start], data) {
+			start++
+		}
+	}
+	return v.lines[:start], slices.DeleteFunc(slices.Clone(v.lines[start:]), func(l line) bool { return l.comment })
+}
+
+// measure settles the number of columns, and which of them are idle.
+func (d *dialect) measure(s *session, v *survey, top *sample, rows []line) {
+	usual, _ := v.usualWidth()
+	least, most := maxLine, 0
+	for i := range rows {
+		least, most = min(least, filledWidth(rows[i].fields)), max(most, filledWidth(rows[i].fields))
+	}
+	switch {
+	case d.header == nil && s.TimeColumn != "" && s.SizeColumn != "" && usual > 2:
+		if d.width = most; d.delimiter == ' ' && least == usual && 10*countWidth(rows, usual) >= 9*len(rows) {
+			d.width = usual // the few longer lines are mistakes
+		}
+		d.ragged = d.delimiter == ' ' && 10*countWidth(rows, usual) < 9*len(rows) && rows[0].words > 0
+	case d.header == nil:
+		d.width = cmp.Or(usual, max(2, most))
+	case len(top.names) == usual-1 && d.header[0] == d.quote && rows[0].content[0] == d.quote && rows[0].content[len(rows[0].content)-1] != d.quote:
+		top.names = slices.Insert(top.names, 0, "") // R leaves its row names without a heading
+		fallthrough
+	default:
+		d.width = len(top.names)
+		d.ragged = d.delimiter == ' ' && most > d.width && readHeading(top.names[d.width-1]).role == noRole && d.width > 2
+	}
+	top.names, top.idle = resized(top.names, d.width), resized(top.idle, d.width)
+	for i, name := range top.names {
+		empty := !slices.ContainsFunc(rows, func(l line) bool { return len(l.field(i)) > 0 })
+		top.idle[i] = top.idle[i] || empty && name == "" || d.header != nil && name == "" && i == 0
+	}
+}
+
+func countWidth(rows []line, width int) (n int) {
+	for i := range rows {
+		if filledWidth(rows[i].fields) == width {
+			n++
+		}
+	}
+	return n
+}
+
+// takeUnits reports whether the line below a header gives the columns' units.
+func takeUnits(l *line, p places, top *sample) bool {
+	unit := func(column int) string {
+		if all := words(headerName(l.field(column))); len(all) == 1 {
+			return unitWords[all[0]]
+		}
+		return ""
+	}
+	time, size := unit(p.time), unit(p.size)
+	if l.values > 0 || !isTimeUnit(time) && (!isSizeUnit(size) || len(l.field(p.time)) > 0) {
+		return false
+	}
+	if top.timeUnit = time; isSizeUnit(size) {
+		top.sizeUnit = size
+	}
+	return true
+}
+
+// sample collects the times and sizes of the rows.
+func (d *dialect) sample(top *sample, p places, rows []line) {
+	last := &rows[len(rows)/2]
+	if t := (stamp{}); t.scan(last.field(p.time)) && t.year == 0 && !t.span {
+		d.date = slices.IndexFunc(last.fields, isDate)
+	}
+	for i := range rows {
+		l := &rows[i]
+		if bytes.Equal(l.content, d.header) || string(l.field(p.time)) == refRow {
+			continue
+		}
+		time := l.field(p.time)
+		if d.date >= 0 {
+			time = slices.Concat(l.field(d.date), []byte{' '}, time)
+		}
+		top.times, top.sizes = append(top.times, time), append(top.sizes, l.field(p.size))
+	}
+}
+
+// loosen lets two columns divided by tabs be divided by spaces further down,
+// and notes whether the lines are padded to one length.
+func (d *dialect) loosen(s *session, rows []line, text []byte) {
+	spaced := func(l line) bool { return len(l.fields) != 2 || bytes.ContainsRune(l.content, ' ') }
+	if d.delimiter == '\t' && s.Delimiter == "" && d.width == 2 && !slices.ContainsFunc(rows, spaced) {
+		d.delimiter = ' '
+	}
+	first := firstLine(text[rows[0].start:])
+	uneven := func(l line) bool {
+		whole := firstLine(text[l.start:])
+		return len(whole) != len(first) && whole[len(whole)-1] == '\n'
+	}
+	if len(rows) > 2 && bytes.Contains(first, []byte("  ")) && !slices.ContainsFunc(rows, uneven) {
+		d.padded = len(bytes.TrimRight(first, " \t\r\n"))
+	}
+}
+
+// errLongLine refuses a line before any room is made for it.
+var errLongLine = errors.New("the line is longer than 64 KiB; if this is not a text file, set format")

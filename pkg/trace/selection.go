@@ -1,0 +1,72 @@
+package trace
+
+import "lindley/pkg/packet"
+
+// selection applies start, skip, duration and limit, in that order.
+type selection struct {
+	start, duration instant
+	skip, limit     int64 // what is left of each; a negative limit is none
+	// rebase is set if duration counts from the first packet kept, not from start.
+	rebase bool
+
+	now, end instant // since the origin of the trace
+	begun    bool
+	done     bool
+	passed   int64 // packets up to the last one kept
+}
+
+func newSelection(o *Options) selection {
+	s := selection{skip: o.Skip, limit: o.Limit, rebase: o.Skip > 0}
+	s.start, _ = floatInstant(o.Start, 0) // their ranges keep them in bounds
+	s.duration, _ = floatInstant(o.Duration, 0)
+	if o.Duration > 0 && s.duration == (instant{}) {
+		s.duration.ps = 1
+	}
+	if o.Limit == 0 {
+		s.limit = -1
+	}
+	return s
+}
+
+// trim cuts b down to the packets selected.
+func (s *selection) trim(b *packet.Batch) {
+	i, j := 0, b.Len()
+	if !s.begun {
+		i = s.begin(b.Gap)
+	}
+	if s.duration != (instant{}) {
+		for k := i; k < j; k++ {
+			if s.now = s.now.add(b.Gap[k]); !s.now.before(s.end) {
+				j, s.done = k, true
+			}
+		}
+	}
+	if s.limit >= 0 {
+		j = i + int(min(int64(j-i), s.limit))
+		s.limit -= int64(j - i)
+		s.done = s.done || s.limit == 0
+	}
+	s.passed += int64(j)
+	b.Gap, b.Size = front(b.Gap, i, j), front(b.Size, i, j)
+	b.Class, b.Dest = front(b.Class, i, j), front(b.Dest, i, j)
+}
+
+// begin returns the index of the first packet past start and skip, whose gap
+// it makes zero, or len(gaps).
+func (s *selection) begin(gaps []packet.Time) int {
+	for i, gap := range gaps {
+		if s.now = s.now.add(gap); s.now.before(s.start) {
+			continue
+		}
+		if s.skip > 0 {
+			s.skip--
+			continue
+		}
+		s.begun, s.end, gaps[i] = true, s.start.plus(s.duration), 0
+		if s.rebase {
+			s.end = s.now.plus(s.duration)
+		}
+		return i
+	}
+	return len(gaps)
+}

@@ -1,0 +1,200 @@
+package trace
+
+import (
+	"bytes"
+	"strings"
+	"time"
+
+	"lindley/pkg/packet"
+)
+
+// stamp is a date and time, or a time of day, taken apart. It is parsed by
+// hand because time.Parse needs the layout in advance and stops at nanoseconds.
+type stamp struct {
+	date
+	clock instant // since midnight, less the zone's offset
+	// zone is empty for a local time, "Z" for one with a known offset, and
+	// otherwise a name, which does not tell the offset.
+	zone []byte
+	span bool // written as "2 days 03:04:05"
+}
+
+// date is zero in a time of day.
+type date struct {
+	year, month, day int
+	// unordered is set where the year comes last, so that month and day may be swapped.
+	unordered bool
+}
+
+// scanner consumes text from the left.
+type scanner struct{ rest []byte }
+
+// digits consumes a number of least to most digits. It returns -1 if there is none.
+func (s *scanner) digits(least, most int) int {
+	n := min(leadingDigits(s.rest), most)
+	if n < least {
+		return -1
+	}
+	value := integer(s.rest[:n])
+	s.rest = s.rest[n:]
+	return int(value)
+}
+
+// oneOf consumes one of the given bytes and returns it, or returns 0.
+func (s *scanner) oneOf(set string) byte {
+	if len(s.rest) == 0 || strings.IndexByte(set, s.rest[0]) < 0 {
+		return 0
+	}
+	c := s.rest[0]
+	s.rest = s.rest[1:]
+	return c
+}
+
+// word consumes the given text, in any case.
+func (s *scanner) word(text string) bool {
+	if len(s.rest) < len(text) || !strings.EqualFold(string(s.rest[:len(text)]), text) {
+		return false
+	}
+	s.rest = s.rest[len(text):]
+	return true
+}
+
+func (s *scanner) spaces() { s.rest = bytes.TrimLeft(s.rest, " ") }
+
+func (t *stamp) scan(text []byte) bool {
+	*t = stamp{}
+	s := scanner{text}
+	if !t.date.scan(&s) {
+		t.date, s.rest = date{}, text
+		days := s.digits(1, 6)
+		s.spaces()
+		if t.span = days >= 0 && (s.word("days") || s.word("day")); t.span {
+			t.clock.sec = int64(days) * secondsPerDay
+		} else {
+			s.rest = text
+		}
+	}
+	if len(s.rest) < len(text) {
+		s.oneOf("Tt_,")
+		s.spaces()
+	}
+	return t.scanClock(&s) && t.scanZone(&s)
+}
+
+func isDate(text []byte) bool {
+	var d date
+	s := scanner{text}
+	return d.scan(&s) && len(s.rest) == 0
+}
+
+// scan reads 2024-01-31, 01/31/2024, 31.01.2024, 20240131T or Jan 31, 2024.
+func (d *date) scan(s *scanner) bool {
+	n := leadingDigits(s.rest)
+	switch {
+	case n == 0:
+		for m := time.January; m <= time.December && d.month == 0; m++ {
+			if s.word(m.String()) || s.word(m.String()[:3]) {
+				d.month = int(m)
+			}
+		}
+		s.spaces()
+		d.day = s.digits(1, 2)
+		s.oneOf(",")
+		s.spaces()
+		d.year = s.digits(4, 4)
+	case n == 8 && len(s.rest) > 8 && s.rest[8] == 'T':
+		d.year, d.month, d.day = s.digits(4, 4), s.digits(2, 2), s.digits(2, 2)
+	default:
+		first, separator := s.digits(1, 4), s.oneOf("-/.")
+		second := s.digits(1, 2)
+		if separator == 0 || s.oneOf("-/.") != separator {
+			return false
+		}
+		if n == 4 {
+			d.year, d.month, d.day = first, second, s.digits(1, 2)
+		} else if d.month, d.day, d.year, d.unordered = first, second, s.digits(2, 4), true; d.year >= 0 && d.year < 100 {
+			d.year = 1969 + (d.year+31)%100 // as POSIX reads two digits
+		}
+	}
+	return d.year > 0 && d.month > 0 && d.day > 0
+}
+
+// scanClock reads 13:04, 13:04:05.678, 1:04:05 PM, 04:05.678 or, after a date, 130405.678.
+func (t *stamp) scanClock(s *scanner) bool {
+	hour, minute, second, whole := 0, 0, 0, false
+	if t.year > 0 && leadingDigits(s.rest) == 6 {
+		hour, minute, second, whole = s.digits(2, 2), s.digits(2, 2), s.digits(2, 2), true
+	} else {
+		if hour = s.digits(1, 4); s.oneOf(":") == 0 {
+			return false
+		}
+		if minute = s.digits(2, 2); s.oneOf(":") != 0 {
+			second, whole = s.digits(2, 2), true
+		}
+	}
+	if hour < 0 || minute < 0 || minute > 59 || second < 0 || second > 60 || t.year > 0 && hour > 24 {
+		return false
+	}
+	var part decimal
+	if s.oneOf(".,") != 0 {
+		n := leadingDigits(s.rest)
+		part.part, s.rest = s.rest[:n], s.rest[n:]
+		if !whole {
+			hour, minute, second, whole = 0, hour, minute, t.year == 0
+		}
+		if !whole {
+			return false
+		}
+	}
+	s.spaces()
+	if s.word("AM") {
+		hour %= 12
+	} else if s.word("PM") {
+		hour = hour%12 + 12
+	}
+	within, _ := part.value(0)
+	t.clock = t.clock.plus(instant{sec: int64(hour*3600 + minute*60 + second)}).plus(within)
+	return whole || t.year > 0 // 04:05 alone could be hours or minutes
+}
+
+var knownOffset = []byte("Z")
+
+func (t *stamp) scanZone(s *scanner) bool {
+	s.spaces()
+	if t.zone = s.rest; len(s.rest) == 0 {
+		return true
+	}
+	named := s.word("UTC") || s.word("GMT") || s.word("Z")
+	if sign := s.oneOf("+-"); sign != 0 {
+		hours := s.digits(1, 2)
+		s.oneOf(":")
+		offset := packet.Time(hours*3600+max(0, s.digits(2, 2))*60) * packet.Second
+		if sign == '+' {
+			offset = -offset
+		}
+		t.clock, t.zone = t.clock.add(offset), knownOffset
+		s.spaces()
+		return hours >= 0 && (len(s.rest) == 0 || isZoneName(s.rest))
+	}
+	if named && len(s.rest) == 0 {
+		t.zone = knownOffset
+	}
+	return isZoneName(t.zone)
+}
+
+func isZoneName(text []byte) bool {
+	return text[0] >= 'A' && text[0] <= 'Z' && !bytes.ContainsAny(text, "0123456789,;\t")
+}
+
+// instant returns the time since 1970, or since midnight where there is no date.
+func (t *stamp) instant(dayFirst bool) (instant, bool) {
+	if t.year == 0 {
+		return t.clock, true
+	}
+	month, day := t.month, t.day
+	if t.unordered && dayFirst {
+		month, day = day, month
+	}
+	midnight := time.Date(t.year, time.Month(month), day, 0, 0, 0, 0, time.UTC)
+	return t.clock.plus(instant{sec: midnight.Unix()}), month <= 12 && midnight.Day() == day
+}

@@ -1,0 +1,53 @@
+package trace
+
+import (
+	"fmt"
+	"io"
+	"strings"
+
+	"lindley/pkg/packet"
+)
+
+// conclude gives the warnings that need the whole selection. It returns io.EOF,
+// or why there are no packets.
+func (r *Reader) conclude() error {
+	s := r.session
+	for _, f := range r.files.flaws {
+		if f.after < r.selection.passed || !r.selection.done || s.Order == "sort" {
+			s.warn("%s", f.text)
+		}
+	}
+	caution := func(when bool, format string, args ...any) {
+		if when {
+			s.warn("%s: %s", r.name, fmt.Sprintf(format, args...))
+		}
+	}
+	sum := &s.summary
+	caution(s.untimed > 0, "left out %s with no timestamp", count(s.untimed, "packet"))
+	caution(s.undecided > 0, "left out %s whose captured headers do not show what the filters ask for", count(s.undecided, "packet"))
+	if sum.Packets == 0 {
+		return fmt.Errorf("%s: %s", r.name, strings.Join(append([]string{r.whyEmpty()}, sum.Warnings...), "; "))
+	}
+	caution(sum.Lost > 0, "the capture reports %s lost, so the link carried more than the trace shows", count(sum.Lost, "packet"))
+	caution(sum.Reordered > 0 && s.Order != "sort", "put in order %s whose time stepped back, by at most %v",
+		count(sum.Reordered, "packet"), instant{}.add(r.window.furthest))
+	caution(r.oversized > 0 && s.wire, "found %s far above the MTU, of up to %d B; segmentation offload makes one such frame of many on the wire",
+		count(r.oversized, "frame"), int64(sum.MaxSize)-int64(s.Overhead))
+	caution(r.empty > 0, "found %s of 0 B; if the sizes leave out headers, add them with overhead", count(r.empty, "packet"))
+	caution(s.destinations != nil && s.destinations.spilled, "destinations past the first %d are all counted as %q", maxDestinations, otherLabel)
+	caution(sum.Packets == 1, "there is only one packet, so the trace has no duration and no rate")
+	caution(sum.Packets > 1 && r.clock == packet.Clock{}, "all %d packets have the same time, so the trace has no duration and no rate", sum.Packets)
+	return io.EOF
+}
+
+func (r *Reader) whyEmpty() string {
+	switch filtered := r.session.summary.Filtered; {
+	case r.selection.begun:
+		return "no packets lie between start and the end of duration"
+	case r.files.total > 0:
+		return fmt.Sprintf("no packets are left after start and skip: the trace has %s and lasts %v", count(r.files.total, "packet"), r.selection.now)
+	case filtered > 0:
+		return fmt.Sprintf("no packets pass the filters, of %d", filtered)
+	}
+	return "the trace has no packets"
+}
