@@ -36,23 +36,34 @@ func outsideRegion(mean, hurst, most float64, region string) error {
 		param.Format(mean), most, param.Format(hurst), region)
 }
 
-// chainSource settles the parameters of a model with a chain, which are given by
-// pointer because newChain reads them afterwards.
-func chainSource(f *fitting, m *Slotted, hurst, bin *float64, newChain func() (*chain, error)) (*Source, error) {
-	hurstErr := f.hurst(hurst, bin, longRange)
+// jumpModel is a model that is defined by its chain.
+type jumpModel interface {
+	Wang | CleggDodson
+	Model
+	// chain needs only Mean and Hurst, and checks that they are in the valid region.
+	chain() (*chain, error)
+}
+
+func buildJumps[M jumpModel](model M) (*Source, error) {
+	m := Wang(model)
+	f, err := newFitting(&m, m.Fit)
+	if err != nil {
+		return nil, err
+	}
+	hurstErr := f.hurst(&m.Hurst, &m.Bin, longRange)
 	clock, err := m.settle(f)
 	if hurstErr != nil || m.Mean == 0 {
 		return nil, errors.Join(hurstErr, err)
 	}
-	c, regionErr := newChain()
+	c, regionErr := M(m).chain()
 	if err := errors.Join(regionErr, err); err != nil {
 		return nil, err
 	}
-	f.add("alpha", 2-2**hurst, "", "2 - 2 hurst; the autocorrelation decays as lag^-alpha")
+	f.add("alpha", 2-2*m.Hurst, "", "2 - 2 hurst; the autocorrelation decays as lag^-alpha")
 	f.add("f_0", 1-c.leave, "", "the chance that an empty slot follows another")
 	idle := geometricRuns(c.leave).moments()
 	idle.Mean++
 	s := m.source(clock, m.Mean, c.bursts)
 	s.Gap = clock.gapMoments(idle.Mean*m.Mean/(1-m.Mean), idle)
-	return s, nil
+	return f.finish(M(m), s), nil
 }

@@ -5,32 +5,17 @@ import (
 	"math/rand/v2"
 )
 
-// CleggDodson is the chain of [Wang] with the jump law
+// CleggDodson is the chain of [Wang], with the same fields, and the jump law
 //
 //	f_k = Mean/(1 - Mean) (k^-α - 2 (k+1)^-α + (k+2)^-α),
 //	f_0 = 1 - Mean/(1 - Mean) (1 - 2^-α),
 //
 // where α = 2 - 2 Hurst. In equilibrium, where it starts, a burst has k or more
 // slots to run with probability exactly Mean k^-α.
-type CleggDodson struct {
-	Fit   *Source `key:"fit" help:"A source whose bit rate, mean size, duration and Hurst parameter are the defaults."`
-	Hurst float64 `key:"hurst" range:"(0.5, 1)" help:"Hurst parameter; 0.8 unless fitted."`
-	Bin   float64 `key:"bin" unit:"s" range:"[1e-12, 8640000]" help:"Width of the bins in which a fit measures the traffic; by default a power of ten that holds a few packets."`
-	Slotted
-}
+type CleggDodson Wang
 
 // Build implements [Model].
-func (m CleggDodson) Build() (*Source, error) {
-	f, err := newFitting(&m, m.Fit)
-	if err != nil {
-		return nil, err
-	}
-	s, err := chainSource(f, &m.Slotted, &m.Hurst, &m.Bin, func() (*chain, error) { return m.chain() })
-	if err != nil {
-		return nil, err
-	}
-	return f.finish(m, s), nil
-}
+func (m CleggDodson) Build() (*Source, error) { return buildJumps(m) }
 
 // JumpTail returns the sum of f_j over j >= k. Mean and Hurst must be set.
 func (m CleggDodson) JumpTail(k int64) float64 {

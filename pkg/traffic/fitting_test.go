@@ -99,7 +99,7 @@ func TestFractionalFitsRecoverTheirOwnParameters(t *testing.T) {
 	// and whole packets add a sixth of one to a variance of 100.
 	const bins, hurst = 1000, 0.6
 	a := 10 / math.Pow(100, hurst)
-	variance := math.Pow(10*8000, 2) / (4e6 * math.Pow(0.1, 2*hurst))
+	variance := 8e4 * 8e4 / (4e6 * math.Pow(0.1, 2*hurst))
 	noise := sourceOf(t, "fgn", FGN{Hurst: hurst, A: a / 2, Slotted: Slotted{Mean: 0.5, Length: Length{Slots: bins * 100}}})
 	motion := sourceOf(t, "fbm", FBM{Hurst: hurst, Rate: 4e6, Variance: variance, Step: 0.1, Length: Length{Duration: bins / 10}})
 	var as, variances, hursts []float64

@@ -21,17 +21,7 @@ type Wang struct {
 }
 
 // Build implements [Model].
-func (m Wang) Build() (*Source, error) {
-	f, err := newFitting(&m, m.Fit)
-	if err != nil {
-		return nil, err
-	}
-	s, err := chainSource(f, &m.Slotted, &m.Hurst, &m.Bin, func() (*chain, error) { return m.chain() })
-	if err != nil {
-		return nil, err
-	}
-	return f.finish(m, s), nil
-}
+func (m Wang) Build() (*Source, error) { return buildJumps(m) }
 
 // JumpTail returns the sum of f_j over j >= k. Mean and Hurst must be set.
 func (m Wang) JumpTail(k int64) float64 {

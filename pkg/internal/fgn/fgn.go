@@ -36,9 +36,7 @@ func spectrum(half int, hurst float64) []float64 {
 	// inverse transform but for the scale, and half of it need be stored.
 	c := make([]complex128, half+1)
 	gamma := newCovariance(hurst)
-	for k := range c {
-		c[k] = complex(gamma.at(k), 0)
-	}
+	gamma.fill(c)
 	eigenvalues := fft.InverseReal(c, 2*half)
 	amplitudes := make([]float64, half+1)
 	for k := range amplitudes {
@@ -70,15 +68,30 @@ func (c *covariance) at(lag int) float64 {
 	if lag < 16 {
 		return (math.Pow(k+1, c.power)+math.Pow(math.Abs(k-1), c.power))/2 - math.Pow(k, c.power)
 	}
-	terms := c.terms[:]
-	if lag > 1<<13 {
-		terms = terms[:2]
-	}
 	sum, x := 0.0, 1/(k*k)
-	for _, term := range slices.Backward(terms) {
+	for _, term := range slices.Backward(c.terms[:]) {
 		sum = float64(sum*x) + term
 	}
 	return sum * math.Exp((c.power-2)*math.Log(k))
+}
+
+// fill sets out[k] to the covariance at lag k. Far out that is a power of k, and
+// a short series carries it from one lag to the next few, at a tenth of the cost.
+func (c *covariance) fill(out []complex128) {
+	const far, stride = 1 << 16, 32
+	for k := range min(far, len(out)) {
+		out[k] = complex(c.at(k), 0)
+	}
+	first := c.power - 2
+	second := first * (first - 1) / 2
+	third := second * (first - 2) / 3
+	for k := far; k < len(out); k += stride {
+		base, unit := c.at(k), 1/float64(k)
+		for j := range min(stride, len(out)-k) {
+			x := float64(j) * unit
+			out[k+j] = complex(base*(1+float64(x*(first+float64(x*(second+float64(x*third)))))), 0)
+		}
+	}
 }
 
 // recent holds the latest few spectra, newest first. Replications and copies

@@ -22,6 +22,13 @@ func TestCovarianceKeepsItsDigits(t *testing.T) {
 				t.Errorf("H = %v, lag %d: %v, want %v", hurst, lag, got, want)
 			}
 		}
+		filled := make([]complex128, 70001)
+		c.fill(filled)
+		for lag, got := range filled {
+			if want := c.at(lag); math.Abs(real(got)-want) > 1e-12*math.Abs(want) {
+				t.Fatalf("H = %v: lag %d is filled with %v, want %v", hurst, lag, got, want)
+			}
+		}
 		// The next term of the expansion is smaller by the square of the lag.
 		for _, lag := range []int{1e6, 1e9} {
 			want := hurst * (2*hurst - 1) * math.Pow(float64(lag), 2*hurst-2)
