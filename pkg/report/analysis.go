@@ -29,7 +29,7 @@ func (s *study) tailFigures(all *frame, ofCells bool) (designs []*design) {
 		d.xAxis, d.yAxis = axis(c, graph.Axis{}), graph.Axis{Label: "Probability of exceeding it", Scale: graph.Log, Floor: 1e-12}
 		d.shapes = []graph.Shape{graph.Plain, graph.Guide}
 		if _, lines := f.dimensions(f.column("value")); lines.len() <= 3 && f.column("exponential_tail").informative() {
-			d.y = append(d.y, "exponential_tail")
+			d.y, f.column("tail").phrase = append(d.y, "exponential_tail"), "as found"
 		}
 		if quantity == "size_bytes" {
 			d.shapes[0], d.xAxis.Scale, d.yAxis.Scale = graph.Steps, graph.Linear, graph.Linear

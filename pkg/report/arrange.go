@@ -140,6 +140,9 @@ func (a *arrangement) assign(dimensions []*column) (colours, dashes, windows []*
 func (a *arrangement) findReference() {
 	a.reference = -1
 	source := a.lines.column("source")
+	if a.lines.column(categoryColumn) != nil && !slices.Contains(a.colours.columns, source) {
+		return // each line of such a dot plot may cross all sources
+	}
 	own, mixed := map[int]bool{}, map[int]bool{}
 	for line, group := range a.colours.part {
 		if a.design.reference != "" && source.word(line) == a.design.reference {
@@ -226,7 +229,7 @@ func (a *arrangement) legend() (entries []graph.Entry) {
 		}
 	}
 	if a.multiples && entries != nil {
-		entries = append(entries, graph.Entry{Label: "as the panel is titled", Style: graph.Nth(1)})
+		entries = append(entries, graph.Entry{Label: "the panel's " + a.colours.columns[0].says(), Style: graph.Nth(1)})
 	}
 	variants := a.dashes.labels()
 	if len(a.y) > 1 {

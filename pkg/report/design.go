@@ -51,7 +51,7 @@ func (d *design) chart() (*graph.Chart, []string, error) {
 	}
 	c := &graph.Chart{Title: d.title, Y: d.measureAxis(), Warning: standInWarning(f)}
 	x := f.column(d.x)
-	along := x
+	var along *column
 	if x == nil || !isNumber(x.Column) {
 		f, c.Categories = d.categorise(f)
 		x, along = f.column(categoryColumn), f.column(categoryColumn)

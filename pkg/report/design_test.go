@@ -78,7 +78,7 @@ func TestFiguresFollowFromTheGrid(t *testing.T) {
 		},
 		"many sources get a panel each, beside the reference": {
 			[]grid{{"load": loads, "source": {"real", "a", "b", "c", "d", "e", "f", "g", "h", "i"}}},
-			"wait_mean_s_vs_load: real | as the panel is titled / a[2] b[2] c[2] d[2] e[2] f[2] g[2] h[2] i[2]",
+			"wait_mean_s_vs_load: real | the panel's source / a[2] b[2] c[2] d[2] e[2] f[2] g[2] h[2] i[2]",
 		},
 		"a source without the axis is a level": {
 			[]grid{{}, {"source": {"model"}, "source_hurst": {0.6, 0.7, 0.8}}},

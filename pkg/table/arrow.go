@@ -1,6 +1,7 @@
 package table
 
 import (
+	"fmt"
 	"maps"
 	"os"
 	"slices"
@@ -91,8 +92,26 @@ func (e *arrowEncoder) finish() error { return e.file.Close() }
 type arrowDecoder struct{ *ipc.FileReader }
 
 func openArrow(f *os.File) (decoder, error) {
-	r, err := ipc.NewFileReader(f)
+	info, err := f.Stat()
+	if err != nil {
+		return nil, err
+	}
+	r, err := ipc.NewFileReader(f, ipc.WithAllocator(boundedAllocator{memory.DefaultAllocator, info.Size()}))
 	return arrowDecoder{r}, err
+}
+
+// boundedAllocator refuses a buffer that its file could not fill. Arrow believes
+// any length that it reads, and running out of memory cannot be recovered from.
+type boundedAllocator struct {
+	memory.Allocator
+	fileSize int64
+}
+
+func (a boundedAllocator) Allocate(size int) []byte {
+	if int64(size) > max(a.fileSize, 4*groupBytes) { // another program may have compressed it
+		panic(fmt.Sprintf("it claims a buffer of %d bytes", size))
+	}
+	return a.Allocator.Allocate(size)
 }
 
 func (d arrowDecoder) describe() (*header, error) {

@@ -99,7 +99,7 @@ func (e *parquetEncoder) add(row Row) {
 
 // compressors hold enough memory to be worth sharing between tables.
 var compressors = sync.Pool{New: func() any {
-	z, _ := zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedFastest), //nolint:errcheck // the options are valid
+	z, _ := zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedFastest), // the options are valid
 		zstd.WithEncoderConcurrency(1), zstd.WithWindowSize(1<<17), zstd.WithLowerEncoderMem(true))
 	return z
 }}

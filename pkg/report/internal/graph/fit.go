@@ -86,7 +86,7 @@ func (f *fitted) spans(panels []Panel) (x, y span) {
 			y.include(p.Low)
 		}
 	})
-	if !f.logY && y.least > 0 && y.least < 0.4*y.most {
+	if !f.logY && y.least > 0 && (y.least < 0.4*y.most || f.Categories != nil) {
 		y.least = 0
 	}
 	return x, y

@@ -38,7 +38,7 @@ func (c *Chart) Layout() (*Drawing, error) {
 	d := &Drawing{fitted: fit(c), freeAcross: c.X.Free, freeUp: c.Y.Free}
 	d.divide()
 	var err error
-	labels := [...]int{6, 6, 4, 3}[d.columns-1]
+	labels := [...]int{6, 6, 5, 4}[d.columns-1]
 	if d.horizontal, d.vertical, err = d.rulers(labels, min(labels+1, 6)); err != nil {
 		return nil, err
 	}

@@ -90,7 +90,7 @@ func (r *ruler) markEvenly(least, most float64, labels int) {
 	rough := (most/m.size - least/m.size) / float64(labels)
 	step := math.Pow(10, math.Floor(math.Log10(rough)))
 	for _, factor := range []float64{1, 2, 5, 10} {
-		if step*factor >= rough*0.85 {
+		if step*factor >= rough*0.72 {
 			step *= factor
 			break
 		}

@@ -2,11 +2,13 @@ package table
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"math"
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/apache/arrow/go/v17/parquet"
@@ -136,5 +138,15 @@ func TestDamagedPageIsAnError(t *testing.T) {
 	must(t, os.WriteFile(filepath.Join(dir, "cells.parquet"), data, 0o600))
 	if _, rows, err := loadCells(dir); err == nil {
 		t.Errorf("read %q", rows)
+	}
+}
+
+func TestDamagedArrowLengthIsAnError(t *testing.T) {
+	dir := t.TempDir()
+	data := encodeTable(t, Arrow, sampleColumns[1:3], slices.Repeat([]Row{{Int(1), Float(1)}}, 40))
+	data[bytes.Index(data, binary.LittleEndian.AppendUint64(nil, 40*8))+5] = 1 // a terabyte more
+	must(t, os.WriteFile(filepath.Join(dir, "cells.arrow"), data, 0o600))
+	if _, _, err := loadCells(dir); err == nil || !strings.Contains(err.Error(), "damaged: it claims a buffer") {
+		t.Errorf("got %v", err)
 	}
 }
