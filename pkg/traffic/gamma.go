@@ -26,7 +26,7 @@ func (g Gamma) resolve(use) (*law, error) {
 	if g.SD == g.Mean {
 		return exponentialLaw(g.Mean), nil
 	}
-	shape, scale := (g.Mean/g.SD)*(g.Mean/g.SD), g.SD/g.Mean*g.SD
+	shape, scale := float64((g.Mean/g.SD)*(g.Mean/g.SD)), float64(g.SD/g.Mean*g.SD)
 	survival := func(x float64) float64 { return upperGamma(shape, x/scale) }
 	return &law{
 		mean: g.Mean, variance: g.SD * g.SD, skew: 2 * scale * g.SD * g.SD,
