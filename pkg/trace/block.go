@@ -25,6 +25,8 @@ func (e *cutError) Error() string { return "the file is cut short " + e.where }
 // It keeps their differences well inside a packet.Time.
 const reach = 20 * secondsPerDay
 
+func withinReach(seconds int64) bool { return uint64(seconds+reach) < 2*reach }
+
 // columns holds packets, one slice per attribute. As in a packet.Batch, class
 // and dest may be empty.
 type columns struct {
@@ -62,14 +64,6 @@ func (c *columns) set(i int, r row) {
 	if len(c.dest) > 0 {
 		c.dest[i] = r.dest
 	}
-}
-
-// extend appends packets i to j-1 of from.
-func (c *columns) extend(from *columns, i, j int) {
-	c.at = append(c.at, from.at[i:j]...)
-	c.size = append(c.size, from.size[i:j]...)
-	c.class = append(c.class, part(from.class, i, j)...)
-	c.dest = append(c.dest, part(from.dest, i, j)...)
 }
 
 // keep moves packets i to j-1 to the front and forgets the rest.
@@ -115,7 +109,7 @@ func (b *block) reset() {
 
 // fits reports whether the block can take a packet at t. An empty one always can.
 func (b *block) fits(t instant) bool {
-	return len(b.at) == 0 || uint64(t.sec-b.epoch+reach) < 2*reach
+	return len(b.at) == 0 || withinReach(t.sec-b.epoch)
 }
 
 // add appends a packet that fits.

@@ -122,7 +122,7 @@ func (d *dialect) measure(s *session, v *survey, top *sample, rows []line) {
 		}
 		d.ragged = d.delimiter == ' ' && 10*countWidth(rows, usual) < 9*len(rows) && rows[0].words > 0
 	case d.header == nil:
-		d.width = cmp.Or(usual, max(2, most))
+		d.width = cmp.Or(usual, most)
 	case len(top.names) == usual-1 && d.header[0] == d.quote && rows[0].content[0] == d.quote && rows[0].content[len(rows[0].content)-1] != d.quote:
 		top.names = slices.Insert(top.names, 0, "") // R leaves its row names without a heading
 		fallthrough

@@ -101,7 +101,7 @@ func TestBellcore(t *testing.T) {
 		t.Fatal(err)
 	}
 	plain := readBytes(text, Options{})
-	if plain.err != nil || plain.Packets != 100_000 || plain.Bytes != 46_416_718 || plain.Duration != 252.079408 {
+	if plain.err != nil || plain.Packets != 100_000 || plain.Bytes != 46_416_718 || plain.Duration != 252.079408 || plain.Digest != "xxh128:03818483981757bbaadbffee8d0136c6" {
 		t.Fatal(plain.err, plain.Summary)
 	}
 	// The archive's file goes on past these packets, and a download of it may be cut.

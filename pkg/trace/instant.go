@@ -71,7 +71,10 @@ func fraction(ticks, perSecond uint64) packet.Time {
 
 // fixedPoint converts a DAG card's timestamp: 32 bits of seconds and 32 of fraction.
 func fixedPoint(stamp uint64) instant {
-	return instant{sec: int64(stamp >> 32)}.carry(fraction(stamp&(1<<32-1), 1<<32))
+	return instant{sec: int64(stamp >> 32)}.carry(fixedFraction(uint32(stamp)))
 }
+
+// fixedFraction is fraction(ticks, 2^32) without a division: 10^12 is 5^12 x 2^12.
+func fixedFraction(ticks uint32) packet.Time { return (packet.Time(ticks)*244_140_625 + 1<<19) >> 20 }
 
 var pow10 = [...]int64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18}

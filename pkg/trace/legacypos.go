@@ -3,6 +3,8 @@ package trace
 import (
 	"encoding/binary"
 	"fmt"
+
+	"lindley/pkg/packet"
 )
 
 const (
@@ -30,4 +32,18 @@ func (p *legacyPoS) record(data []byte, f *frame) (int, error) {
 	f.tap, f.link, f.data = &p.tap, linkHDLC, data[16:posRecord]
 	f.time, f.wire = fixedPoint(binary.LittleEndian.Uint64(data)), wire
 	return posRecord, nil
+}
+
+func (p *legacyPoS) skim(data []byte, b *block) (used int) {
+	at, size, le, be := b.at, b.size, binary.LittleEndian, binary.BigEndian
+	for ; used+posRecord <= len(data); used += posRecord {
+		r := data[used : used+posRecord]
+		sec, wire := int64(le.Uint32(r[4:]))-b.epoch, be.Uint32(r[12:])
+		if !withinReach(sec) || max(be.Uint32(r[8:]), wire) > posLongest {
+			break
+		}
+		at, size = append(at, packet.Time(sec)*packet.Second+fixedFraction(le.Uint32(r))), append(size, wire)
+	}
+	b.at, b.size = at, size
+	return used
 }

@@ -117,7 +117,7 @@ func (p *pcap) skim(data []byte, b *block) int {
 		sec, ticks, captured, wire := int64(order.u32(h))-epoch, order.u32(h[4:]), order.u32(h[8:]), order.u32(h[12:])
 		end := uint64(used+header) + uint64(captured)
 		// A file header reads as a packet of no length.
-		if end > uint64(len(data)) || captured > maxRecord || uint64(sec+reach) >= 2*reach || ticks >= perSecond || wire-1 >= packet.MaxSize {
+		if end > uint64(len(data)) || captured > maxRecord || !withinReach(sec) || ticks >= perSecond || wire-1 >= packet.MaxSize {
 			break
 		}
 		at[n], size[n], used = packet.Time(sec)*packet.Second+packet.Time(ticks)*tick, wire, int(end)

@@ -1,9 +1,11 @@
 package trace
 
 import (
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"iter"
+	"math"
 
 	"lindley/pkg/packet"
 )
@@ -41,6 +43,9 @@ type ngTap struct {
 	perSecond uint64
 	tick      packet.Time // 0 unless a tick is a whole number of picoseconds
 	offset    int64       // seconds
+	// recentStamp is the timestamp at which recentSecond began.
+	recentStamp  uint64
+	recentSecond int64
 	// Packets and statistics may both report the same losses.
 	lostByPackets, lostByStatistics int64
 }
@@ -130,16 +135,41 @@ func (p *pcapng) packet(kind uint32, body []byte, f *frame) error {
 	return err
 }
 
+// skim reads the packets that Wireshark writes: little-endian, and without options.
+func (p *pcapng) skim(data []byte, b *block) (used int) {
+	const header, trailer = 28, 4
+	at, size, le := b.at, b.size, binary.LittleEndian
+	for !p.big && used+header <= len(data) {
+		h := data[used : used+header]
+		number, length, wire := le.Uint32(h[8:]), uint64(le.Uint32(h[4:])), le.Uint32(h[24:])
+		if le.Uint32(h) != ngPacket || length != (uint64(le.Uint32(h[20:]))+3)&^3+header+trailer || length > uint64(min(len(data)-used, maxRecord)) ||
+			uint64(le.Uint32(data[used+int(length)-trailer:])) != length || number >= uint32(len(p.taps)) || wire > packet.MaxSize {
+			break
+		}
+		t := p.taps[number]
+		// Counting from the start of a recent second saves a division.
+		ticks, sec := (uint64(le.Uint32(h[12:]))<<32|uint64(le.Uint32(h[16:])))-t.recentStamp, t.recentSecond-b.epoch
+		if ticks >= t.perSecond || t.tick == 0 || !withinReach(sec) {
+			break
+		}
+		at, size = append(at, packet.Time(sec)*packet.Second+packet.Time(ticks)*t.tick), append(size, wire)
+		used += int(length)
+	}
+	b.at, b.size = at, size
+	return used
+}
+
 func (t *ngTap) time(stamp uint64) (instant, error) {
 	sec, ticks := stamp/t.perSecond, stamp%t.perSecond
 	if sec > maxSeconds {
 		return instant{}, fmt.Errorf("a timestamp of %d s is out of range", sec)
 	}
+	t.recentStamp, t.recentSecond = stamp-ticks, int64(sec)+t.offset
 	ps := packet.Time(ticks) * t.tick
 	if t.tick == 0 {
 		ps = fraction(ticks, t.perSecond)
 	}
-	return instant{sec: int64(sec) + t.offset}.carry(ps), nil
+	return instant{sec: t.recentSecond}.carry(ps), nil
 }
 
 // lose records new totals, and returns how many losses were not known before.
@@ -167,7 +197,7 @@ func (p *pcapng) describe(body []byte) error {
 	if len(p.taps) == ngMostInterfaces {
 		return fmt.Errorf("a section has more than %d interfaces", ngMostInterfaces)
 	}
-	t := &ngTap{tap: tap{number: len(p.taps), link: linkType(p.u16(body))}}
+	t := &ngTap{tap: tap{number: len(p.taps), link: linkType(p.u16(body))}, recentSecond: math.MaxInt64 / 2}
 	resolution := byte(6)
 	for code, value := range p.options(body[8:]) {
 		switch {

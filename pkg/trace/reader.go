@@ -110,58 +110,59 @@ func (r *Reader) next(b *packet.Batch) error {
 	if b.Len() == 0 {
 		return nil
 	}
-	if err := r.addSizes(b.Size); err != nil {
+	if err := r.tally(b); err != nil {
 		return err
 	}
-	r.addGaps(b.Gap)
 	r.session.label(b)
 	if !r.session.SkipDigest {
 		r.digest.add(b)
 	}
-	r.session.summary.Packets += int64(b.Len())
 	return nil
 }
 
-func (r *Reader) addGaps(gaps []packet.Time) {
-	var sum, all packet.Time
-	for _, gap := range gaps {
-		sum, all = sum+gap, all|gap
-	}
-	if all <= packet.MaxGap/packet.BatchSize {
-		r.clock.Add(sum)
-		return
-	}
-	for _, gap := range gaps {
-		r.clock.Add(gap)
-	}
-}
-
-// addSizes makes the sizes final, and counts them.
-func (r *Reader) addSizes(sizes []uint32) error {
-	sum, least, most := sizeTotals(sizes)
-	if most > maxFrame || int(least)+r.session.Overhead <= 0 || r.session.Overhead != 0 {
-		if err := r.adjust(sizes); err != nil {
+// tally makes the sizes of a batch final, and adds it to the summary.
+func (r *Reader) tally(b *packet.Batch) error {
+	s, t := &r.session.summary, sum(b)
+	if t.most > maxFrame || t.least == 0 || r.session.Overhead != 0 {
+		if err := r.adjust(b.Size); err != nil {
 			return err
 		}
-		sum, least, most = sizeTotals(sizes)
+		t = sum(b)
 	}
-	s := &r.session.summary
-	s.Bytes, s.MinSize, s.MaxSize = s.Bytes+sum, min(s.MinSize, least), max(s.MaxSize, most)
+	s.Packets, s.Bytes = s.Packets+int64(b.Len()), s.Bytes+t.bytes
+	s.MinSize, s.MaxSize = min(s.MinSize, t.least), max(s.MaxSize, t.most)
+	if t.gapBits <= packet.MaxGap/packet.BatchSize {
+		r.clock.Add(t.time)
+		return nil
+	}
+	for _, gap := range b.Gap {
+		r.clock.Add(gap)
+	}
 	return nil
 }
 
-func sizeTotals(sizes []uint32) (sum int64, least, most uint32) {
-	least = math.MaxUint32
-	for _, size := range sizes {
-		sum += int64(size)
-		if size < least {
-			least = size
-		}
-		if size > most {
-			most = size
+type totals struct {
+	time        packet.Time // which may have overflowed
+	gapBits     packet.Time // at least the longest gap
+	bytes       int64
+	least, most uint32
+}
+
+func sum(b *packet.Batch) totals {
+	var time, gapBits packet.Time
+	var bytes int64
+	sizes := b.Size[:len(b.Gap)]
+	least, spread := sizes[0], uint32(0)
+	for i, gap := range b.Gap {
+		size := sizes[i]
+		time, gapBits, bytes = time+gap, gapBits|gap, bytes+int64(size)
+		if size-least > spread {
+			most := max(least+spread, size)
+			least = min(least, size)
+			spread = most - least
 		}
 	}
-	return sum, least, most
+	return totals{time, gapBits, bytes, least, least + spread}
 }
 
 // adjust clears lateBit, adds the overhead, and counts the sizes that deserve a warning.

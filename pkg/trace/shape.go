@@ -87,7 +87,7 @@ func (s *shape) repeat(text []byte, b *block) []byte {
 	b.at = resized(b.at, n+len(text)/shortestLine)
 	b.size = resized(b.size, len(b.at))
 	for {
-		used, lines := s.scan(text, b.at[n:], b.size[n:])
+		used, lines := s.scanVector(text, b.at[n:], b.size[n:])
 		text, n = text[used:], n+lines
 		if !s.stretch(text) {
 			break

@@ -47,7 +47,7 @@ func (r *Reader) whyEmpty() string {
 	case r.files.total > 0:
 		return fmt.Sprintf("no packets are left after start and skip: the trace has %s and lasts %v", count(r.files.total, "packet"), r.selection.now)
 	case filtered > 0:
-		return fmt.Sprintf("no packets pass the filters, of %d", filtered)
+		return fmt.Sprintf("no packets pass the filters, of %d on the interfaces [%s]", filtered, strings.Join(r.session.summary.Interfaces, "; "))
 	}
 	return "the trace has no packets"
 }

@@ -103,20 +103,28 @@ func (w *window) push(b *block) error {
 	}
 
 	start := w.held.len()
-	w.held.extend(&b.columns, 0, b.len())
-	at := w.held.at[start:]
-	epoch, previous, signs := instant{sec: b.epoch}.wrapped(), w.newest.wrapped(), packet.Time(0)
-	for i := range at {
-		t := at[i] + epoch
-		at[i], signs, previous = t, signs|(t-previous), t
-	}
-	if signs >= 0 {
+	h := &w.held
+	h.at, h.size = resized(h.at, start+b.len()), append(h.size, b.size...)
+	h.class, h.dest = append(h.class, b.class...), append(h.dest, b.dest...)
+	if rebase(h.at[start:], b.at, instant{sec: b.epoch}.wrapped(), w.newest.wrapped()) {
 		w.newest = b.time(b.len() - 1)
 		return nil
 	}
 	err := w.sift(b, start)
 	w.merge()
 	return err
+}
+
+// rebase sets to[i] to from[i] + epoch, and reports whether they go on from
+// previous without a step back.
+func rebase(to, from []packet.Time, epoch, previous packet.Time) bool {
+	to = to[:len(from)]
+	var signs packet.Time
+	for i, t := range from {
+		t += epoch
+		to[i], signs, previous = t, signs|(t-previous), t
+	}
+	return signs >= 0
 }
 
 // sift moves the packets that step back out of held[start:], which is a copy of b.

@@ -1,0 +1,82 @@
+package trace
+
+import (
+	"bytes"
+	"io"
+	"testing"
+
+	"lindley/pkg/packet"
+)
+
+// checkStream reads anything, and checks the promises of packet.Stream.
+func checkStream(t *testing.T, data []byte, o Options) {
+	t.Helper()
+	got := readBytes(data, o)
+	var total int64
+	for i, gap := range got.Gap {
+		if total += int64(got.Size[i]); gap < 0 || gap > packet.MaxGap || got.Size[i] > packet.MaxSize || i == 0 && gap != 0 {
+			t.Fatalf("packet %d has a gap of %d ps and %d B", i+1, gap, got.Size[i])
+		}
+	}
+	if n := got.Len(); len(got.Class)%max(1, n) != 0 || len(got.Dest)%max(1, n) != 0 || got.err == nil && (n == 0 || got.Packets != int64(n) || got.Bytes != total) {
+		t.Fatalf("%v does not match %+v", got.Batch, got.Summary)
+	}
+}
+
+func FuzzText(f *testing.F) {
+	for i, c := range spellings {
+		f.Add([]byte(c.text), uint8(i))
+	}
+	for _, c := range faults {
+		f.Add([]byte(c.text[:min(len(c.text), 200)]), uint8(0))
+	}
+	choices := []Options{{}, {TimeColumn: "1", SizeColumn: "2"}, {Gaps: new(true), TimeUnit: "d"}, {ClassColumn: "3", Destinations: true, RefRows: "join"}, {Order: "sort", Decimal: ","}}
+	f.Fuzz(func(t *testing.T, data []byte, choice uint8) {
+		o := choices[int(choice)%len(choices)]
+		o.Format = "text"
+		checkStream(t, data, o)
+	})
+}
+
+func FuzzFastPath(f *testing.F) {
+	for _, format := range []string{"%5d.%06d %5d \n", "%d.%06d000,%d\r\n", "%d%06d %d\n"} {
+		f.Add(lines(format, traffic(8, 7)), format[len(format)-2] == '\r', uint8(0))
+	}
+	f.Fuzz(func(t *testing.T, text []byte, comma bool, unit uint8) {
+		checkShapes(t, text, map[bool]byte{true: ',', false: ' '}[comma], -3*int(unit%5))
+	})
+}
+
+// FuzzCaptures also checks that skimming changes nothing: asking for classes turns it off.
+func FuzzCaptures(f *testing.F) {
+	packets := traffic(4, testEpoch)
+	for _, data := range [][]byte{mixedFrames(), mixedPcapng(), pcapngFile(le, packets), pcapFile(be, pcapNano, linkRaw, packets), erfFile(packets), posFile(packets)} {
+		f.Add(data)
+	}
+	f.Fuzz(func(t *testing.T, data []byte) {
+		for _, format := range []string{"pcap", "pcapng", "erf", "legacy_pos"} {
+			checkStream(t, data, Options{Format: format, Class: "dscp", Destinations: true, Port: []int{9, 80}})
+			skimmed, read := readBytes(data, Options{Format: format}), readBytes(data, Options{Format: format, Class: "protocol"})
+			if skimmed.Digest != read.Digest || (skimmed.err == nil) != (read.err == nil) {
+				t.Fatalf("%s: skimming gives %v and %v, not %v and %v", format, skimmed.Batch, skimmed.err, read.Batch, read.err)
+			}
+		}
+		_, _ = recognise(data, new(Options))
+	})
+}
+
+func FuzzLZW(f *testing.F) {
+	f.Add([]byte("\x90\x61\x02\x0a\x1c\x48\x10\x01"))
+	f.Add([]byte("\x89\x30\x00\x02\x00\x00\x00\x00\x00\x00\x31\x02\x02"))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		in := new(input)
+		if in.start(bytes.NewReader(append([]byte("\x1f\x9d"), data...))) != nil {
+			return
+		}
+		// The nth code stands for at most n bytes.
+		most := int64(len(data) * len(data))
+		if n, _ := io.Copy(io.Discard, io.LimitReader(in, min(most+1, 1<<24))); n > most {
+			t.Fatalf("%d bytes gave %d", len(data), n)
+		}
+	})
+}
