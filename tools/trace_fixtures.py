@@ -1,0 +1,67 @@
+"""Write the Parquet and Arrow traces that pkg/table's tests read.
+
+Each file holds the same four packets, as pandas or DuckDB stores them:
+
+    python tools/trace_fixtures.py pkg/table/testdata/traces
+"""
+
+import sys
+from pathlib import Path
+
+import duckdb
+import pandas as pd
+import pyarrow as pa
+
+MICROSECONDS = [2340, 2508, 5900, 314_159_265]
+SIZES = [1070, 194, 148, 64]
+CLASSES = ["voice", "data", "voice", None]
+EPOCH_S = 1_700_000_000
+
+
+def frames() -> dict[str, pd.DataFrame]:
+    """Return the packets with each kind of time column."""
+    micro = pd.Series(MICROSECONDS)
+    stamps = pd.to_datetime(micro + EPOCH_S * 10**6, unit="us", utc=True)
+    times = {
+        "float": {"time": micro / 1e6},
+        "epoch": {"time": (micro + EPOCH_S * 10**6) / 1e6},
+        "timestamp": {"time": stamps.dt.tz_convert("Asia/Tokyo").dt.as_unit("ns")},
+        "timedelta": {"time": pd.to_timedelta(micro, unit="us")},
+        "text": {"time": stamps.dt.strftime("%Y-%m-%dT%H:%M:%S.%fZ")},
+        "gaps": {"gap_us": micro.diff()},
+    }
+    rest = {"size": pd.Series(SIZES, dtype="uint16"), "class": pd.Categorical(CLASSES)}
+    return {name: pd.DataFrame(time | rest) for name, time in times.items()}
+
+
+def write_pandas(out: Path) -> None:
+    tables = frames()
+    for name, frame in tables.items():
+        frame.to_parquet(out / f"pandas_{name}.parquet", row_group_size=3)
+    for name in ("float", "timestamp", "timedelta", "text", "gaps"):
+        tables[name].to_feather(out / f"pandas_{name}.arrow", chunksize=3)
+    tables["timestamp"].to_parquet(out / "pandas_int96.parquet", use_deprecated_int96_timestamps=True)
+
+
+def write_duckdb(out: Path) -> None:
+    db = duckdb.connect()
+    db.register("packets", pa.table({"micro": MICROSECONDS, "bytes": SIZES, "class": CLASSES}))
+    decimal = "micro::DECIMAL(18, 0) * 0.000001"
+    times = {
+        "timestamp": f"make_timestamp(micro + {EPOCH_S * 10**6})",
+        "decimal": f"({decimal})::DECIMAL(18, 6)",
+        "wide_decimal": f"({decimal})::DECIMAL(30, 12) - 100",
+    }
+    for name, time in times.items():
+        query = db.sql(f"SELECT {time} AS ts, bytes::INTEGER AS length, class FROM packets")
+        query.write_parquet(str(out / f"duckdb_{name}.parquet"))
+    table = query.to_arrow_table()
+    with pa.ipc.new_stream(str(out / "duckdb_stream.arrow"), table.schema) as stream:
+        stream.write_table(table)
+
+
+if __name__ == "__main__":
+    folder = Path(sys.argv[1])
+    folder.mkdir(parents=True, exist_ok=True)
+    write_pandas(folder)
+    write_duckdb(folder)
