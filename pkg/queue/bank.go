@@ -25,17 +25,7 @@ type Lane struct {
 	Truncate bool
 }
 
-func (l Lane) mode() kernel.Mode {
-	switch {
-	case l.Limit.Packets > 0:
-		return kernel.DropPackets
-	case l.Limit.Bytes == 0:
-		return kernel.Infinite
-	case l.Truncate:
-		return kernel.TruncateBytes
-	}
-	return kernel.DropBytes
-}
+func (l Lane) mode() kernel.Mode { return kernel.ModeOf(l.Limit.Packets, l.Limit.Bytes, l.Truncate) }
 
 // Bank runs Lindley's recursion for many FIFO queues over the same packets,
 // eight at a time in vector lanes. A queue's result depends neither on the other

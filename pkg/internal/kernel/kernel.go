@@ -24,6 +24,19 @@ const (
 	DropPackets
 )
 
+// ModeOf returns the mode of a buffer with these limits, where 0 is none.
+func ModeOf(packets, bytes int64, truncate bool) Mode {
+	switch {
+	case packets > 0:
+		return DropPackets
+	case bytes == 0:
+		return Infinite
+	case truncate:
+		return TruncateBytes
+	}
+	return DropBytes
+}
+
 // Vector holds one value for each lane.
 type Vector = [Lanes]float64
 

@@ -3,6 +3,7 @@ package param
 import (
 	"errors"
 	"fmt"
+	"math"
 	"strconv"
 	"strings"
 
@@ -59,14 +60,9 @@ func Suggest(word string, known []string) string {
 	if len(known) == 0 {
 		return "there are none to choose from"
 	}
-	word = strings.ToLower(word[:min(len(word), 100)])
-	best, least := "", len(word)/3+2
+	best, least := "", math.MaxInt
 	for _, k := range known {
-		d := levenshtein.Distance(word, strings.ToLower(k), nil)
-		if len(word) > 2 && (strings.HasPrefix(k, word) || strings.HasPrefix(word, k+"_")) {
-			d = min(d, 2)
-		}
-		if d < least && d < len(word) {
+		if d := distance(word, k); Near(word, k) && d < least {
 			best, least = k, d
 		}
 	}
@@ -74,6 +70,20 @@ func Suggest(word string, known []string) string {
 		return fmt.Sprintf("did you mean %q?", best)
 	}
 	return "choose from " + strings.Join(known, ", ")
+}
+
+// Near reports whether word could be a slip for known.
+func Near(word, known string) bool {
+	return distance(word, known) < min(len(word)/3+2, len(word))
+}
+
+func distance(word, known string) int {
+	word, known = strings.ToLower(word[:min(len(word), 100)]), strings.ToLower(known)
+	d := levenshtein.Distance(word, known, nil)
+	if len(word) > 2 && (strings.HasPrefix(known, word) || strings.HasPrefix(word, known+"_")) {
+		return min(d, 2)
+	}
+	return d
 }
 
 // Format returns the shortest text that reads back as x, with no exponent for

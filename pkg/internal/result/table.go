@@ -58,3 +58,13 @@ var Tables = []*Table{
 	Cells, Summary, Checks, Classes, Series, Distributions,
 	Traffic, ACF, Hurst, HurstPoints, Fits, Ranking, Capacity,
 }
+
+// Named returns the table of a name, or nil.
+func Named(name string) *Table {
+	for _, t := range Tables {
+		if t.Name == name {
+			return t
+		}
+	}
+	return nil
+}

@@ -1,0 +1,204 @@
+package experiment
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"lindley/pkg/internal/findings"
+	"lindley/pkg/internal/grid"
+	"lindley/pkg/internal/journal"
+	"lindley/pkg/internal/result"
+	"lindley/pkg/queue"
+	"lindley/pkg/table"
+)
+
+// assembler reads the journal in grid order, and turns it into rows.
+type assembler struct {
+	ctx     context.Context
+	grid    *grid.Grid
+	facts   *facts
+	journal *journal.Journal
+	tables  *tableFiles
+	result  *Result
+	checks  []*findings.Check
+	ranking *findings.Ranking
+
+	// What the rows being written belong to.
+	subject findings.Row
+	queue   *grid.Queue
+	lineage lineage
+	id      grid.Identity
+	swept   table.Row
+
+	record record
+	data   []byte
+}
+
+func (a *assembler) assemble(strict bool) error {
+	for i := range a.grid.Expects {
+		a.checks = append(a.checks, findings.NewCheck(a.grid, &a.grid.Expects[i]))
+	}
+	if a.grid.Compare != nil {
+		a.ranking = findings.NewRanking(a.grid)
+	}
+	a.swept, a.result.Cells, a.result.FailedCells = make(table.Row, len(a.grid.Swept)), 0, 0
+	for _, step := range []func() error{a.sources, a.cells, a.searches} {
+		if err := step(); err != nil {
+			return err
+		}
+	}
+	a.rank()
+	for _, check := range a.checks {
+		verdict := check.Verdict(strict)
+		if verdict.Status == findings.Failed {
+			a.result.FailedChecks++
+		}
+		a.emit(check.Row(verdict)...)
+	}
+	return nil
+}
+
+// turnTo makes a source, and a cell unless it is nil, the subject of the next rows.
+func (a *assembler) turnTo(s *grid.Source, c *grid.Cell) {
+	var q *grid.Queue
+	if c != nil {
+		q = c.Queue
+	}
+	if s != a.subject.Source {
+		a.lineage = a.facts.lineage(a.grid, s)
+	}
+	for i := range a.swept {
+		if column := &a.grid.Swept[i]; column.Section == "queue" && q != a.queue || column.Section != "queue" && s != a.subject.Source {
+			a.swept[i] = column.Value(s, q)
+		}
+	}
+	a.subject.Source, a.subject.Cell, a.queue, a.id = s, c, q, a.grid.Identity(s, c)
+	a.mark(a.lineage.standIn, a.lineage.foreign)
+}
+
+func (a *assembler) mark(standIn, foreign bool) {
+	a.subject.StandIn, a.subject.Foreign, a.id[grid.StandInColumn] = standIn, foreign, table.Flag(standIn)
+}
+
+// read fetches one replication of the subject.
+func (a *assembler) read(work string, id uint64, replication int) (err error) {
+	if err := a.ctx.Err(); err != nil {
+		return err
+	} else if a.tables.err != nil {
+		return writeError(a.tables.err)
+	}
+	if a.data, err = a.journal.Get(a.lineage.key(work, id, replication), a.data); err != nil {
+		return fmt.Errorf("source %s, replication %d: %w; run it again", a.subject.Source.Name, replication, err)
+	}
+	a.record.decode(a.data)
+	a.id[grid.ReplicationColumn] = table.Int(replication)
+	return nil
+}
+
+// setLink fills what the scenario left open of the link's columns.
+func (a *assembler) setLink(speed, load float64) {
+	a.id[grid.SpeedColumn], a.id[grid.LoadColumn] = table.Value{}, table.Value{}
+	if !(speed > 0) {
+		return
+	}
+	a.id[grid.SpeedColumn] = table.Float(speed)
+	if load > 0 {
+		a.id[grid.LoadColumn] = table.Float(load)
+	} else if a.record.bitRate > 0 {
+		a.id[grid.LoadColumn] = table.Float(a.record.bitRate / speed)
+	}
+}
+
+func (a *assembler) emit(rows ...result.TableRow) {
+	for _, row := range rows {
+		file := a.tables.open(row.Table)
+		a.subject.Layout, a.subject.Values = file.layout, file.layout.Row(a.subject.Values[:0], &a.id, a.swept, row.Values)
+		a.tables.write(file, a.subject.Values)
+		for _, check := range a.checks {
+			check.Add(&a.subject)
+		}
+		if a.ranking != nil {
+			a.ranking.Add(&a.subject)
+		}
+	}
+}
+
+func (a *assembler) sources() error {
+	for _, s := range a.grid.Sources {
+		a.turnTo(s, nil)
+		for replication := 0; replication == 0 || a.grid.Analysis != nil && replication < s.Replications; replication++ {
+			if err := a.read(sourceWork, s.ID(), replication); err != nil {
+				return err
+			}
+			if rows := a.record.rows; len(rows) > 0 && strings.HasPrefix(rows[0].Values[len(rows[0].Values)-1].String(), failedPrefix) {
+				a.result.FailedCells++
+			}
+			a.emit(a.record.rows...)
+		}
+	}
+	return nil
+}
+
+var failed = table.Text(string(result.Failed))
+
+func (a *assembler) cells() error {
+	var summary findings.Summariser
+	for i := range a.grid.Cells {
+		c := &a.grid.Cells[i]
+		a.turnTo(c.Source, c)
+		for replication := range c.Replications {
+			if err := a.read(cellWork, c.ID, replication); err != nil {
+				return err
+			}
+			own := a.record.rows[0].Values
+			if a.result.Cells++; own[0] == failed {
+				a.result.FailedCells++
+			}
+			a.setLink(a.record.speed, c.Link.Load)
+			a.emit(a.record.rows...)
+			summary.Add(own)
+		}
+		a.emit(result.TableRow{Table: result.Summary, Values: summary.Next()})
+	}
+	return nil
+}
+
+func (a *assembler) searches() error {
+	column := func(name string) int { return table.Index(result.Capacity.Columns, name) }
+	for i := range a.grid.Searches {
+		c := &a.grid.Searches[i]
+		a.turnTo(c.Source, c)
+		for replication := range c.Replications {
+			if err := a.read(searchWork(a.grid), c.ID, replication); err != nil {
+				return err
+			}
+			for _, row := range a.record.rows {
+				if row.Values[column("status")] == failed {
+					a.result.FailedCells++
+				}
+				value, unit := row.Values[column("value")], row.Values[column("unit")].String()
+				if unit == inBitRate {
+					a.setLink(value.Float(), 0)
+				} else if a.setLink(a.record.speed, c.Link.Load); value.IsNull() {
+					a.id.SetLimit(queue.Limit{})
+				} else {
+					a.id.SetLimit(limitOf(value.Float(), unit))
+				}
+				a.emit(row)
+			}
+		}
+	}
+	return nil
+}
+
+func (a *assembler) rank() {
+	if a.ranking == nil {
+		return
+	}
+	for _, place := range a.ranking.Places() {
+		a.turnTo(place.Source, nil)
+		a.mark(place.StandIn, place.Foreign)
+		a.emit(place.Rows...)
+	}
+}

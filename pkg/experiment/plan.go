@@ -1,0 +1,191 @@
+package experiment
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+
+	"golang.org/x/sync/errgroup"
+
+	"lindley/pkg/internal/document"
+	"lindley/pkg/internal/engine"
+	"lindley/pkg/internal/grid"
+	"lindley/pkg/internal/input"
+	"lindley/pkg/internal/kind"
+	"lindley/pkg/internal/param"
+	"lindley/pkg/queue"
+	"lindley/pkg/table"
+	"lindley/pkg/traffic"
+)
+
+// manySources is the size of grid above which sources are made again when they are
+// run, instead of being held from their validation until then.
+const manySources = 10_000
+
+// plan is a grid on its way to being run.
+type plan struct {
+	Options
+	ctx     context.Context
+	grid    *grid.Grid
+	library *input.Library
+	fitted  map[string]bool
+	// families are the grid's sources, each with this shard's work on it.
+	families []*family
+
+	mu      sync.Mutex
+	sources map[uint64]*built
+	facts   *facts
+	faults  document.Faults
+	warned  map[string]bool
+	// accepted holds the engines that fit a cell, and declined why others did not.
+	accepted map[*engine.Solver]bool
+	declined map[*engine.Solver]error
+}
+
+func newPlan(ctx context.Context, g *grid.Grid, o Options) *plan {
+	p := &plan{
+		Options: o.complete(g), ctx: ctx, grid: g, fitted: poissonFitted(g),
+		sources: map[uint64]*built{}, warned: map[string]bool{},
+		facts:    &facts{Build: build(), Version: Version(), Traces: map[uint64]traceFacts{}},
+		accepted: map[*engine.Solver]bool{}, declined: map[*engine.Solver]error{},
+	}
+	p.library = &input.Library{Fetch: o.Fetch, Say: p.warn}
+	return p
+}
+
+// warn passes on a warning that is new, until there are too many to read.
+func (p *plan) warn(text string) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if !p.warned[text] && len(p.warned) < 50 {
+		p.warned[text] = true
+		p.Warn(text)
+	}
+}
+
+func (p *plan) fault(at *document.Node, key string, err error) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.faults.Add(at, key, err)
+}
+
+// prepare reads the traces, fits the models and checks every cell against them.
+func (p *plan) prepare() error {
+	_, errFormat := table.ParseFormat(string(p.Format))
+	if err := errors.Join(errFormat, p.Report.Check(), p.Shard.check()); err != nil {
+		return &InputError{err}
+	}
+	for _, warning := range p.grid.Warnings {
+		p.warn(warning)
+	}
+	p.families = families(p.grid, p.Shard)
+	var all errgroup.Group
+	for worker := range p.Jobs {
+		all.Go(func() error {
+			for i := worker; i < len(p.families) && p.ctx.Err() == nil; i += p.Jobs {
+				p.validate(p.families[i])
+			}
+			return p.ctx.Err()
+		})
+	}
+	if err := all.Wait(); err != nil {
+		return err
+	}
+	// A shard sees only some of an engine's cells, and a faulty source hides others.
+	if p.Shard == (Shard{}) && p.faults.Count() == 0 {
+		for _, e := range kind.Engines {
+			if why := p.declined[e]; why != nil && !p.accepted[e] {
+				p.fault(p.grid.Root.Nearest("engines"), "engines", fmt.Errorf("%s fits no cell (%w); remove it, or add a source and queue that it models", e.Name, why))
+			}
+		}
+	}
+	if err := p.faults.Err(); err != nil {
+		return &InputError{err}
+	}
+	return nil
+}
+
+func (p *plan) validate(f *family) {
+	b := p.ready(p.entry(f.source), f.source)
+	if len(p.families) > manySources {
+		p.forget(f.source)
+	}
+	if b.err != nil {
+		return
+	}
+	f.packets = b.Packets
+	started := map[*grid.Queue]bool{}
+	start := func(q *grid.Queue, speed float64) {
+		if _, plain := lane(engine.Case{Queue: q.Discipline}); plain || started[q] {
+			return
+		}
+		started[q] = true
+		port := queue.Port{Speed: speed, Classes: b.Classes}
+		if len(port.Classes) == 0 {
+			port.Classes = []string{b.Name}
+		}
+		_, err := q.Discipline.Start(port)
+		p.fault(q.Node, "queue."+q.Name, err)
+	}
+	for _, c := range f.cells {
+		k, err := p.caseOf(c, b.Source)
+		if err != nil {
+			if !errors.Is(err, errNoLink) || p.grid.Analysis == nil { // else the source is there to be analysed
+				p.fault(p.grid.Root.Nearest("link"), "link", err)
+			}
+			continue
+		}
+		if c.Engine != kind.Lindley {
+			p.consider(c.Engine, k)
+		}
+		if c.Queue != nil {
+			start(c.Queue, k.Speed)
+		}
+	}
+	for _, c := range f.searches {
+		if _, err := p.caseOf(c, b.Source); err != nil && !p.grid.Capacity.VarySpeed {
+			p.fault(p.grid.Root.Nearest("link"), "link", err)
+		}
+		start(c.Queue, 1e6)
+	}
+}
+
+// consider notes whether an engine fits a case.
+func (p *plan) consider(e *engine.Solver, k engine.Case) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.accepted[e] {
+		return
+	}
+	if err := e.Accepts(k); err == nil {
+		p.accepted[e] = true
+	} else if p.declined[e] == nil {
+		p.declined[e] = fmt.Errorf("for the source %s, %w", k.Source.Name, err)
+	}
+}
+
+var errNoLink = errors.New("add [link] with a speed or a load")
+
+// caseOf settles the link of a cell.
+func (p *plan) caseOf(c *grid.Cell, s *traffic.Source) (engine.Case, error) {
+	k := engine.Case{Source: s, Speed: c.Link.Speed, Distributions: p.grid.Analysis != nil && p.grid.Analysis.Distributions}
+	if c.Queue == nil {
+		return k, nil
+	}
+	k.Queue = c.Queue.Discipline
+	switch shaper, shaped := k.Queue.(queue.Shaper); {
+	case k.Speed > 0:
+	case c.Link.Load > 0:
+		if k.Speed = s.BitRate / c.Link.Load; !(k.Speed > 0 && k.Speed < 1e30) {
+			return k, param.Errorf("load", "the source %s has no bit rate to take a load from, since its packets span no time or hold no bytes; give link.speed instead", s.Name)
+		}
+	case shaped:
+		k.Speed = shaper.PeakRate()
+	case s.Slots != nil:
+		k.Speed = s.Slots.Speed()
+	default:
+		return k, fmt.Errorf("the source %s is not slotted, so it has no link of its own; %w", s.Name, errNoLink)
+	}
+	return k, nil
+}

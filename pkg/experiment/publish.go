@@ -1,0 +1,202 @@
+package experiment
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+
+	"github.com/zeebo/xxh3"
+
+	"lindley/pkg/internal/grid"
+	"lindley/pkg/internal/journal"
+	"lindley/pkg/internal/outdir"
+	"lindley/pkg/internal/result"
+	"lindley/pkg/report"
+	"lindley/pkg/table"
+)
+
+// alwaysWritten are the tables that exist even if they have no rows.
+var alwaysWritten = []*result.Table{result.Cells, result.Summary, result.Checks}
+
+// publish writes the tables and the report from a complete journal.
+func publish(ctx context.Context, g *grid.Grid, f *facts, j *journal.Journal, dir *outdir.Dir, o Options, r *Result) error {
+	manifest, err := describe(g, f, o)
+	if err != nil {
+		return err
+	}
+	stage, err := dir.Stage()
+	if err != nil {
+		return writeError(err)
+	}
+	defer stage.Discard()
+	tables := &tableFiles{grid: g, stage: stage, manifest: manifest}
+	for _, t := range alwaysWritten {
+		tables.open(t)
+	}
+	a := assembler{ctx: ctx, grid: g, facts: f, journal: j, tables: tables, result: r}
+	if err, errClose := a.assemble(o.Strict), tables.close(); err != nil {
+		return err
+	} else if errClose != nil {
+		return writeError(errClose)
+	}
+	if !o.NoReport {
+		if err := stage.Describe(manifest); err != nil {
+			return writeError(err)
+		}
+		if err := draw(stage.Path, stage, o.Report); err != nil {
+			return err
+		}
+	}
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	r.Files, err = stage.Commit(manifest)
+	return err
+}
+
+// describe returns the manifest of a run, as yet without tables.
+func describe(g *grid.Grid, f *facts, o Options) (m *table.Manifest, err error) {
+	m = &table.Manifest{Format: o.Format, Tables: map[string][]table.Column{}, Metadata: table.Metadata{
+		FormatVersion: table.FormatVersion, Program: f.Version,
+		Scenario: g.Name, Description: g.Description, Text: g.Text, Set: g.Set, Axes: g.Axes,
+	}}
+	if g.Compare != nil {
+		m.Reference = g.Compare.Reference
+	}
+	if len(g.Figures) > 0 {
+		if m.Figures, err = json.Marshal(g.Figures); err != nil {
+			return nil, fmt.Errorf("%s: figure: %w", g.File, err)
+		}
+	}
+	run := xxh3.New()
+	fmt.Fprint(run, scenarioID(&g.Origin), f.Build, o.Strict)
+	seen := map[uint64]bool{}
+	for _, root := range g.Sources {
+		for _, s := range root.Family() {
+			t, isTrace := f.Traces[s.Hash]
+			if !isTrace || seen[s.Hash] {
+				continue
+			}
+			if seen[s.Hash] = true; s == root {
+				m.Reference = cmp.Or(m.Reference, s.Name)
+			}
+			fmt.Fprint(run, t.Fingerprint)
+			m.Inputs = append(m.Inputs, table.Input{Source: s.Name, Path: t.Path, Digest: t.Digest, StandIn: t.StandIn})
+			m.Notices = append(m.Notices, slices.DeleteFunc(slices.Clone(t.Notices), func(n string) bool { return slices.Contains(m.Notices, n) })...)
+		}
+	}
+	m.Run = fmt.Sprintf("%016x", run.Sum64())
+	return m, nil
+}
+
+// scenarioID identifies a scenario's text and overrides, wherever its file lies.
+func scenarioID(o *grid.Origin) string {
+	return fmt.Sprintf("%016x", xxh3.HashString(fmt.Sprintf("%q %q", o.Text, o.Set)))
+}
+
+// tableFiles writes tables to a stage, each from its first row. After an error it
+// does nothing, and close returns it.
+type tableFiles struct {
+	grid     *grid.Grid
+	stage    *outdir.Stage
+	manifest *table.Manifest
+	files    []*tableFile
+	err      error
+}
+
+type tableFile struct {
+	layout *grid.Layout
+	file   *os.File
+	writer *table.Writer
+}
+
+func (ts *tableFiles) open(t *result.Table) *tableFile {
+	for _, f := range ts.files {
+		if f.layout.Table == t {
+			return f
+		}
+	}
+	f := &tableFile{layout: ts.grid.Layout(t)}
+	ts.files, ts.manifest.Tables[t.Name] = append(ts.files, f), f.layout.All
+	if ts.err == nil {
+		f.file, ts.err = ts.stage.Create(t.Name + "." + string(ts.manifest.Format))
+	}
+	if ts.err == nil {
+		f.writer, ts.err = table.NewWriter(f.file, ts.manifest.Format, f.layout.All, &ts.manifest.Metadata)
+	}
+	return f
+}
+
+func (ts *tableFiles) write(f *tableFile, row table.Row) {
+	if ts.err == nil {
+		ts.err = f.writer.Write(row)
+	}
+}
+
+func (ts *tableFiles) close() error {
+	for _, f := range ts.files {
+		if ts.err == nil {
+			ts.err = f.writer.Close()
+		}
+		if f.file != nil {
+			ts.err = cmp.Or(ts.err, f.file.Close())
+		}
+	}
+	return ts.err
+}
+
+// draw stages the report of the tables in a folder.
+func draw(dir string, stage *outdir.Stage, o report.Options) error {
+	results, err := table.Open(dir)
+	if err != nil {
+		return err
+	}
+	files, err := report.Render(results, o)
+	if err != nil {
+		return fmt.Errorf("drawing the report: %w; --no-report writes the tables without it", err)
+	}
+	for _, f := range files {
+		if err := stage.Add(f.Name, f.Data); err != nil {
+			return writeError(err)
+		}
+	}
+	return nil
+}
+
+// Report draws the report of a folder of results again, from its tables alone,
+// and returns the files that it wrote.
+func Report(dir string, o report.Options) (_ []string, err error) {
+	results, err := table.Open(dir)
+	if err = errors.Join(err, o.Check()); err != nil {
+		return nil, &InputError{err}
+	}
+	manifest, err := table.ReadManifest(dir)
+	if errors.Is(err, os.ErrNotExist) { // the tables were copied without it
+		manifest = &table.Manifest{Metadata: results.Metadata, Format: results.Format, Tables: map[string][]table.Column{}}
+		manifest.FormatVersion = table.FormatVersion
+		for _, name := range results.Tables() {
+			manifest.Tables[name] = results.Columns(name)
+		}
+	} else if err != nil {
+		return nil, &InputError{err}
+	}
+	held, err := outdir.Open(dir, "")
+	if err != nil {
+		return nil, classify(err)
+	}
+	defer held.Close()
+	stage, err := held.Stage()
+	if err != nil {
+		return nil, err
+	}
+	defer stage.Discard()
+	if err := draw(dir, stage, o); err != nil {
+		return nil, err
+	}
+	files, err := stage.Commit(manifest)
+	return files, classify(err)
+}

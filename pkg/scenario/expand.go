@@ -1,0 +1,241 @@
+package scenario
+
+import (
+	"cmp"
+	"math"
+	"reflect"
+	"slices"
+
+	"lindley/pkg/internal/decode"
+	"lindley/pkg/internal/document"
+	"lindley/pkg/internal/grid"
+	"lindley/pkg/internal/kind"
+	"lindley/pkg/internal/param"
+	"lindley/pkg/queue"
+)
+
+// expander turns blocks into cells. Whatever is defined alike is made once.
+type expander struct {
+	*reader
+	sources         map[uint64]*grid.Source
+	queues          map[uint64]*grid.Queue
+	cells, searches map[uint64]int
+	variation       variation
+	exclusions      []*exclusion
+	scratch         []decode.Setting
+}
+
+// exclusion is one entry of a block's exclude.
+type exclusion struct {
+	grid.Selector
+	place document.Place
+	used  bool
+}
+
+func (r *reader) expand(blocks []*block) {
+	e := &expander{
+		reader: r, variation: variation{},
+		sources: map[uint64]*grid.Source{}, queues: map[uint64]*grid.Queue{},
+		cells: map[uint64]int{}, searches: map[uint64]int{},
+	}
+	for _, b := range blocks {
+		e.exclusions = nil
+		for _, n := range r.tables(b.sweep.Get("exclude"), "sweep.exclude") {
+			e.exclusions = append(e.exclusions, &exclusion{Selector: r.selector(n, "sweep.exclude", grid.IdentityColumns[:]), place: n.Place})
+		}
+		b.unzipped(e.block)
+		for _, x := range e.exclusions {
+			if !x.used {
+				r.grid.Warnings = append(r.grid.Warnings, x.place.String()+": sweep.exclude: matches no cell of its block")
+			}
+		}
+	}
+	if len(r.grid.Sources) == 0 {
+		r.faults.Addf(r.grid.Root.Nearest("sweep"), "sweep.exclude", "leaves no cell; exclude less")
+	}
+	e.variation.columns(r.grid)
+}
+
+func (e *expander) block(b *block) {
+	links := []grid.Link{{}}
+	if space := b.spaces["link"]; space != nil {
+		links = points[grid.Link](space)
+	}
+	queues := e.queuesOf(b)
+	for _, name := range b.sources {
+		for i, seeded := range points[grid.Block](b.spaces["seed"]) {
+			if b.root.Get("seed") == nil {
+				seeded.Seed = 1
+			}
+			for j, warmed := range points[grid.Block](b.spaces["warmup"]) {
+				v := variants{e, b, seeded.Seed, warmed.Warmup, map[string]*grid.Source{}}
+				v.each(name, func(s *grid.Source) { e.source(b, s, links, queues, i > 0, j > 0) })
+			}
+		}
+	}
+}
+
+func points[T any](space *decode.Space) []T {
+	all := make([]T, space.Len())
+	for i := range all {
+		all[i] = space.Make(i, nil).(T)
+	}
+	return all
+}
+
+// source adds the cells of one variant of a source. A further seed or warm-up
+// adds only the cells that it affects.
+func (e *expander) source(b *block, s *grid.Source, links []grid.Link, queues []*grid.Queue, furtherSeed, furtherWarmup bool) {
+	id, used := s.ID(), len(b.engines) == 0 && (s.Random || !furtherSeed)
+	add := func(to *[]grid.Cell, index map[uint64]int, c grid.Cell) {
+		random := c.Engine == kind.Lindley && (s.Random || c.Queue.Random)
+		if c.Replications = 1; random {
+			c.Replications = b.replications
+		}
+		if furtherSeed && !random || furtherWarmup && c.Engine != kind.Lindley || e.excluded(&c) {
+			return
+		}
+		c.ID, used = cellID(id, &c), true
+		if i, seen := index[c.ID]; seen {
+			(*to)[i].Replications = max((*to)[i].Replications, c.Replications)
+		} else {
+			index[c.ID], *to = len(*to), append(*to, c)
+		}
+	}
+	capacity := e.grid.Capacity
+	for _, link := range links {
+		for _, q := range queues {
+			for _, engine := range b.engines {
+				if engine.SourceOnly {
+					add(&e.grid.Cells, e.cells, grid.Cell{Source: s, Engine: engine})
+				} else if link != (grid.Link{}) || capacity == nil || !capacity.VarySpeed { // else the search supplies the link
+					add(&e.grid.Cells, e.cells, grid.Cell{Source: s, Link: link, Queue: q, Engine: engine})
+				}
+			}
+			if search := (grid.Cell{Source: s, Link: link, Queue: q, Engine: kind.Lindley}); capacity != nil {
+				if capacity.VarySpeed {
+					search.Link = grid.Link{}
+				}
+				add(&e.grid.Searches, e.searches, search)
+			}
+		}
+	}
+	if !used {
+		return
+	}
+	if s.Replications == 0 {
+		s.Replications, e.grid.Sources = 1, append(e.grid.Sources, s)
+	}
+	if s.Random {
+		s.Replications = max(s.Replications, b.replications)
+	}
+}
+
+func cellID(source uint64, c *grid.Cell) uint64 {
+	h := grid.NewHash().Number(source).Text(c.Engine.Name).Number(math.Float64bits(c.Link.Speed)).Number(math.Float64bits(c.Link.Load))
+	if c.Queue != nil {
+		h = h.Number(c.Queue.Hash)
+	}
+	return h.Sum()
+}
+
+func (e *expander) excluded(c *grid.Cell) (excluded bool) {
+	if len(e.exclusions) == 0 {
+		return false
+	}
+	id := e.grid.Identity(c.Source, c)
+	for _, x := range e.exclusions {
+		if x.Matches(c.Source, c, id[:]) {
+			x.used, excluded = true, true
+		}
+	}
+	return excluded
+}
+
+// section returns one point of a source's or queue's space, and its settings,
+// which are valid until the next call. Defaults are not hashed, so that a key
+// added by a later release leaves every cell_id as it was.
+func (e *expander) section(b *block, noun, name string, i int) (grid.Section, []decode.Setting) {
+	s := grid.Section{Name: name, Node: b.root.Get(noun).Get(name), Space: b.spaces[noun+"."+name], Index: i}
+	e.scratch = s.Settings(e.scratch[:0])
+	slices.SortFunc(e.scratch, func(a, b decode.Setting) int { return cmp.Compare(a.Path, b.Path) })
+	h := grid.NewHash().Text(name)
+	for _, setting := range e.scratch {
+		s.Random = s.Random || isRandom(setting)
+		if !setting.Default {
+			h = h.Text(setting.Path).Text(setting.Value.String())
+		}
+	}
+	s.Hash = h.Sum()
+	e.variation.add(noun, name, e.scratch)
+	return s, e.scratch
+}
+
+func (e *expander) queuesOf(b *block) (queues []*grid.Queue) {
+	for _, name := range b.queues {
+		for i := range b.spaces["queue."+name].Len() {
+			s, _ := e.section(b, "queue", name, i)
+			if e.queues[s.Hash] == nil {
+				made := s.Space.Make(i, nil)
+				complete := reflect.New(reflect.TypeOf(made))
+				complete.Elem().Set(reflect.ValueOf(made))
+				e.faults.Add(s.Node, "queue."+name, param.Complete(complete.Interface()))
+				e.queues[s.Hash] = &grid.Queue{Section: s, Discipline: complete.Elem().Interface().(queue.Discipline)}
+			}
+			queues = append(queues, e.queues[s.Hash])
+		}
+	}
+	return queues
+}
+
+// variants enumerates a source together with the sources that it needs. One that
+// is needed along two paths has the same variant on both.
+type variants struct {
+	*expander
+	block  *block
+	seed   int64
+	warmup grid.Warmup
+	chosen map[string]*grid.Source
+}
+
+func (v *variants) each(name string, visit func(*grid.Source)) {
+	if s := v.chosen[name]; s != nil {
+		visit(s)
+		return
+	}
+	for i := range v.block.spaces["source."+name].Len() {
+		section, settings := v.section(v.block, "source", name, i)
+		var mentions []*document.Node
+		for _, s := range settings {
+			mentions = append(mentions, s.Sources...)
+		}
+		v.all(mentions, nil, func(needs []*grid.Source) {
+			v.chosen[name] = v.intern(section, needs)
+			visit(v.chosen[name])
+			delete(v.chosen, name)
+		})
+	}
+}
+
+// all visits every combination of the variants of the sources mentioned.
+func (v *variants) all(mentions []*document.Node, needs []*grid.Source, visit func([]*grid.Source)) {
+	if len(mentions) == 0 {
+		visit(needs)
+		return
+	}
+	v.each(mentions[0].Scalar.(string), func(s *grid.Source) { v.all(mentions[1:], append(slices.Clip(needs), s), visit) })
+}
+
+func (v *variants) intern(section grid.Section, needs []*grid.Source) *grid.Source {
+	h := grid.NewHash().Number(section.Hash).Number(uint64(v.seed))
+	for _, need := range needs {
+		h, section.Random = h.Number(need.Hash), section.Random || need.Random
+	}
+	section.Hash = h.Sum()
+	s := &grid.Source{Section: section, Seed: v.seed, Warmup: v.warmup, Needs: needs}
+	id := s.ID()
+	if v.sources[id] == nil {
+		v.sources[id] = s
+	}
+	return v.sources[id]
+}

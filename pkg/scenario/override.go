@@ -1,0 +1,151 @@
+package scenario
+
+import (
+	"errors"
+	"slices"
+	"strings"
+
+	"lindley/pkg/internal/document"
+	"lindley/pkg/internal/kind"
+	"lindley/pkg/internal/param"
+)
+
+// override gives a document its default queue and applies --set. It returns the
+// sweeps too, without the keys that --set has settled.
+func (r *reader) override(root *document.Node) (_ *document.Node, sweeps []*document.Node, err error) {
+	if q := root.Get("queue"); q == nil || q.IsTable() && len(q.Keys) == 0 {
+		root = root.With("queue", document.Nest([]string{"fifo"}, document.NewTable(root.Place)))
+	}
+	for _, sweep := range r.tables(root.Get("sweep"), "sweep") {
+		sweeps = append(sweeps, unfold(sweep))
+	}
+	for _, assignment := range r.grid.Set {
+		set, bad := document.ParseAssignment("--set", assignment)
+		if err = errors.Join(err, bad); bad != nil {
+			continue
+		}
+		set = r.address(root, unfold(set))
+		root = merge(root, set, nil)
+		for i, sweep := range sweeps {
+			sweeps[i] = yield(r.address(root, sweep), set, nil)
+		}
+	}
+	return root, sweeps, err
+}
+
+// unfold reads a quoted key such as "link.load" as the dotted key that it spells.
+func unfold(n *document.Node) *document.Node {
+	unfolded := document.NewTable(n.Place)
+	for key, value := range n.All {
+		unfolded = combine(unfolded, document.Nest(strings.Split(key, "."), value))
+	}
+	return unfolded
+}
+
+// combine returns the keys of both tables, at every depth.
+func combine(a, b *document.Node) *document.Node {
+	if !a.IsTable() || !b.IsTable() {
+		return b
+	}
+	for key, value := range b.All {
+		a = a.With(key, combine(a.Get(key), value))
+	}
+	return a
+}
+
+// address checks which sources and queues an override speaks of. One that names
+// no queue, such as queue.buffer, is made to speak of them all.
+func (r *reader) address(root, over *document.Node) *document.Node {
+	for _, family := range []*kind.Family{kind.Sources, kind.Disciplines} {
+		declared, changes := root.Get(family.Noun), over.Get(family.Noun)
+		if !declared.IsTable() || !changes.IsTable() {
+			continue
+		}
+		for name, value := range changes.All {
+			if declared.Get(name) != nil || value.Get(family.Key) != nil {
+				continue
+			}
+			changes = changes.With(name, nil)
+			if family != kind.Disciplines || !hasKey(family, name) {
+				r.faults.Addf(value, family.Noun+"."+name, "there is no such %s; %s", family.Noun, param.Suggest(name, declared.Keys))
+				continue
+			}
+			for _, each := range declared.Keys {
+				changes = combine(document.Nest([]string{each, name}, value), changes)
+			}
+		}
+		over = over.With(family.Noun, changes)
+	}
+	return over
+}
+
+func hasKey(family *kind.Family, key string) bool {
+	return key == family.Key || slices.ContainsFunc(family.Kinds, func(k kind.Kind) bool {
+		return slices.ContainsFunc(param.Fields(k.Type), func(f param.Field) bool { return f.Key == key })
+	})
+}
+
+// merge lays an override on a table. Dotted keys reach inside a value, as in
+// size.mean = 40; a value in braces replaces the whole of it.
+func merge(base, over *document.Node, path []string) *document.Node {
+	if !base.IsTable() || replaces(over, path) {
+		return over
+	}
+	for key := range over.All {
+		for _, rival := range rivals(base, path, key) {
+			base = base.With(rival, nil)
+		}
+	}
+	for key, value := range over.All {
+		base = base.With(key, merge(base.Get(key), value, append(slices.Clip(path), key)))
+	}
+	return base
+}
+
+// yield returns a sweep without the keys that an override sets.
+func yield(sweep, over *document.Node, path []string) *document.Node {
+	if sweep == nil || replaces(over, path) {
+		return nil
+	} else if !sweep.IsTable() {
+		return sweep
+	}
+	for key, value := range over.All {
+		for _, rival := range rivals(sweep, path, key) {
+			sweep = sweep.With(rival, nil)
+		}
+		inner := append(slices.Clip(path), key)
+		if own := sweep.Get(key); own.IsTable() && replaces(own, inner) {
+			sweep = sweep.With(key, merge(own, value, inner))
+		} else {
+			sweep = sweep.With(key, yield(own, value, inner))
+		}
+	}
+	return sweep
+}
+
+// replaces reports whether an override at path is a value, and not a way to one.
+func replaces(over *document.Node, path []string) bool {
+	sectionDepth := 1
+	if len(path) > 0 && (path[0] == "source" || path[0] == "queue") {
+		sectionDepth = 2
+	}
+	return !over.IsTable() || over.Inline && len(path) > sectionDepth
+}
+
+// rivals returns the keys of a table that give way when another is overridden,
+// because they say the same thing in another way.
+func rivals(table *document.Node, path []string, key string) []string {
+	var group []string
+	switch {
+	case len(path) == 1 && path[0] == "link":
+		group = []string{"speed", "load"}
+	case table.Get("from") != nil:
+		group = []string{"count", "step"}
+	case len(path) == 2 && path[0] == "source" && table.Get("path") == nil:
+		group = []string{"packets", "duration", "slots"}
+	}
+	if !slices.Contains(group, key) {
+		return nil
+	}
+	return slices.DeleteFunc(group, func(k string) bool { return k == key })
+}

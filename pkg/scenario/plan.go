@@ -1,0 +1,106 @@
+package scenario
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"text/tabwriter"
+
+	"lindley/pkg/internal/grid"
+	"lindley/pkg/table"
+)
+
+// WritePlan describes the grid for a person: its size, each source's share of it,
+// and the values along every axis.
+func (s *Scenario) WritePlan(to io.Writer) error {
+	g, w := s.grid, tabwriter.NewWriter(to, 0, 0, 2, ' ', 0)
+	fmt.Fprintf(w, "%s: %d cells\n", g.Name, s.Cells())
+	if g.Description != "" {
+		fmt.Fprintln(w, g.Description)
+	}
+	var names []string
+	variants, cells, replications, kinds := map[string]int{}, map[string]int{}, map[string]int{}, map[string]string{}
+	for _, source := range g.Sources {
+		if variants[source.Name]++; variants[source.Name] == 1 {
+			names, kinds[source.Name] = append(names, source.Name), source.Value("kind").String()
+		}
+		replications[source.Name] = max(replications[source.Name], source.Replications)
+	}
+	for _, c := range g.Cells {
+		cells[c.Source.Name] += c.Replications
+	}
+	fmt.Fprintln(w, "\nsource\tkind\tvariants\treplications\tcells")
+	for _, name := range names {
+		fmt.Fprintf(w, "%s\t%s\t%d\t%d\t%d\n", name, kinds[name], variants[name], replications[name], cells[name])
+	}
+	fmt.Fprintln(w, "\naxis\tvalues")
+	for _, axis := range axes(g) {
+		if len(axis.values) > 0 {
+			fmt.Fprintf(w, "%s\t%s\n", axis.name, abridge(axis.values))
+		}
+	}
+	fmt.Fprintln(w)
+	if len(g.Searches) > 0 {
+		fmt.Fprintf(w, "capacity searches: %d\n", len(g.Searches))
+	}
+	fmt.Fprintf(w, "expectations: %d\n", len(g.Expects))
+	return w.Flush()
+}
+
+type planAxis struct {
+	name   string
+	values []string
+	seen   map[table.Value]bool
+}
+
+// axes returns the values in each column that tells cells apart, and the buffers.
+func axes(g *grid.Grid) []planAxis {
+	columns := []int{grid.EngineColumn, grid.QueueColumn, grid.SpeedColumn, grid.LoadColumn, grid.SeedColumn}
+	all := []planAxis{{name: "queue.buffer"}}
+	for _, c := range columns {
+		all = append(all, planAxis{name: grid.IdentityColumns[c].Name})
+	}
+	for _, c := range g.Swept {
+		all = append(all, planAxis{name: c.Name})
+	}
+	add := func(i int, v table.Value) {
+		if all[i].seen == nil {
+			all[i].seen = map[table.Value]bool{{}: true}
+		}
+		if !all[i].seen[v] {
+			all[i].seen[v], all[i].values = true, append(all[i].values, v.String())
+		}
+	}
+	addSwept := func(s *grid.Source, q *grid.Queue) {
+		for i := range g.Swept {
+			if (g.Swept[i].Section == "queue") == (q != nil) {
+				add(1+len(columns)+i, g.Swept[i].Value(s, q))
+			}
+		}
+	}
+	for _, s := range g.Sources {
+		addSwept(s, nil)
+	}
+	queues := map[*grid.Queue]bool{nil: true}
+	for _, c := range slices.Concat(g.Cells, g.Searches) {
+		id := g.Identity(c.Source, &c)
+		for i, column := range columns {
+			add(1+i, id[column])
+		}
+		if !queues[c.Queue] {
+			queues[c.Queue] = true
+			add(0, c.Queue.Value("buffer"))
+			addSwept(c.Source, c.Queue)
+		}
+	}
+	all[0], all[1], all[2] = all[1], all[2], all[0] // the buffer follows its queue
+	return all
+}
+
+func abridge(values []string) string {
+	if n := len(values); n > 10 {
+		return fmt.Sprintf("%s, ..., %s (%d values)", strings.Join(values[:4], ", "), strings.Join(values[n-2:], ", "), n)
+	}
+	return strings.Join(values, ", ")
+}

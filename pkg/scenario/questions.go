@@ -1,0 +1,99 @@
+package scenario
+
+import (
+	"slices"
+
+	"lindley/pkg/internal/analysis"
+	"lindley/pkg/internal/document"
+	"lindley/pkg/internal/grid"
+	"lindley/pkg/internal/param"
+	"lindley/pkg/internal/result"
+	"lindley/pkg/report"
+	"lindley/pkg/table"
+)
+
+func (r *reader) readAnalysis(n *document.Node) {
+	if n == nil {
+		return
+	}
+	r.grid.Analysis = new(analysis.Options)
+	if r.decoder("analysis").Into(r.grid.Analysis, n) {
+		r.faults.Add(n, "analysis", r.grid.Analysis.Complete())
+	}
+}
+
+func (r *reader) readCompare(n *document.Node) {
+	if n == nil {
+		return
+	}
+	c := new(grid.Compare)
+	if r.grid.Compare = c; !r.decoder("compare").Into(c, n) {
+		return
+	}
+	if measures := columnNames(result.MeasureColumns[:]); !slices.Contains(measures, c.Column) {
+		r.faults.Addf(n.Get("column"), "compare.column", "%q is not a measure of cells; %s", c.Column, param.Suggest(c.Column, measures))
+	}
+	hasCells := slices.ContainsFunc(r.grid.Cells, func(cell grid.Cell) bool { return cell.Source.Name == c.Reference })
+	if known := r.names("source"); !slices.Contains(known, c.Reference) {
+		r.faults.Addf(n.Get("reference"), "compare.reference", "there is no source %q; %s", c.Reference, param.Suggest(c.Reference, known))
+	} else if r.grid.Sources != nil && !hasCells {
+		r.faults.Addf(n.Get("reference"), "compare.reference", "the source %q has no cells to compare with; add it to sources", c.Reference)
+	}
+}
+
+// targets are the measures that a larger link or buffer can bring down.
+var targets = []result.Measure{
+	result.OfferedLoad, result.Utilisation, result.DroppedPackets, result.DroppedBytes, result.LossPackets, result.LossBytes,
+	result.WaitMean, result.WaitSD, result.WaitMax, result.WaitP50, result.WaitP90, result.WaitP99, result.WaitP999,
+	result.SojournMean, result.QueueMeanPackets, result.QueueMeanBytes,
+}
+
+func (r *reader) readCapacity(n *document.Node) {
+	if n == nil {
+		return
+	}
+	var keys grid.CapacityKeys
+	c := &grid.Capacity{VarySpeed: true}
+	if r.grid.Capacity = c; !r.decoder("capacity").Into(&keys, n) {
+		return
+	}
+	c.VarySpeed, c.Unit = keys.Vary == "link.speed", keys.Unit
+	if c.VarySpeed && c.Unit != "" {
+		r.faults.Addf(n.Get("unit"), "capacity.unit", `sizes a buffer; remove it, or set vary = "queue.buffer"`)
+	}
+	if len(keys.Target.Keys) == 0 {
+		r.faults.Addf(keys.Target, "capacity.target", `names no column; write a table such as { wait_p99_s = "10ms" }`)
+	}
+	var names []string
+	for _, m := range targets {
+		names = append(names, result.MeasureColumns[m].Name)
+	}
+	for name, value := range keys.Target.All {
+		key, i := "capacity.target."+name, slices.Index(names, name)
+		if i < 0 {
+			r.faults.Addf(value, key, "is not a column that can have a target; %s", param.Suggest(name, names))
+			continue
+		}
+		most := r.quantity(value, key, param.Unit(result.MeasureColumns[targets[i]].Unit), 0)
+		if most < 0 {
+			r.faults.Addf(value, key, "%s is negative; give the most that is acceptable", value)
+		}
+		c.Targets = append(c.Targets, grid.Target{Measure: targets[i], Max: most})
+	}
+}
+
+func (r *reader) readFigures(all *document.Node) {
+	columns := func(name string) []table.Column {
+		if t := result.Named(name); t != nil && r.grid.Absent(t) == "" {
+			return r.grid.Layout(t).All
+		}
+		return nil
+	}
+	for _, n := range r.tables(all, "figure") {
+		var f report.Figure
+		if r.decoder("figure").Into(&f, n) && r.grid.Sources != nil {
+			r.faults.Add(n, "figure", f.Check(columns))
+			r.grid.Figures = append(r.grid.Figures, f)
+		}
+	}
+}

@@ -1,0 +1,105 @@
+package scenario
+
+import (
+	"cmp"
+	"reflect"
+	"slices"
+
+	"lindley/pkg/internal/decode"
+	"lindley/pkg/internal/document"
+	"lindley/pkg/internal/grid"
+	"lindley/pkg/internal/param"
+)
+
+// reader builds a grid, and goes on past a fault for as long as it safely can.
+type reader struct {
+	grid   *grid.Grid
+	faults document.Faults
+}
+
+func (r *reader) decoder(section string) *decode.Decoder {
+	return &decode.Decoder{Faults: &r.faults, Section: section}
+}
+
+func (r *reader) read(root *document.Node) error {
+	root, sweeps, err := r.override(root)
+	if err != nil {
+		return err
+	}
+	r.grid.Root = root
+	r.refuseUnknown(root, "", keysOf[grid.Header](), keysOf[grid.Block]())
+	var header grid.Header
+	r.decoder("").Into(&header, only(root, keysOf[grid.Header]()))
+	r.grid.Name, r.grid.Description = header.Name, header.Description
+	r.readAnalysis(root.Get("analysis"))
+	r.readCapacity(root.Get("capacity"))
+
+	var blocks []*block
+	for _, sweep := range sweeps {
+		blocks = append(blocks, r.readBlock(root, sweep))
+	}
+	if len(blocks) == 0 {
+		blocks = append(blocks, r.readBlock(root, document.NewTable(root.Place)))
+	}
+	sound := !slices.ContainsFunc(blocks, func(b *block) bool { return !b.sound })
+	if sound && r.withinLimit(blocks, cmp.Or(r.grid.MaxCells, header.MaxCells, 1e6)) {
+		r.expand(blocks)
+	}
+	r.readCompare(root.Get("compare"))
+	r.readExpects(root.Get("expect"))
+	r.readFigures(root.Get("figure"))
+	if r.faults.Count() > 0 {
+		for _, b := range blocks {
+			r.tryModels(b)
+		}
+	}
+	return r.faults.Err()
+}
+
+func keysOf[T any]() (keys []string) {
+	for _, f := range param.Fields(reflect.TypeFor[T]()) {
+		keys = append(keys, f.Key)
+	}
+	return keys
+}
+
+// only returns a table without the keys that are not listed.
+func only(n *document.Node, keys []string) *document.Node {
+	kept := document.NewTable(n.Place)
+	for _, key := range keys {
+		kept = kept.With(key, n.Get(key))
+	}
+	return kept
+}
+
+func (r *reader) refuseUnknown(n *document.Node, section string, known ...[]string) {
+	all := slices.Concat(known...)
+	for key, value := range n.All {
+		switch {
+		case slices.Contains(all, key):
+		case slices.Contains(keysOf[grid.Link](), key):
+			r.faults.Addf(value, document.Join(section, key), "unknown key; did you mean %q?", "link."+key)
+		default:
+			r.faults.Addf(value, document.Join(section, key), "unknown key; %s", param.Suggest(key, all))
+		}
+	}
+}
+
+// tables returns the blocks of a [[key]]. One written as [key] is as good.
+func (r *reader) tables(n *document.Node, key string) (tables []*document.Node) {
+	if n == nil {
+		return nil
+	}
+	items := n.Items
+	if !n.IsList() {
+		items = []*document.Node{n}
+	}
+	for _, item := range items {
+		if item.IsTable() {
+			tables = append(tables, item)
+		} else {
+			r.faults.Addf(item, key, "got %s; write a table of keys", item)
+		}
+	}
+	return tables
+}

@@ -1,0 +1,94 @@
+// Package scenario reads a TOML scenario into a validated grid of cells.
+//
+// Reading touches no trace and no network. Every fault is reported at once, each
+// with its file, line and key.
+package scenario
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"lindley/pkg/internal/document"
+	"lindley/pkg/internal/grid"
+)
+
+// maxFile is the longest scenario, in bytes.
+const maxFile = 16 << 20
+
+// Options change a scenario as it is read.
+type Options struct {
+	// Set holds overrides such as "link.load=0.5". They win over the file, its
+	// sweeps included.
+	Set []string
+	// MaxCells, if not 0, replaces the scenario's limit on the size of the grid.
+	MaxCells int
+}
+
+// Scenario is a validated scenario. It does not change, and may be run many times.
+type Scenario struct{ grid *grid.Grid }
+
+// Load reads the scenario in a file. Relative paths in it start beside the file.
+func Load(file string, o Options) (*Scenario, error) {
+	f, err := os.Open(file)
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close()
+	data, err := io.ReadAll(io.LimitReader(f, maxFile+1))
+	if err != nil {
+		return nil, err
+	}
+	return Parse(file, data, o)
+}
+
+// Parse reads a scenario from memory, as if it were the given file.
+func Parse(file string, data []byte, o Options) (*Scenario, error) {
+	if len(data) > maxFile {
+		return nil, fmt.Errorf("%s: a scenario is at most %d MiB; if this is a trace, name it in the path of a source", file, maxFile>>20)
+	}
+	text, guessed, err := document.Text(data)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w; save it as UTF-8", file, err)
+	}
+	root, err := document.Parse(file, text)
+	if err != nil {
+		return nil, err
+	}
+	r := reader{grid: &grid.Grid{
+		Origin: grid.Origin{File: file, Dir: filepath.Dir(file), Text: text, Set: o.Set, MaxCells: o.MaxCells},
+	}}
+	if guessed {
+		r.grid.Warnings = []string{file + " is not UTF-8, and was read as Windows-1252; if its accents look wrong, save it as UTF-8"}
+	}
+	if err := r.read(root); err != nil {
+		return nil, err
+	}
+	r.grid.Name = cmp.Or(r.grid.Name, strings.TrimSuffix(filepath.Base(file), filepath.Ext(file)), "scenario")
+	return &Scenario{r.grid}, nil
+}
+
+// Name returns the scenario's name.
+func (s *Scenario) Name() string { return s.grid.Name }
+
+// Description returns the scenario's description.
+func (s *Scenario) Description() string { return s.grid.Description }
+
+// Warnings tell of anything assumed or ignored in reading the scenario.
+func (s *Scenario) Warnings() []string { return s.grid.Warnings }
+
+// Cells returns the number of cells, replications included: the rows of the table cells.
+func (s *Scenario) Cells() int {
+	n := 0
+	for i := range s.grid.Cells {
+		n += s.grid.Cells[i].Replications
+	}
+	return n
+}
+
+func init() {
+	grid.Of = func(s any) *grid.Grid { return s.(*Scenario).grid }
+}

@@ -1,0 +1,92 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"runtime"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"lindley/pkg/experiment"
+	"lindley/pkg/queue"
+	"lindley/pkg/scenario"
+	"lindley/pkg/table"
+)
+
+// flags are the options that several commands share.
+type flags struct {
+	scenario scenario.Options
+	experiment.Options
+	quiet bool
+	junit string
+}
+
+// reading adds the flags that decide what a scenario means and where its data is.
+func (f *flags) reading(cmd *cobra.Command) {
+	s := cmd.Flags()
+	s.StringArrayVar(&f.scenario.Set, "set", nil, "override a `key=value` of the scenario, as in link.load=0.5 (repeatable)")
+	s.Func("max-cells", "allow a grid of up to `N` cells (default 1000000)", positive(&f.scenario.MaxCells))
+	s.StringArrayVar(&f.DataDirs, "data-dir", nil, "look for traces in `DIR` too (repeatable)")
+	s.BoolVar(&f.Fetch, "fetch", false, "download a missing trace from its url")
+	f.Warn = func(text string) { fmt.Fprintln(os.Stderr, "warning:", text) }
+}
+
+// writing adds the flags that decide what is stored.
+func (f *flags) writing(cmd *cobra.Command) {
+	s := cmd.Flags()
+	s.Func("format", "write tables as `parquet|arrow|csv` (default parquet)", func(name string) (err error) {
+		f.Format, err = table.ParseFormat(name)
+		return err
+	})
+	s.BoolVar(&f.Strict, "strict", false, "fail on a skipped expectation, or a trace that is cut short")
+	s.BoolVar(&f.NoReport, "no-report", false, "write the tables without the report")
+	s.StringSliceVar(&f.Report.Formats, "figures", nil, "also write each figure as `pdf,png`")
+	s.StringVar(&f.junit, "junit", "", "write the checks to `FILE` as JUnit XML")
+	s.BoolVarP(&f.quiet, "quiet", "q", false, "print only warnings and failures")
+}
+
+// computing adds the flags that decide how the work is done.
+func (f *flags) computing(cmd *cobra.Command) {
+	s := cmd.Flags()
+	s.StringVarP(&f.Out, "out", "o", "", "put the tables in `DIR` (default results/NAME)")
+	s.FuncP("jobs", "j", "use `N` cores (default all)", positive(&f.Jobs))
+	s.Func("memory", "hold at most `SIZE` in all passes at once (default 1GiB)", func(text string) error {
+		var size queue.Limit
+		if size.UnmarshalText([]byte(text)) != nil || size.Bytes == 0 {
+			return errors.New("write a size such as 512MiB or 4GB")
+		}
+		f.Memory = size.Bytes
+		return nil
+	})
+	s.BoolVar(&f.Fresh, "fresh", false, "compute again what earlier runs have kept")
+}
+
+func positive(to *int) func(string) error {
+	return func(text string) (err error) {
+		if *to, err = strconv.Atoi(text); err != nil || *to < 1 {
+			return errors.New("write a whole number, 1 or more")
+		}
+		return nil
+	}
+}
+
+func (f *flags) parseShard(text string) error {
+	index, count, _ := strings.Cut(text, "/")
+	i, errIndex := strconv.Atoi(index)
+	n, errCount := strconv.Atoi(count)
+	if errIndex != nil || errCount != nil || i < 0 || i >= n {
+		return errors.New("write I/N with I from 0 to N-1, as in 0/4")
+	}
+	f.Shard = experiment.Shard{Index: i, Count: n}
+	return nil
+}
+
+// limitProcess holds the whole process, its parsers and its collector too, to --jobs.
+func (f *flags) limitProcess() {
+	if f.Jobs = min(f.Jobs, 1024); f.Jobs > 0 && f.Jobs < runtime.GOMAXPROCS(0) {
+		runtime.GOMAXPROCS(f.Jobs)
+	}
+}

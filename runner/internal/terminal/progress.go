@@ -1,0 +1,66 @@
+// Package terminal shows a run to a person, or to a CI system: its progress, a
+// short view of its results, and its checks.
+package terminal
+
+import (
+	"fmt"
+	"os"
+	"sync"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"golang.org/x/term"
+)
+
+// Progress is a bar on a terminal, and elsewhere a plain line now and then.
+type Progress struct {
+	mu   sync.Mutex
+	out  *os.File
+	name string
+	bar  *progressbar.ProgressBar
+
+	start time.Time
+	next  time.Duration // when the next plain line is due
+	over  bool
+}
+
+const barSteps = 1000
+
+// NewProgress returns the progress of the scenario of a name.
+func NewProgress(out *os.File, name string) *Progress {
+	p := &Progress{out: out, name: clean(name), start: time.Now(), next: 2 * time.Second}
+	if term.IsTerminal(int(out.Fd())) && os.Getenv("TERM") != "dumb" {
+		p.bar = progressbar.NewOptions(barSteps, progressbar.OptionSetWriter(out), progressbar.OptionSetWidth(30),
+			progressbar.OptionSetPredictTime(true), progressbar.OptionClearOnFinish())
+	}
+	return p
+}
+
+// Show reports how far the run has come. A terminal that cannot be written to
+// is no reason to stop a run, so errors are dropped.
+func (p *Progress) Show(done, total int, share float64) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	text, over := fmt.Sprintf("%s: %d/%d cells", p.name, done, total), done == total && share == 1
+	switch elapsed := time.Since(p.start); {
+	case p.over:
+	case p.bar != nil && over:
+		_ = p.bar.Finish()
+	case p.bar != nil:
+		p.bar.Describe(text)
+		_ = p.bar.Set(min(int(share*barSteps), barSteps-1))
+	case over || elapsed >= p.next:
+		fmt.Fprintf(p.out, "%s, %.0f%% of the work, %.1f s\n", text, 100*share, elapsed.Seconds())
+		p.next = elapsed + min(elapsed, time.Minute)
+	}
+	p.over = p.over || over
+}
+
+// Clear takes the bar off the screen until the next Show.
+func (p *Progress) Clear() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.bar != nil {
+		_ = p.bar.Clear()
+	}
+}

@@ -1,0 +1,143 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"lindley/pkg/experiment"
+	"lindley/pkg/scenario"
+	"lindley/runner/internal/terminal"
+)
+
+func newRun() *cobra.Command {
+	f := new(flags)
+	cmd := &cobra.Command{
+		Use:   "runner SCENARIO...",
+		Short: "Run queueing experiments on packet links",
+		Long: `Runner expands a TOML scenario into a grid of sources, links, queues and engines,
+runs it, and writes tables and a report. A scenario is a file, or the name of a
+shipped one.
+
+Exit codes: 0 done; 1 a cell, an expectation or a write failed; 2 bad usage,
+scenario or input; 130 interrupted.`,
+		Example: `  runner clegg_bellcore
+  runner study.toml --set link.load=0.8 --format csv --out /tmp/study`,
+		Args: func(_ *cobra.Command, args []string) error {
+			if len(args) == 0 {
+				return errors.New("name a scenario: a TOML file, or one that `runner list` shows")
+			}
+			return nil
+		},
+		ValidArgsFunction: completeScenario,
+		RunE:              func(cmd *cobra.Command, args []string) error { return f.runAll(cmd.Context(), args) },
+	}
+	f.reading(cmd)
+	f.writing(cmd)
+	f.computing(cmd)
+	cmd.Flags().Func("shard", "compute only share `I/N` of the grid, for runner merge to join", f.parseShard)
+	return cmd
+}
+
+// runAll reads every scenario before it runs any, and runs each even if another fails.
+func (f *flags) runAll(ctx context.Context, names []string) error {
+	f.limitProcess()
+	all, err := f.loadAll(names)
+	if err != nil {
+		return err
+	}
+	var suites []terminal.Suite
+	worst := 0
+	for _, s := range all {
+		o := f.Options
+		if len(all) > 1 && o.Out != "" {
+			o.Out = filepath.Join(o.Out, experiment.FolderName(s.Name()))
+		}
+		suite, err := f.run(ctx, s, o)
+		if suites = append(suites, suite); ctx.Err() != nil {
+			return ctx.Err()
+		} else if err != nil {
+			worst = max(worst, fail(err))
+		}
+	}
+	if err := f.writeJUnit(suites); err != nil {
+		worst = max(worst, fail(err))
+	}
+	if worst != 0 {
+		return exitCode(worst)
+	}
+	return nil
+}
+
+func (f *flags) loadAll(names []string) (all []*scenario.Scenario, faults error) {
+	folders := map[string]string{}
+	for _, name := range names {
+		s, err := f.load(name)
+		if faults = errors.Join(faults, err); err != nil {
+			continue
+		}
+		folder := experiment.FolderName(s.Name())
+		if other, taken := folders[folder]; taken {
+			faults = errors.Join(faults, fmt.Errorf("%s and %s are both named %q, and would share a folder of results; give one another name", other, name, s.Name()))
+		}
+		folders[folder], all = name, append(all, s)
+	}
+	return all, badInput(faults)
+}
+
+func (f *flags) run(ctx context.Context, s *scenario.Scenario, o experiment.Options) (terminal.Suite, error) {
+	if !f.quiet {
+		progress := terminal.NewProgress(os.Stderr, s.Name())
+		o.Progress = progress.Show
+		o.Warn = func(text string) {
+			progress.Clear()
+			f.Warn(text)
+		}
+		defer progress.Clear()
+	}
+	r, err := experiment.Run(ctx, s, o)
+	switch {
+	case err != nil:
+		return terminal.Suite{Name: s.Name(), Err: err}, err
+	case o.Shard == (experiment.Shard{}):
+		return f.conclude(r)
+	case !f.quiet:
+		fmt.Printf("%s, shard %s: %s\nwhen all have run: runner merge %s\n", s.Name(), o.Shard, terminal.Tally(r), r.Dir)
+	}
+	if r.FailedCells > 0 {
+		err = fmt.Errorf("shard %s has failed cells; the merged tables will say why", o.Shard)
+	}
+	return terminal.Suite{Name: s.Name(), Err: err}, err
+}
+
+// conclude shows finished results.
+func (f *flags) conclude(r *experiment.Result) (terminal.Suite, error) {
+	suite, err := terminal.ReadSuite(r)
+	if err == nil && f.quiet {
+		err = suite.PrintFailures(os.Stderr)
+	} else if err == nil {
+		err = suite.Print(os.Stdout)
+	}
+	if err == nil && r.FailedCells+r.FailedChecks > 0 {
+		err = exitCode(exitFailed)
+	}
+	return suite, err
+}
+
+func (f *flags) writeJUnit(suites []terminal.Suite) error {
+	if f.junit == "" {
+		return nil
+	}
+	data, err := terminal.JUnit(suites)
+	if err == nil {
+		err = os.MkdirAll(filepath.Dir(f.junit), 0o777)
+	}
+	if err == nil {
+		err = os.WriteFile(f.junit, data, 0o666)
+	}
+	return err
+}
