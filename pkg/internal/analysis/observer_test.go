@@ -86,8 +86,12 @@ func TestBellcore(t *testing.T) {
 		"packets": {0.79909828, 0.56573710103027, 0.01073555177403},
 	} {
 		rows := analyse(t, Options{Measure: measure}, &traffic.Source{}, all)
-		acf, totals := records(rows, result.ACF), records(rows, result.Traffic)[0]
-		records(rows, result.Hurst)[4].expect(t, 1e-7, map[string]float64{"bins": 25207, "bin_s": 0.01, "hurst": want[0]})
+		acf, hurst, totals := records(rows, result.ACF), records(rows, result.Hurst), records(rows, result.Traffic)[0]
+		hurst[4].expect(t, 1e-7, map[string]float64{"bins": 25207, "bin_s": 0.01, "hurst": want[0]})
+		if measure == "bytes" {
+			hurst[0].expect(t, 1e-10, map[string]float64{"hurst": 0.78794250012157})
+			hurst[1].expect(t, 1e-10, map[string]float64{"hurst": 0.64887890226554})
+		}
 		acf[0].expect(t, 1e-10, map[string]float64{"lag": 1, "acf": want[1]})
 		acf[len(acf)-1].expect(t, 1e-10, map[string]float64{"lag": 50, "lag_s": 0.5, "acf": want[2]})
 		totals.expect(t, 1e-10, map[string]float64{
