@@ -22,7 +22,7 @@ def frames() -> dict[str, pd.DataFrame]:
     """Return the packets with each kind of time column."""
     micro = pd.Series(MICROSECONDS)
     stamps = pd.to_datetime(micro + EPOCH_S * 10**6, unit="us", utc=True)
-    times = {
+    times: dict[str, dict[str, object]] = {
         "float": {"time": micro / 1e6},
         "epoch": {"time": (micro + EPOCH_S * 10**6) / 1e6},
         "timestamp": {"time": stamps.dt.tz_convert("Asia/Tokyo").dt.as_unit("ns")},

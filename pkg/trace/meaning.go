@@ -140,11 +140,14 @@ func (c *cells) settleMark(s *session, top *sample) error {
 // settleUnit returns the unit of times that are plain numbers.
 func (c *cells) settleUnit(in *input, s *session, top *sample) (string, error) {
 	var values []float64
-	floats, whole := 0, true
+	floats, decimals, whole := 0, 0, true
 	for _, cell := range top.times {
 		if d := (decimal{}); d.scan(cell, c.mark) || d.scanLoosely(tidy(cell), c.mark, c.marked) {
 			x := d.float()
 			values, whole = append(values, x), whole && x == math.Trunc(x)
+			if !d.scientific {
+				decimals = max(decimals, len(d.part))
+			}
 			if d.spellsFloat() {
 				floats++
 			}
@@ -162,6 +165,10 @@ func (c *cells) settleUnit(in *input, s *session, top *sample) (string, error) {
 	}
 	if values[0] >= 1e11 {
 		return epochUnit(in, s, values[0])
+	}
+	// A spreadsheet counts days from 1900, with more decimals than a capture's clock has.
+	if values[0] > 30_000 && values[0] < 60_000 && decimals > 9 {
+		return "", fmt.Errorf(`the time %v could be a spreadsheet's count of days; set time_unit to "d" or "s"`, values[0])
 	}
 	meanGap := (values[len(values)-1] - values[0]) / float64(len(values))
 	if c.gaps {

@@ -230,7 +230,7 @@ func (h *header) placeRest(p places) (places, error) {
 	case p.time < 0 && p.size < 0 && len(free) == 2:
 		p.time, p.size = free[0], free[1]
 	case p.time < 0 && p.size < 0 && len(free) < 2:
-		return p, fmt.Errorf("%s, but a trace needs a time and a size; if that is not how its lines divide, set delimiter", h.list())
+		return p, fmt.Errorf("the table has %s with values, but a trace needs a time and a size; if its lines divide otherwise, set delimiter", count(len(free), "column"))
 	case p.time < 0 && p.size < 0:
 		return p, fmt.Errorf("%s; say which to read with time_column and size_column", h.list())
 	case p.time < 0 && len(free) == 1 && len(h.names) <= 3 && !namesOther(h.names[free[0]]):

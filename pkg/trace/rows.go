@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"slices"
 )
 
 // refRow stands in Wireshark's time column for a packet that later times count from.
@@ -133,6 +134,9 @@ func (p *rowParser) values(fields [][]byte, top bool) (t instant, size uint32, e
 	if len(fields) <= max(p.time, p.size) || !p.ragged && (n > p.width || n < p.width && p.delimiter == ' ') {
 		return t, 0, p.wrongWidth(n)
 	}
+	if first := fields[0]; p.time > 0 && p.size > 0 && p.class != 0 && p.dest != 0 && isTotal(first) {
+		return t, 0, fmt.Errorf("the row %s sums up the others, and is not a packet; delete it", quoted(first))
+	}
 	cell := fields[p.time]
 	switch {
 	case string(cell) == refRow:
@@ -150,6 +154,17 @@ func (p *rowParser) values(fields [][]byte, top bool) (t instant, size uint32, e
 	}
 	return t, size, err
 }
+
+// isTotal reports whether a row's first field is the label that a spreadsheet gives to a summary.
+func isTotal(field []byte) bool {
+	if len(field) == 0 || isDigit(field[0]) {
+		return false
+	}
+	field = bytes.TrimRight(field, ": ")
+	return slices.ContainsFunc(totalLabels, func(label []byte) bool { return bytes.EqualFold(field, label) })
+}
+
+var totalLabels = bytes.Split([]byte("total,totals,grand total,subtotal,sum,average,mean,summe,gesamt,ergebnis,totale,totaal"), []byte{','})
 
 func (p *rowParser) wrongWidth(n int) error {
 	advice := "mend the line"

@@ -87,16 +87,30 @@ func isDate(text []byte) bool {
 	return d.scan(&s) && len(s.rest) == 0
 }
 
-// scan reads 2024-01-31, 01/31/2024, 31.01.2024, 20240131T or Jan 31, 2024.
-func (d *date) scan(s *scanner) bool {
-	n := leadingDigits(s.rest)
-	switch {
-	case n == 0:
-		for m := time.January; m <= time.December && d.month == 0; m++ {
-			if s.word(m.String()) || s.word(m.String()[:3]) {
-				d.month = int(m)
-			}
+// month consumes the English name of a month and returns its number, or returns 0.
+func (s *scanner) month() int {
+	for m := time.January; m <= time.December && leadingDigits(s.rest) == 0; m++ {
+		if s.word(m.String()) || s.word(m.String()[:3]) {
+			return int(m)
 		}
+	}
+	return 0
+}
+
+// year consumes a year at the end of a date, and reads two digits as POSIX does.
+func (s *scanner) year() int {
+	year := s.digits(2, 4)
+	if year >= 0 && year < 100 {
+		return 1969 + (year+31)%100
+	}
+	return year
+}
+
+// scan reads 2024-01-31, 20240131T, 01/31/2024, 31.01.2024, 31 Jan 2024 or Jan 31, 2024.
+func (d *date) scan(s *scanner) bool {
+	switch n := leadingDigits(s.rest); {
+	case n == 0:
+		d.month = s.month()
 		s.spaces()
 		d.day = s.digits(1, 2)
 		s.oneOf(",")
@@ -105,15 +119,24 @@ func (d *date) scan(s *scanner) bool {
 	case n == 8 && len(s.rest) > 8 && s.rest[8] == 'T':
 		d.year, d.month, d.day = s.digits(4, 4), s.digits(2, 2), s.digits(2, 2)
 	default:
-		first, separator := s.digits(1, 4), s.oneOf("-/.")
-		second := s.digits(1, 2)
-		if separator == 0 || s.oneOf("-/.") != separator {
+		first, separator := s.digits(1, 4), s.oneOf("-/. ")
+		if separator == 0 {
 			return false
 		}
-		if n == 4 {
-			d.year, d.month, d.day = first, second, s.digits(1, 2)
-		} else if d.month, d.day, d.year, d.unordered = first, second, s.digits(2, 4), true; d.year >= 0 && d.year < 100 {
-			d.year = 1969 + (d.year+31)%100 // as POSIX reads two digits
+		second := s.month()
+		named := second > 0
+		if !named && separator != ' ' {
+			second = s.digits(1, 2)
+		}
+		switch {
+		case s.oneOf("-/. ") != separator:
+			return false
+		case n == 4:
+			*d = date{year: first, month: second, day: s.digits(1, 2)}
+		case named || separator == '.':
+			*d = date{year: s.year(), month: second, day: first}
+		default:
+			*d = date{year: s.year(), month: first, day: second, unordered: true}
 		}
 	}
 	return d.year > 0 && d.month > 0 && d.day > 0

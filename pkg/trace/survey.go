@@ -59,11 +59,20 @@ func surveyText(text []byte, delimiter byte) *survey {
 			s.quote = '\''
 		}
 		s.read(text)
-		if best == nil || s.data > best.data || s.data+best.data == 0 && s.divided > best.divided {
+		if best == nil || s.beats(best) {
 			best = s
 		}
 	}
 	return best
+}
+
+// beats reports whether s divides the text better than a preferred survey.
+func (s *survey) beats(preferred *survey) bool {
+	if s.data <= preferred.data {
+		return preferred.data == 0 && s.divided > preferred.divided && preferred.knownHeader(new(Options)) < 0
+	}
+	// Spaces can find numbers in any bad value, so they do not outvote a header.
+	return s.delimiter != ' ' || preferred.knownHeader(new(Options)) < 0 || s.knownHeader(new(Options)) >= 0
 }
 
 func (s *survey) read(text []byte) {
@@ -131,7 +140,7 @@ func (s *survey) isValue(field []byte) bool {
 	}
 	number, unit := cutUnit(text)
 	// Divided at its comma, "0,134 512" would otherwise pass for two numbers.
-	if unit != "" && unitWords[unit] == "" || s.delimiter == ',' && bytes.ContainsRune(field, '\t') || s.delimiter == ',' && unit == "" && bytes.ContainsRune(field, ' ') {
+	if unit != "" && unitWords[unit] == "" || unit == "" && s.delimiter == ',' && bytes.ContainsAny(field, " \t") {
 		return false
 	}
 	return d.scanLoosely(number, '.', true) || d.scanLoosely(number, ',', true)
@@ -156,16 +165,23 @@ func (s *survey) usualWidth() (width, first int) {
 	return width, first
 }
 
+// knownHeader returns the index of the first line that names a time and a size, or -1.
+func (s *survey) knownHeader(o *Options) int {
+	return slices.IndexFunc(s.lines, func(l line) bool {
+		if l.comment || l.values > 0 {
+			return false
+		}
+		time, size := namesColumns(&l, o)
+		return time && size
+	})
+}
+
 // findHeader returns the index of the line that names the columns, or -1.
 func (s *survey) findHeader(o *Options) int {
-	width, first := s.usualWidth()
-	for i := range s.lines {
-		if l := &s.lines[i]; !l.comment && l.values == 0 {
-			if time, size := namesColumns(l, o); time && size {
-				return i
-			}
-		}
+	if i := s.knownHeader(o); i >= 0 {
+		return i
 	}
+	width, first := s.usualWidth()
 	// Failing that, it is the last line above the data that has a word for each column.
 	for i, l := range slices.Backward(s.lines[:first]) {
 		n := filledWidth(l.fields)
@@ -196,7 +212,7 @@ func looksLikeValue(field []byte) bool {
 }
 
 // isRule reports whether a line only underlines a header.
-func isRule(l *line) bool { return len(bytes.Trim(l.content, "-=+:|,; \t")) == 0 }
+func isRule(l *line) bool { return len(bytes.Trim(l.content, "-=+:|,;\" \t")) == 0 }
 
 // isTitle reports whether a line above the data, in a file with no header, is
 // prose. Anything else must be read as a packet, or be an error.

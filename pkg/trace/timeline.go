@@ -21,6 +21,9 @@ func (s *session) pastMidnight(clock instant) instant {
 	switch step := clock.minus(s.lastClock).sec; {
 	case step < -secondsPerDay/2:
 		s.elapsed.sec += secondsPerDay
+		if s.Order == "sort" {
+			s.warn("a time of day that steps back by over 12 hours is taken to be on the next day")
+		}
 	case step >= secondsPerDay-60 && s.elapsed.sec > 0:
 		s.elapsed.sec -= secondsPerDay
 	}
