@@ -49,7 +49,7 @@ func (m FGN) Build() (*Source, error) {
 	s := m.source(clock, m.Mean, func(r *rand.Rand) func() (int64, int64) {
 		return (&fgnSlots{work: work, r: r, renew: m.Packets != 0, ahead: work.path(r)}).next
 	})
-	if s.Memory, err = work.memory(m.Length, m.MaxMemory, "shorten the run, raise mean"); err != nil {
+	if s.Memory, err = work.memory(m.Length, m.MaxMemory, "shorten the run"); err != nil {
 		return nil, err
 	}
 	return f.finish(m, s), nil

@@ -8,7 +8,7 @@ func checkMemory(key string, need float64, limit int64, what, advice string) err
 	if need <= float64(limit) {
 		return nil
 	}
-	const mebibyte = 1 << 20
-	return param.Errorf(key, "%s needs %.4g MiB of memory, over the limit of %.4g MiB; %s, or raise max_memory",
-		what, need/mebibyte, float64(limit)/mebibyte, advice)
+	const gibibyte = 1 << 30
+	return param.Errorf(key, "%s needs %.4g GiB of memory, over the limit of %.4g GiB; %s, or raise max_memory",
+		what, need/gibibyte, float64(limit)/gibibyte, advice)
 }

@@ -34,7 +34,7 @@ func (f *fitting) binned(width *float64, measure stats.Measure) (*binned, error)
 	f.number(width, "bin", f.naturalBin(), "s", "the time scale at which the traffic is measured")
 	key := binning{packet.Seconds(*width), measure}
 	if bins := f.profile.Duration / *width; bins < fewestBins || bins > stats.MaxBins {
-		return nil, param.Errorf("bin", "%s s cuts %q into %.0f bins, and a fit needs %d to %d; change bin, fit a longer source, or give the parameters",
+		return nil, param.Errorf("bin", "%s s cuts %q into %.0f bins, and a fit needs %d to %d; change bin, fit a longer source, or give the parameters that it would estimate",
 			param.Format(*width), f.source.Name, bins, fewestBins, stats.MaxBins)
 	}
 	return remember(f.source, key, func() (*binned, error) {
