@@ -24,7 +24,7 @@ func TestShapersKeepToTheirEnvelopes(t *testing.T) {
 		for seed := range uint64(10) {
 			// excess is the most by which any run of packets that ends here beats the rate.
 			excess, previous, most := 0.0, 0.0, 0.0
-			for _, o := range serve(t, c.shaper, linkSpeed, tiedTraffic(seed, 1000)) {
+			for _, o := range serve(t, c.shaper, linkSpeed, tiedClasses(seed, 1000)) {
 				excess = max(0, excess-(startOf(o)-previous)*c.rate/8e12) + float64(o.Size)
 				previous, most = startOf(o), max(most, excess)
 			}
@@ -36,7 +36,7 @@ func TestShapersKeepToTheirEnvelopes(t *testing.T) {
 }
 
 func TestLeakyBucketIsFIFOAtTheLesserRate(t *testing.T) {
-	b := tiedTraffic(1, 1000)
+	b := tiedClasses(1, 1000)
 	buffer := queue.Buffer{Limit: queue.Limit{Bytes: 40}}
 	for _, rate := range []float64{2e6, 4e6} {
 		got := serve(t, queue.LeakyBucket{Rate: rate, Buffer: buffer}, linkSpeed, b)

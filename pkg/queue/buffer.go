@@ -21,7 +21,7 @@ type Buffer struct {
 func (b Buffer) Buffering() Buffer { return b }
 
 // Plain reports whether all classes share one limit, with no random drops.
-func (b Buffer) Plain() bool { return len(b.PerClass) == 0 && b.Overflow != "red" }
+func (b Buffer) Plain() bool { return b.PerClass == nil && b.Overflow != "red" && b.RED == nil }
 
 // room is one buffer, of one class or of all, and what is in it.
 type room struct {
@@ -34,9 +34,9 @@ type room struct {
 // rooms returns the room that each class of the port uses.
 func (b Buffer) rooms(port Port) ([]*room, error) {
 	if b.RED != nil && b.Overflow != "red" {
-		return nil, param.Errorf("red", `has no effect with overflow = %q; set overflow = "red", and declare another queue to compare it with`, b.Overflow)
+		return nil, param.Errorf("red", `has no effect with overflow = %q; set overflow = "red", or leave it out; to compare the two, declare two queues`, b.Overflow)
 	}
-	if len(b.PerClass) == 0 {
+	if b.PerClass == nil {
 		shared, err := b.room(b.Limit, port)
 		return slices.Repeat([]*room{shared}, port.classes()), err
 	}

@@ -22,6 +22,7 @@ func TestStartBlamesTheParameterAtFault(t *testing.T) {
 		{fifo(queue.Buffer{Overflow: "trunc"}), "overflow", `did you mean "truncate"`},
 		{fifo(queue.Buffer{Limit: packets(-1)}), "buffer", "above 0"},
 		{fifo(queue.Buffer{PerClass: map[string]queue.Limit{"a": {}, "b": {}}}), "buffer", `not the class "c"`},
+		{fifo(queue.Buffer{PerClass: map[string]queue.Limit{}}), "buffer", `not the class "a"`},
 		{fifo(queue.Buffer{Limit: packets(1), PerClass: map[string]queue.Limit{"a": {}}}), "buffer", "one or the other"},
 		{fifo(queue.Buffer{Overflow: "red"}), "overflow", "needs thresholds"},
 		{fifo(queue.Buffer{RED: &queue.RED{}}), "red", "has no effect"},

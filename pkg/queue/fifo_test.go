@@ -14,7 +14,7 @@ import (
 func TestFIFOAgreesWithBank(t *testing.T) {
 	for _, buffer := range plainBuffers {
 		for seed := uint64(0); seed < 10 && buffer.Plain(); seed++ {
-			compareWithBank(t, buffer, linkSpeed, tiedTraffic(seed, 3000))
+			compareWithBank(t, buffer, linkSpeed, tiedClasses(seed, 3000))
 		}
 	}
 }

@@ -104,8 +104,9 @@ type chooser struct {
 	byteTime float64
 	updated  moment
 	elapsed  float64 // of the present interval, at updated
-	// ended counts intervals, except those skipped in a long silence.
-	ended, packets int64
+	// ended counts intervals, except those skipped in a long silence, and
+	// spanned those that the packets would take at the slowest rate.
+	ended, spanned, packets int64
 	// input and output are the present interval's, and backlog has yet to start.
 	input, output, backlog float64
 	inputs, predicted      []float64 // inputs is a ring, whose oldest is at ended
@@ -119,7 +120,9 @@ func (c *chooser) admit(now clock, bytes uint32) error {
 	c.advance(moment{clock: now})
 	c.input += float64(bytes)
 	c.backlog += float64(bytes)
-	if c.ended > 1_000_000+1000*c.packets {
+	// A long packet passes idle intervals too, perhaps after the last arrival.
+	c.spanned += int64(min(float64(bytes)*c.byteTimes[len(c.byteTimes)-1]/c.interval, float64(c.history)))
+	if max(c.ended, c.spanned) > 1_000_000+1000*c.packets {
 		return errors.New("the intelligent buffer sees under one packet in 1000 intervals, which is too little to shape; lengthen interval")
 	}
 	return nil

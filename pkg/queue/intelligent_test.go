@@ -61,32 +61,39 @@ func TestIntelligentSkipsALongSilence(t *testing.T) {
 	}
 }
 
-func TestIntelligentRefusesAnIntervalFarBelowTheGaps(t *testing.T) {
-	s, err := queue.Intelligent{Rates: []float64{1e6, 2e6}, Interval: 1e-9, History: 100_000}.Start(queue.Port{Speed: linkSpeed})
-	if err == nil {
-		err = s.Offer(poissonClasses(1000, 0.5, 1000))
-	}
-	if err == nil || !strings.Contains(err.Error(), "lengthen interval") {
-		t.Errorf("got %v", err)
+func TestIntelligentRefusesAnIntervalFarBelowThePackets(t *testing.T) {
+	sparse, burst := poissonClasses(1000, 0.5, 1000), poissonClasses(1000, 0.5, 1000)
+	clear(sparse.Size)
+	clear(burst.Gap)
+	for _, b := range []*packet.Batch{sparse, burst} {
+		s, err := queue.Intelligent{Rates: []float64{1e6, 2e6}, Interval: 1e-9, History: 100_000}.Start(queue.Port{Speed: linkSpeed})
+		if err == nil {
+			err = s.Offer(b)
+		}
+		if err == nil || !strings.Contains(err.Error(), "lengthen interval") {
+			t.Errorf("got %v", err)
+		}
 	}
 }
 
 // Clegg and Golanski: suppressing a lag lowers its odd multiples and raises its even ones.
 func TestIntelligentMakesHarmonics(t *testing.T) {
-	const interval, lag = 0.02, 3
-	d := queue.Intelligent{Rates: []float64{1e6, 2e6, 3e6}, Interval: interval, Lags: []int{lag}}
-	var outputs []float64
-	for _, o := range serve(t, d, linkSpeed, poissonClasses(60_000, 0.5, 100)) {
-		for int(startOf(o))/int(interval*float64(packet.Second)) >= len(outputs) {
-			outputs = append(outputs, 0)
+	const interval = 20 * packet.Millisecond
+	b := poissonClasses(60_000, 0.5, 100)
+	for lag := 1; lag <= 12; lag++ {
+		d := queue.Intelligent{Rates: []float64{1e6, 2e6, 3e6}, Interval: interval.Seconds(), Lags: []int{lag}}
+		var outputs []float64
+		for _, o := range serve(t, d, linkSpeed, b) {
+			for int(packet.Time(startOf(o))/interval) >= len(outputs) {
+				outputs = append(outputs, 0)
+			}
+			outputs[len(outputs)-1]++
 		}
-		outputs[len(outputs)-1]++
-	}
-	acf, _ := stats.ACF(outputs, 3*lag)
-	at := func(k int) float64 { return acf[len(acf)-1-3*lag+k] }
-	// The input is white, so its correlations have this standard error about 0.
-	se := 1 / math.Sqrt(float64(len(outputs)))
-	if at(lag) > -10*se || at(2*lag) < 10*se || at(3*lag) > -10*se {
-		t.Errorf("the ACF is %.2f", acf)
+		acf, _ := stats.ACF(outputs, 3*lag)
+		// The input is white, so its correlations have this standard error about 0.
+		se := 1 / math.Sqrt(float64(len(outputs)))
+		if acf[lag] > -10*se || acf[2*lag] < 10*se || acf[3*lag] > -10*se {
+			t.Errorf("suppressing lag %d, the ACF is %.2f", lag, acf)
+		}
 	}
 }

@@ -30,7 +30,7 @@ func TestLagSumMatchesTheACFOfItsWindow(t *testing.T) {
 		acf, _ := stats.ACF(window[len(window)-n:], n-1)
 		want := 0.0
 		for _, k := range lags {
-			want += acf[len(acf)-n+k]
+			want += acf[k]
 		}
 		if got := s.Predict(next); math.Abs(got-want) > 1e-9 {
 			t.Fatalf("step %d: predicted %v, want %v", step, got, want)

@@ -23,7 +23,7 @@ func TestPriorityIgnoresTheOrderOfSimultaneousEvents(t *testing.T) {
 
 func TestPriorityIgnoresHowSimultaneousClassesInterleave(t *testing.T) {
 	for seed := range uint64(20) {
-		b, swapped := tiedTraffic(seed, 500), tiedTraffic(seed, 500)
+		b, swapped := tiedClasses(seed, 500), tiedClasses(seed, 500)
 		origin := make([]int, b.Len())
 		for i := range origin {
 			origin[i] = i

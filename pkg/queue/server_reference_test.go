@@ -116,7 +116,7 @@ func (r *roundRobin) choose(waiting []*job) int {
 func TestServersAgreeWithATickByTickSimulation(t *testing.T) {
 	for bufferName, buffer := range plainBuffers {
 		for seed := range uint64(12) {
-			b, robin := tiedTraffic(seed, 300), new(roundRobin)
+			b, robin := tiedClasses(seed, 300), new(roundRobin)
 			for name, jobs := range map[string][]job{
 				"fifo":     tickByTick(b, buffer, func(*job) {}, func([]*job) int { return 0 }),
 				"priority": tickByTick(b, buffer, func(*job) {}, highestJob),

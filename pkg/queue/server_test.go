@@ -27,7 +27,7 @@ func sentInOrder(outcomes []queue.Outcome) []queue.Outcome {
 
 // The traffic ends on a burst, so packets are still queued when the run ends.
 func TestArrivalsAreDeparturesPlusDrops(t *testing.T) {
-	b := tiedTraffic(1, 2000)
+	b := tiedClasses(1, 2000)
 	clear(b.Gap[1950:])
 	for bufferName, buffer := range everyBuffer() {
 		for name, d := range allDisciplines(buffer) {
@@ -53,7 +53,7 @@ func TestArrivalsAreDeparturesPlusDrops(t *testing.T) {
 }
 
 func TestBatchBoundariesChangeNothing(t *testing.T) {
-	b := tiedTraffic(2, 1500)
+	b := tiedClasses(2, 1500)
 	pieces := []*packet.Batch{{}}
 	for i := range b.Len() {
 		pieces = append(pieces, b.Slice(i, i+1))
@@ -83,7 +83,7 @@ func busyPeriods(outcomes []queue.Outcome) (edges []float64) {
 
 func TestWorkConservingDisciplinesHaveFIFOsBusyPeriods(t *testing.T) {
 	for seed := range uint64(30) {
-		b := tiedTraffic(seed, 1000)
+		b := tiedClasses(seed, 1000)
 		want := busyPeriods(serve(t, queue.FIFO{}, linkSpeed, b))
 		for name, d := range workConserving(queue.Buffer{}) {
 			if got := busyPeriods(serve(t, d, linkSpeed, b)); !slices.Equal(got, want) {
@@ -95,7 +95,7 @@ func TestWorkConservingDisciplinesHaveFIFOsBusyPeriods(t *testing.T) {
 
 func TestOneClassIsFIFO(t *testing.T) {
 	for seed := range uint64(5) {
-		b := tiedTraffic(seed, 1000)
+		b := tiedClasses(seed, 1000)
 		b.Class = nil
 		for bufferName, buffer := range everyBuffer() {
 			want := serve(t, queue.FIFO{Buffer: buffer}, linkSpeed, b)
@@ -130,7 +130,7 @@ func TestEmptyPacketsTakeNoTime(t *testing.T) {
 }
 
 func TestInstantsMayWrap(t *testing.T) {
-	b := tiedTraffic(3, 2000)
+	b := tiedClasses(3, 2000)
 	lead := &packet.Batch{Gap: []packet.Time{packet.MaxGap, math.MaxInt64 - packet.MaxGap - 10*packet.Millisecond}, Size: []uint32{0, 0}}
 	for name, d := range workConserving(queue.Buffer{}) {
 		want := serve(t, d, linkSpeed, b)

@@ -47,7 +47,7 @@ func fluidFinishes(outcomes []queue.Outcome) []float64 {
 func TestWFQFollowsTheFluidSystem(t *testing.T) {
 	for name, buffer := range plainBuffers {
 		for seed := range uint64(10) {
-			outcomes := serve(t, queue.WFQ{Weights: byWeight, Buffer: buffer}, linkSpeed, tiedTraffic(seed, 700))
+			outcomes := serve(t, queue.WFQ{Weights: byWeight, Buffer: buffer}, linkSpeed, tiedClasses(seed, 700))
 			fluid := fluidFinishes(outcomes)
 			for i, o := range outcomes {
 				if o.Refused {

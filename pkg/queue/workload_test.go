@@ -57,9 +57,9 @@ var plainBuffers = map[string]queue.Buffer{
 	"truncate per class": {PerClass: map[string]queue.Limit{"a": {Bytes: 9}, "b": {Bytes: 20}, "c": {Packets: 1}}, Overflow: "truncate"},
 }
 
-// tiedTraffic returns three classes of small packets, many of them simultaneous,
+// tiedClasses returns three classes of small packets, many of them simultaneous,
 // at a load that the seed puts between 0.5 and 1.3.
-func tiedTraffic(seed uint64, n int) *packet.Batch {
+func tiedClasses(seed uint64, n int) *packet.Batch {
 	r := rand.New(rand.NewPCG(seed, 6))
 	reach := 20 + r.IntN(30)
 	b := new(packet.Batch)
