@@ -3,6 +3,7 @@ package analytic
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -110,7 +111,7 @@ func (q DMMP) Solve(depth float64) (*Solution, error) {
 	if largest == 1 { // one packet at a time never queues
 		return unitPackets(load, tabulated([]float64{1}), tabulated([]float64{1})), nil
 	}
-	if err := stable(load); err != nil {
+	if err := checkLoad(load); err != nil {
 		return nil, err
 	}
 	if most := min(maxEntries/(n*n), 1<<16); largest > most {
@@ -126,6 +127,9 @@ func (q DMMP) Solve(depth float64) (*Solution, error) {
 		return nil, err
 	}
 	backlog, wait := l.laws(q.ahead(load), floored(depth))
+	if !(math.Abs(sum(wait.P)+wait.Beyond-1) < leastPrecision) {
+		return nil, errRounding
+	}
 	return unitPackets(load, backlog, wait), nil
 }
 

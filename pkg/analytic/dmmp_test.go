@@ -152,7 +152,6 @@ func BenchmarkDMMP(b *testing.B) {
 		{"birth_death", birthDeath(200, 2, 0.9)},
 		{"birth_death", birthDeath(200, 3, 0.9)},
 		{"birth_death", birthDeath(200, 4, 0.9)},
-		{"birth_death", birthDeath(200, 6, 0.9)},
 	} {
 		b.Run(fmt.Sprintf("%s/batch%d", c.name, c.q.largestBatch()), func(b *testing.B) {
 			for b.Loop() {

@@ -10,7 +10,7 @@ import (
 
 func TestKingmanGivesThePublishedBound(t *testing.T) {
 	const perByte = 8 / 2400e3 // ms
-	gap, service := Moments{0.0138, 0.0158 * 0.0158}, Moments{693.1 * perByte, math.Pow(672.5*perByte, 2)}
+	gap, service := Moments{0.0138, 0.0158 * 0.0158}, Moments{693.1 * perByte, 672.5 * 672.5 * perByte * perByte}
 	near(t, "bound", must(Kingman(gap, service)), 0.011062, 0.005)
 	near(t, "D/D/1", must(Kingman(Moments{2, 0}, Moments{1, 0})), 0, 0)
 

@@ -167,8 +167,8 @@ func (q GeoGX1K) measure(found []float64) *Solution {
 	offered, _ := powerSums(q.Sizes)
 	s := &Solution{Load: q.Arrival * offered}
 	fates := q.fates()
-	empty := fates[min(n, len(fates)-1)]
-	s.Backlog = tabulated(backlogTable(found, 1-float64(q.Arrival*empty.occupies), q.Arrival*empty.occupies))
+	starts := float64(q.Arrival * min(1, fates[min(n, len(fates)-1)].occupies))
+	s.Backlog = tabulated(backlogTable(found, 1-starts, starts))
 
 	var admitted, carried float64
 	for i, p := range found {

@@ -1,6 +1,7 @@
 package analytic
 
 import (
+	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -48,6 +49,15 @@ type Solution struct {
 	// QueuePackets is the mean number of packets in the system, and QueueWork
 	// the mean sum of their whole sizes.
 	QueuePackets, QueueWork float64
+}
+
+// checkLoad refuses overload, and traffic so rare that the probabilities which
+// the batch solvers ignore could matter beside it.
+func checkLoad(load float64) error {
+	if load < 1e-18 {
+		return fmt.Errorf("%w: the load is %.3g, and must be at least 1e-18", ErrLimit, load)
+	}
+	return stable(load)
 }
 
 // tolerance is how far from 1 the sum of a table of probabilities may be.

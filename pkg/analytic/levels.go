@@ -9,6 +9,11 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
+// leastPrecision is how far a solution may miss the sums that it should have.
+const leastPrecision = 1e-7
+
+var errRounding = fmt.Errorf("%w: rounding leaves fewer than 7 digits; lower the load, or let the chain change state more often", ErrLimit)
+
 // levels holds the steady state as x(q) = sum of x(q-k) R(k) over k >= 1, where
 // x(q)[i] is the chance that a slot starts in phase i with q packets queued.
 type levels struct {
@@ -38,8 +43,8 @@ func newLevels(a []*mat.Dense, g *mat.Dense, phases []float64, load float64) (*l
 		renewal.Sub(renewal, r)
 	}
 	l.renewal.Factorize(renewal)
-	if drift := floats.Distance(l.renew(l.empty), phases, 1); !(drift < 1e-7) {
-		return nil, fmt.Errorf("%w: rounding leaves fewer than 7 digits; lower the load, or let the chain change state more often", ErrLimit)
+	if drift := floats.Distance(l.renew(l.empty), phases, 1); !(drift < leastPrecision) {
+		return nil, errRounding
 	}
 	return l, nil
 }

@@ -75,7 +75,7 @@ func (q OnOffBatch) Solve(depth float64) (*Solution, error) {
 	if len(q.Batch) == 2 { // one packet at a time never queues
 		return unitPackets(load, tabulated([]float64{1}), tabulated([]float64{1})), nil
 	}
-	if err := stable(load); err != nil {
+	if err := checkLoad(load); err != nil {
 		return nil, err
 	}
 	if math.IsInf(run.Variance, 1) {

@@ -7,6 +7,7 @@ import (
 	"lindley/pkg/analytic"
 	"lindley/pkg/internal/param"
 	"lindley/pkg/internal/result"
+	"lindley/pkg/packet"
 )
 
 // tableDepth is the tail down to which the rows of an unbounded law go.
@@ -48,7 +49,7 @@ func solveSlotted(c Case, model slottedModel) result.Answer {
 	m.Set(result.QueueMeanBytes, s.QueueWork*float64(c.Source.Slots.Unit))
 	m.Set(result.BacklogMean, s.Backlog.Mean)
 	if s.Wait != nil {
-		setWaits(&a, s, c.Source.Slots.Length.Seconds())
+		setWaits(&a, s, c.Source.Slots.Length)
 	}
 	if c.Distributions {
 		addBacklog(&a, &s.Backlog)
@@ -56,17 +57,18 @@ func solveSlotted(c Case, model slottedModel) result.Answer {
 	return a
 }
 
-func setWaits(a *result.Answer, s *analytic.Solution, slot float64) {
-	a.Measures.Set(result.WaitMean, s.Wait.Mean*slot)
-	a.Measures.Set(result.WaitSD, math.Sqrt(s.Wait.Variance)*slot)
-	a.Measures.Set(result.SojournMean, s.Sojourn*slot)
+func setWaits(a *result.Answer, s *analytic.Solution, slot packet.Time) {
+	seconds := func(slots float64) float64 { return slots * float64(slot) / float64(packet.Second) }
+	a.Measures.Set(result.WaitMean, seconds(s.Wait.Mean))
+	a.Measures.Set(result.WaitSD, seconds(math.Sqrt(s.Wait.Variance)))
+	a.Measures.Set(result.SojournMean, seconds(s.Sojourn))
 	for _, q := range quantiles {
 		slots, ok := s.Wait.Quantile(q.share)
 		if !ok {
 			remark(a, "the queue is too long to tabulate as far as every quantile")
 			return
 		}
-		a.Measures.Set(q.column, float64(slots)*slot)
+		a.Measures.Set(q.column, seconds(float64(slots)))
 	}
 }
 

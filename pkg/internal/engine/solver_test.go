@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -188,4 +189,27 @@ func TestNorrosWorksInBytes(t *testing.T) {
 	if len(rows) < 50 {
 		t.Errorf("only %d rows", len(rows))
 	}
+}
+
+// The library is tested on tables of its own; this adds the source's size laws.
+func TestGeoMatchesTheReference(t *testing.T) {
+	text := must(os.ReadFile(filepath.Join(testkit.Root(), "pkg", "analytic", "testdata", "geo_gx1k.tsv")))
+	lines := strings.Split(strings.TrimSpace(string(text)), "\n")[1:]
+	for _, line := range lines {
+		var dist, overflow string
+		var least, most, mean, offered, loss, backlog float64
+		var bytes int64
+		must(fmt.Sscan(strings.Replace(line, "\t\t", " 0 ", 1), &dist, &least, &most, &mean, &offered, &bytes, &overflow, &loss, &backlog))
+		size := map[string]traffic.Distribution{
+			"uniform":         traffic.Uniform{Min: least, Max: most},
+			"geometric":       traffic.Geometric{Min: least, Max: most, Mean: mean},
+			"binomial":        traffic.Binomial{Min: least, Max: most, Mean: mean},
+			"triangular_down": traffic.TriangularDown{Min: least, Max: most},
+			"triangular_up":   traffic.TriangularUp{Min: least, Max: most},
+		}[dist]
+		a := answer(engine.GeoGX1K, through(natural(traffic.Geo{Offered: offered, Size: size}), fifo(queue.Limit{Bytes: bytes}, overflow)))
+		near(t, line, a.Measures[result.LossBytes].Float(), loss, 1e-10)
+		near(t, line, a.Measures[result.BacklogMean].Float(), backlog, 1e-10)
+	}
+	near(t, "rows", float64(len(lines)), 60, 0)
 }
