@@ -2,7 +2,6 @@ package report
 
 import (
 	"slices"
-	"strings"
 
 	"lindley/pkg/internal/result"
 	"lindley/pkg/report/internal/graph"
@@ -13,7 +12,7 @@ const firstOnly = "Only the first replication is drawn."
 
 // quantityColumn describes the values of a quantity in the table distributions.
 func quantityColumn(quantity string) table.Column {
-	return result.Number(quantity, suffixUnits[quantity[strings.LastIndex(quantity, "_")+1:]], "")
+	return result.Number(quantity, suffixUnit(quantity), "")
 }
 
 // tailFigures draws the tail of each quantity: those of cells, or those of sources.
@@ -45,17 +44,17 @@ func (s *study) tailFigures(all *frame, ofCells bool) (designs []*design) {
 	return designs
 }
 
-// tailStart returns the value below which every tail is within 2% of where it starts.
+// tailStart returns the value below which every tail is within a tenth of where it starts.
 func tailStart(f *frame) float64 {
 	value, tail := f.column("value"), f.column("tail")
 	_, lines := f.dimensions(value)
 	start := slices.Max(append([]float64{0}, value.values...))
 	for row, line := range lines.part {
-		if tail.values[row] < 0.98*tail.values[lines.first[line]] {
-			start = min(start, value.values[row])
+		if tail.values[row] < 0.9*tail.values[lines.first[line]] {
+			start = min(start, value.values[row]/2)
 		}
 	}
-	return start / 2
+	return start / 4
 }
 
 func (s *study) distributions() *frame {
@@ -74,6 +73,10 @@ func (s *study) seriesFigures() (designs []*design) {
 		d := s.design(f, "start_s", y)
 		d.name, d.title = "series_"+y, d.measureAxis().Label+" over time"
 		d.shapes, d.xAxis.Scale, d.maxPanels = []graph.Shape{graph.Plain}, graph.Linear, 6
+		if _, lines := f.dimensions(f.column("start_s")); lines.len() > 2 { // links differ by decades, which would flatten each line
+			d.panels = slices.DeleteFunc([]string{"load", "link_bps"}, func(name string) bool { return !slices.Contains(f.identity, name) })
+			d.yAxis.Free = true
+		}
 		if i > 0 { // a line for each window is too ragged to share a panel with many
 			d.title, d.maxLines = d.measureAxis().Label+" in each window", 2
 		}
@@ -85,30 +88,50 @@ func (s *study) seriesFigures() (designs []*design) {
 	return designs
 }
 
-func (s *study) acfFigures() (designs []*design) {
-	all := s.loadLines(result.ACF.Name, nil, "acf", "measure", "bin_s")
-	if !all.column("acf").informative() {
-		return nil
+// sourceCount returns how many sources a frame has, counting each setting of their keys.
+func sourceCount(f *frame) int {
+	var columns []*column
+	for _, name := range f.identity {
+		if section(name) == "source" {
+			columns = append(columns, f.column(name))
+		}
 	}
-	d := s.design(all, "lag", "acf")
-	d.name, d.title = "acf", "Autocorrelation of "+all.column("measure").word(0)+" in a bin"
-	d.xAxis.Scale, d.yAxis.Scale, d.panels = graph.Linear, graph.Linear, []string{"bin_s"}
-	if all.partition(all.column("lag")).len() > 30 {
-		d.shapes = []graph.Shape{graph.Plain}
-	}
-	return []*design{d}
+	return f.partition(columns...).len()
 }
 
-func (s *study) hurstFigures() (designs []*design) {
+// acfFigures gives each bin width a panel, or a figure if the sources need the panels.
+func (s *study) acfFigures() (designs []*design) {
+	all := s.loadLines(result.ACF.Name, nil, "acf", "measure", "bin_s")
+	groups := all.partition()
+	if sourceCount(all) > graph.Colours+1 {
+		groups = groups.split(all.column("bin_s"))
+	}
+	for group := range min(groups.len(), maxSweeps) {
+		f := all.filter(func(row int) bool { return int(groups.part[row]) == group })
+		if !f.column("acf").informative() {
+			continue
+		}
+		d := s.design(f, "lag", "acf")
+		d.name, d.title = "acf", "Autocorrelation of "+f.column("measure").word(0)+" in a bin"
+		d.xAxis.Scale, d.yAxis.Scale, d.panels = graph.Linear, graph.Linear, []string{"bin_s"}
+		if f.partition(f.column("lag")).len() > 30 {
+			d.shapes = []graph.Shape{graph.Plain}
+		}
+		designs = append(designs, d)
+	}
+	return designs
+}
+
+func (s *study) hurstFigures() []*design {
 	f := s.loadLines(result.Hurst.Name, nil, withBands(result.Hurst.Name, "hurst")...)
 	if !f.column("hurst").informative() {
 		return nil
 	}
 	d := s.design(f, "bin_s", "hurst")
-	d.by, d.xAxis.Scale = []string{"estimator"}, graph.Log
-	if f.partition(f.column("bin_s")).len() < 3 {
-		d = s.design(f, "source", "hurst")
-		d.by, d.maxPanels = []string{"estimator"}, 3
+	d.panels, d.xAxis.Scale = []string{"estimator"}, graph.Log
+	if f.partition(f.column("bin_s")).len() < 3 || sourceCount(f) > graph.Colours {
+		d = s.design(f, "", "hurst")
+		d.by, d.panels, d.maxPanels = []string{"estimator"}, []string{"bin_s"}, 3
 	}
 	d.name, d.title, d.yAxis.Scale = "hurst", "The Hurst parameter by each estimator", graph.Linear
 	return append([]*design{d}, s.hurstFits()...)

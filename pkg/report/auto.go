@@ -2,7 +2,6 @@ package report
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -13,16 +12,15 @@ import (
 )
 
 // measures names what is worth drawing of cells or classes: what the scenario
-// compares or checks, and the usual ones.
-func (s *study) measures(name string) []string {
-	names := s.load(result.Ranking.Name, nil, "column").column("column").words
-	names = append(names, "wait_mean_s", "wait_p99_s", "queue_mean_bytes", "loss_packets", "loss_bytes", "backlog_mean", "blocking")
+// compares, what it checks, and then the usual ones.
+func (s *study) measures(name string) (measures []string) {
+	usual := []string{"wait_mean_s", "wait_p99_s", "queue_mean_bytes", "loss_packets", "backlog_mean"}
 	if name == result.Classes.Name {
-		names = []string{"wait_mean_s", "wait_p99_s", "loss_packets"}
+		usual = []string{"wait_mean_s", "wait_p99_s", "loss_packets"}
 	}
+	compared := s.load(result.Ranking.Name, nil, "column").column("column").words
 	checked := s.load(result.Checks.Name, map[string]condition{"table": oneOf(table.Text(name))}, "column").column("column").words
-	var measures []string
-	for _, measure := range append(names, checked...) {
+	for _, measure := range slices.Concat(compared, checked, usual, []string{"loss_bytes", "blocking"}) {
 		if table.Index(result.MeasureColumns[result.LossPackets:], measure) >= 0 && !slices.Contains(measures, measure) {
 			measures = append(measures, measure)
 		}
@@ -30,34 +28,28 @@ func (s *study) measures(name string) []string {
 	return measures
 }
 
-// gridFigures draws the measures of cells or classes against the swept axes. The
-// first axis gets them all, and the others the first two.
+// gridFigures draws the measures of cells or classes against the swept axes: a few
+// against the first, and fewer against the others.
 func (s *study) gridFigures(name string) (designs []*design) {
 	measures := s.measures(name)
 	f := s.loadLines(name, nil, append(withBands(name, measures...), bufferPackets, bufferBytes)...)
-	for i, w := range sweeps(f, numericAxes(f)) {
-		drawn := map[string]bool{}
+	room := 4
+	for _, w := range sweeps(f, numericAxes(f)) {
+		drawn := 0
 		for _, y := range measures {
-			twin := y == "loss_bytes" && drawn["loss_packets"] && slices.Equal(bits(w.data.column(y)), bits(w.data.column("loss_packets")))
-			if !w.data.column(y).informative() || twin || i > 0 && len(drawn) == 2 {
+			if drawn == room || !w.compares(y) {
 				continue
 			}
 			d := w.design(s, y)
 			if name == result.Classes.Name {
 				d.title += ", by class"
 			}
-			designs, drawn[y] = append(designs, d), true
+			designs = append(designs, d)
+			drawn++
 		}
+		room = 2
 	}
 	return designs
-}
-
-func bits(c *column) []uint64 {
-	all := make([]uint64, len(c.values))
-	for i, x := range c.values {
-		all[i] = math.Float64bits(x)
-	}
-	return all
 }
 
 func (s *study) rankingFigures() []*design {
@@ -85,7 +77,8 @@ func (s *study) capacityFigures() (designs []*design) {
 		for _, w := range sweeps(f, numericAxes(f)) {
 			if d := w.design(s, "value"); w.data.column("value").informative() {
 				d.name = strings.Replace(d.name, "_value", "", 1)
-				d.title = fmt.Sprintf("The least %s that meets %s", needed, f.column("target").word(0))
+				d.title = fmt.Sprintf("The least %s that meets the target", needed)
+				d.note("The target is %s.", f.column("target").word(0))
 				d.yAxis = graph.Axis{Label: capital(needed) + " needed", Unit: unit}
 				designs = append(designs, d)
 			}

@@ -120,6 +120,7 @@ func (d *design) categorise(f *frame) (*frame, []string) {
 	named := []*column{f.column(d.x)}
 	if d.x == "" {
 		named, _ = f.dimensions(nil)
+		named = slices.DeleteFunc(named, func(c *column) bool { return slices.Contains(d.by, c.Name) || slices.Contains(d.panels, c.Name) })
 		if series := slices.IndexFunc(named, func(c *column) bool { return c.Name == "class" || c.Name == "engine" }); series >= 0 && len(named) > 1 {
 			named = slices.Delete(named, series, series+1)
 		} else if len(named) == 0 {
@@ -149,7 +150,7 @@ func (d *design) thin(items []int, n int, things string) []int {
 	if len(items) <= n {
 		return items
 	}
-	d.note("Drawn are %d of the %s %s; the tables hold them all.", n, graph.Quantity(float64(len(items)), "", 1), things)
+	d.note("It shows %d of the %s %s.", n, graph.Quantity(float64(len(items)), "", 1), things)
 	if n == 1 {
 		return items[len(items)/2:][:1]
 	}
@@ -190,13 +191,13 @@ func (d *design) gather(f *frame, lines partition, shown map[int]bool, x, along 
 		}
 		most = max(most, len(replications[k]))
 	}
-	if most > 1 {
-		d.note("Values are means of up to %d replications.", most)
-	}
-	if d.low != "" && f.column(d.low).informative() {
+	switch banded := d.low != "" && f.column(d.low).informative(); {
+	case banded && most > 1:
+		d.note("Means of %d replications. %s", most, d.band)
+	case banded:
 		d.note("%s", d.band)
-	} else if most > 1 {
-		d.note("Bands and bars run from the least to the greatest.")
+	case most > 1:
+		d.note("Means of %d replications, with their range.", most)
 	}
 	return points
 }

@@ -1,7 +1,6 @@
 package report
 
 import (
-	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -13,9 +12,9 @@ import (
 
 // check is an expectation, as the page shows it.
 type check struct {
-	Name, Status, Column string
-	Observed, Expected   string
-	Origin, Cite, Note   string
+	Name, Status, Column      string
+	Observed, Expected, Range string
+	Origin, Cite, Note        string
 }
 
 // checkOrder puts first what needs attention.
@@ -26,9 +25,13 @@ func (s *study) checks() (checks []check) {
 	for row := range s.rows(result.Checks.Name, nil, names) {
 		get := func(name string) table.Value { return row[slices.Index(names, name)] }
 		number := func(name string) string { return show(get(name), get("unit").String(), 5) }
+		value, bounds := number("expected"), bounds(number("min"), number("max"))
+		if value == "" || value == bounds {
+			value, bounds = bounds, ""
+		}
 		checks = append(checks, check{
 			Name: get("name").String(), Status: get("status").String(), Column: get("column").String(),
-			Observed: number("observed"), Expected: expectation(number("expected"), number("min"), number("max")),
+			Observed: number("observed"), Expected: value, Range: bounds,
 			Origin: get("origin").String(), Cite: get("cite").String(), Note: get("note").String(),
 		})
 	}
@@ -36,12 +39,10 @@ func (s *study) checks() (checks []check) {
 	return checks
 }
 
-func expectation(value, least, most string) string {
+func bounds(least, most string) string {
 	switch {
 	case least == most:
-		return cmp.Or(value, least)
-	case value != "":
-		return fmt.Sprintf("%s (%s)", value, expectation("", least, most))
+		return least
 	case least == "":
 		return "at most " + most
 	case most == "":

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"lindley/pkg/internal/result"
 	"lindley/pkg/report/internal/graph"
 	"lindley/pkg/table"
 )
@@ -15,6 +16,7 @@ const maxListed = 200
 // listing is a table on the page.
 type listing struct {
 	Title, Note string
+	Shared      []string
 	Open        bool // whether it is shown without being asked for
 	Columns     []heading
 	Rows        [][]field
@@ -30,18 +32,36 @@ type field struct {
 	Number bool
 }
 
-// list returns the first rows of a table, without the columns that say nothing.
-// The columns named by lead come first.
-func (s *study) list(name, title string, lead ...string) *listing {
-	columns := slices.DeleteFunc(s.columns(name), func(c table.Column) bool {
-		return slices.Contains([]string{"scenario", "cell_id", "seed", "replication", bufferColumn}, c.Name) ||
-			name == "summary" && (strings.HasPrefix(c.Name, "median_") || strings.HasPrefix(c.Name, "ci_"))
-	})
-	for _, first := range slices.Backward(lead) {
-		if i := table.Index(columns, first); i > 0 {
-			columns = slices.Concat(columns[i:i+1], columns[:i], columns[i+1:])
+// trailing names the columns that matter least in a table of cells, in their order at its end.
+var trailing = []string{"replications", "packets", "bytes", "dropped_packets", "dropped_bytes", "note"}
+
+// listed returns the columns of a table that the page may show, in its order.
+func (s *study) listed(name string) []table.Column {
+	var columns []table.Column
+	for _, c := range s.columns(name) {
+		switch {
+		case c.Name == bufferPackets:
+			columns = append(columns, result.Word(bufferColumn, "The limit of the buffer."))
+		case slices.Contains([]string{"scenario", "cell_id", "seed", "replication", bufferBytes, bufferColumn}, c.Name):
+		case name != result.Summary.Name || !strings.HasPrefix(c.Name, "median_") && !strings.HasPrefix(c.Name, "ci_"):
+			columns = append(columns, c)
 		}
 	}
+	place := func(c table.Column) int {
+		if c.Name == "rank" {
+			return -2
+		} else if name == result.Traffic.Name {
+			return 0
+		}
+		return slices.Index(trailing, c.Name)
+	}
+	slices.SortStableFunc(columns, func(a, b table.Column) int { return place(a) - place(b) })
+	return columns
+}
+
+// list returns the first rows of a table, or nil if it has none.
+func (s *study) list(name, title string) *listing {
+	columns := s.listed(name)
 	names := make([]string, len(columns))
 	for i, c := range columns {
 		names[i] = c.Name
@@ -59,19 +79,24 @@ func (s *study) list(name, title string, lead ...string) *listing {
 		return nil
 	}
 	if s.replicated && table.Index(s.Columns(name), "replication") >= 0 {
-		l.Note += "The first replication."
+		l.Note += "The first replication. "
 	}
 	l.fill(columns, rows)
 	l.Open = len(rows) <= 30
 	return l
 }
 
+// fill leaves out the columns that say nothing, and says once what all rows share.
 func (l *listing) fill(columns []table.Column, rows []table.Row) {
 	l.Rows = make([][]field, len(rows))
 	unitAt := table.Index(columns, "unit")
 	for i, c := range columns {
 		silent := !slices.ContainsFunc(rows, func(row table.Row) bool { return !row[i].IsNull() && (c.Name != "stand_in" || row[i].Bool()) })
 		if silent || i == unitAt {
+			continue
+		}
+		if c.Type == table.String && len(rows) > 1 && !slices.ContainsFunc(rows, func(row table.Row) bool { return row[i] != rows[0][i] }) {
+			l.Shared = append(l.Shared, c.Name+": "+rows[0][i].String())
 			continue
 		}
 		l.Columns = append(l.Columns, heading{c.Name, c.Help, isNumber(c)})

@@ -56,8 +56,8 @@ func newPage(s *study, g *gallery) *page {
 	}
 	// Declared figures come first, so that they get the file names that they ask for.
 	add("figures", "The study's figures", s.declaredFigures())
-	add("ranking", "Which model queues like the reference", s.rankingFigures(), s.list(result.Ranking.Name, "Ranking", "rank"))
-	add("capacity", "What the target needs", s.capacityFigures(), s.list(result.Capacity.Name, "Capacity", "source", "queue", "class", "value"))
+	add("ranking", "Which model queues like the reference", s.rankingFigures(), s.list(result.Ranking.Name, "Ranking"))
+	add("capacity", "What the target needs", s.capacityFigures(), s.list(result.Capacity.Name, "Capacity"))
 	add("queueing", "Queueing", s.gridFigures(s.cellTable()),
 		cmp.Or(s.list(result.Summary.Name, "Means of each cell"), s.list(result.Cells.Name, "Cells")))
 	add("classes", "Classes", s.gridFigures(result.Classes.Name), s.list(result.Classes.Name, "Each class"))
@@ -67,7 +67,28 @@ func newPage(s *study, g *gallery) *page {
 	add("traffic", "Traffic", s.tailFigures(distributions, false),
 		s.list(result.Traffic.Name, "Statistics of each source"), s.list(result.Fits.Name, "Fitted parameters"))
 	add("correlation", "Correlation", append(s.acfFigures(), s.hurstFigures()...), s.list(result.Hurst.Name, "Hurst estimates"))
+	p.promote(s.mostChecked())
 	return p
+}
+
+// mostChecked returns the section on the table that over half the checks read, if there is one.
+func (s *study) mostChecked() string {
+	sections := map[string]string{"classes": "classes", "series": "series", "acf": "correlation", "hurst": "correlation"}
+	checks := s.load(result.Checks.Name, nil, "table")
+	for _, name := range checks.column("table").words {
+		if 2*checks.having("table", name).rows > checks.rows {
+			return sections[name]
+		}
+	}
+	return ""
+}
+
+// promote moves a section ahead of all but those that the scenario asked for outright.
+func (p *page) promote(id string) {
+	rank := func(section part) int {
+		return -slices.Index([]string{id, "capacity", "ranking", "figures"}, section.ID)
+	}
+	slices.SortStableFunc(p.Sections, func(a, b part) int { return rank(a) - rank(b) })
 }
 
 func (p *page) render() ([]byte, error) {

@@ -81,7 +81,7 @@ func TestPageOpensWithTheFindings(t *testing.T) {
 	f.add(result.Cells, record{"source": "poisson", "engine": "kingman", "load": 1.5, "status": "unstable", "note": "the load is over 1"})
 	_, files := render(t, f.store(t, table.Arrow))
 	wantInOrder(t, files["report.html"], "Findings", "Stand-in data.", "1 check failed", "1 check passed", "21 cells ok", "1 cell unstable",
-		"Broken", "0.3", "at most 0.1", "Held", "1.2 ms", "1.25 ms (1 ms to 1.5 ms)", "published", "the load is over 1", "<svg")
+		"Broken", "0.3", "at most 0.1", "Held", "1.2 ms", "1.25 ms", "1 ms to 1.5 ms", "published", "the load is over 1", "<svg")
 	if !strings.Contains(files["figures/wait_mean_s_vs_load.svg"], "Stand-in") || strings.Contains(files["figures/acf.svg"], "Stand-in") {
 		t.Error("the stand-in is not marked on just the figures that use it")
 	}

@@ -3,6 +3,7 @@ package report
 import (
 	"iter"
 	"maps"
+	"math"
 	"slices"
 	"strings"
 
@@ -43,23 +44,19 @@ func (s *study) cellTable() string {
 
 // declared returns the columns that a table has beyond those of its cell or source.
 func declared(name string) []table.Column {
-	for _, t := range result.Tables {
-		if t.Name == name {
-			return t.Columns
-		}
+	if t := result.Named(name); t != nil {
+		return t.Columns
 	}
 	return nil
 }
 
-// columns returns those of a table. Bare CSV gets back its units and keys.
+// columns returns those of a table. Bare CSV gets back its units.
 func (s *study) columns(name string) []table.Column {
 	columns, own := s.Columns(name), declared(name)
-	if s.FormatVersion == 0 {
+	if !slices.ContainsFunc(columns, func(c table.Column) bool { return c.Unit != "" || c.Help != "" }) {
 		for i, c := range columns {
-			if at := table.Index(own, c.Name); at >= 0 {
-				columns[i].Unit, columns[i].Key = own[at].Unit, own[at].Key
-			} else {
-				columns[i].Unit = suffixUnits[c.Name[strings.LastIndex(c.Name, "_")+1:]]
+			if columns[i].Unit = suffixUnit(c.Name); table.Index(own, c.Name) >= 0 {
+				columns[i].Unit = own[table.Index(own, c.Name)].Unit
 			}
 		}
 	}
@@ -86,6 +83,8 @@ func buffer(packets, bytes table.Value) table.Value {
 	switch {
 	case !packets.IsNull():
 		return table.Text(graph.Quantity(packets.Float(), "packets", 15))
+	case math.Mod(bytes.Float(), 1024) == 0 && math.Mod(bytes.Float(), 1000) != 0:
+		return table.Text(graph.Quantity(bytes.Float()/1024, "KiB", 15))
 	case !bytes.IsNull():
 		return table.Text(graph.Quantity(bytes.Float(), "B", 15))
 	}
@@ -102,7 +101,7 @@ func (s *study) identity(name string) []string {
 		switch c.Name {
 		case "scenario", "cell_id", "replication", "seed", "stand_in", bufferPackets, bufferBytes:
 		case "load", "link_bps": // one follows from the other
-			if s.FormatVersion == 0 || slices.Contains(s.Axes, c.Name) {
+			if len(s.Axes) == 0 || slices.Contains(s.Axes, c.Name) {
 				names = append(names, c.Name)
 			}
 		default:

@@ -19,7 +19,7 @@ type sweep struct {
 }
 
 // sweeps divides a frame among the axes of its grid. The axis that strings the most
-// rows into lines comes first; rows that it leaves go to the next, and the last
+// rows into the longest lines comes first; rows that it leaves go to the next, and the last
 // of them to a dot plot.
 func sweeps(f *frame, axes []string) []sweep {
 	reaches := make([]reach, len(axes))
@@ -30,18 +30,18 @@ func sweeps(f *frame, axes []string) []sweep {
 	var chosen []reach
 	for len(chosen) < maxSweeps {
 		var best reach
-		most := 0
+		most := 0.0
 		for _, r := range reaches {
-			if n := r.adds(covered); n > most || n == most && n > 0 && r.appeal > best.appeal {
-				best, most = r, n
+			if gain := r.gain(covered); gain > most {
+				best, most = r, gain
 			}
 		}
 		if most == 0 {
 			break
 		}
 		chosen = append(chosen, best)
-		for row, in := range best.rows {
-			covered[row] = covered[row] || in
+		for row, length := range best.lengths {
+			covered[row] = covered[row] || length > 0
 		}
 	}
 	left := f.filter(func(row int) bool { return !covered[row] })
@@ -49,7 +49,7 @@ func sweeps(f *frame, axes []string) []sweep {
 	var all []sweep
 	for _, r := range chosen {
 		all = append(all, sweep{r.x.Name, f.filter(func(row int) bool {
-			return r.rows[row] || loose.len() <= maxLevels && !covered[row] && r.x.null(row)
+			return r.lengths[row] > 0 || loose.len() <= maxLevels && !covered[row] && r.x.null(row)
 		})})
 	}
 	if loose.len() > 1 {
@@ -58,42 +58,45 @@ func sweeps(f *frame, axes []string) []sweep {
 	return all
 }
 
-// reach says which rows lie on lines of three or more points along an axis.
+// reach gives the length of the line that each row lies on along an axis, or 0 if
+// that is under three points.
 type reach struct {
-	x      *column
-	rows   []bool
-	appeal int // the length of its longest line; the link is the usual axis, and counts double
+	x       *column
+	lengths []int
 }
 
 func reachOf(f *frame, x *column) reach {
-	r := reach{x: x}
 	if f.partition(x).len() < 3 {
-		return r
+		return reach{}
 	}
 	_, lines := f.dimensions(x)
-	lengths := make([]int, lines.len())
+	points := make([]int, lines.len())
 	for _, row := range lines.split(x).first {
 		if !x.null(row) {
-			lengths[lines.part[row]]++
+			points[lines.part[row]]++
 		}
 	}
-	r.rows, r.appeal = make([]bool, f.rows), slices.Max(lengths)
+	r := reach{x, make([]int, f.rows)}
 	for row, line := range lines.part {
-		r.rows[row] = lengths[line] >= 3 && !x.null(row)
-	}
-	if x.Name == "load" || x.Name == "link_bps" {
-		r.appeal *= 2
+		if points[line] >= 3 && !x.null(row) {
+			r.lengths[row] = points[line]
+		}
 	}
 	return r
 }
 
-func (r reach) adds(covered []bool) (n int) {
-	for row, in := range r.rows {
-		if in && !covered[row] {
-			n++
+// gain weighs the rows that an axis would add. The link is the usual axis, and wins a near tie.
+func (r reach) gain(covered []bool) float64 {
+	sum := 0
+	for row, length := range r.lengths {
+		if !covered[row] {
+			sum += min(length, 30)
 		}
 	}
-	return n
+	if sum > 0 && (r.x.Name == "load" || r.x.Name == "link_bps") {
+		return 1.9 * float64(sum)
+	}
+	return float64(sum)
 }
 
 // numericAxes names the columns of a frame that a measure can be drawn against.
@@ -103,6 +106,16 @@ func numericAxes(f *frame) []string {
 		axes = append(axes, bufferPackets, bufferBytes)
 	}
 	return axes
+}
+
+// compares reports whether a measure has more than zeros, or one lone dot, to show.
+func (w sweep) compares(y string) bool {
+	c := w.data.column(y)
+	if !c.informative() || w.x != "" {
+		return c.informative()
+	}
+	_, dots := w.data.filter(func(row int) bool { return !c.null(row) }).dimensions(nil)
+	return dots.len() > 1
 }
 
 // design returns the figure of one measure in a sweep.

@@ -74,11 +74,15 @@ func (f *fitted) spans(panels []Panel) (x, y span) {
 	x = span{math.Inf(1), math.Inf(-1)}
 	y = x
 	eachPoint(panels, func(l *Line, p Point) {
-		if f.logX && p.X <= f.X.Floor || f.logY && p.Y <= f.Y.Floor {
+		hidden := f.logY && p.Y <= f.Y.Floor
+		if f.logX && p.X <= f.X.Floor || hidden && f.Y.Floor > 0 {
 			return
 		}
 		if l.Shape != Level {
-			x.include(p.X)
+			x.include(p.X) // even of a zero on a log scale, so that its absence shows
+		}
+		if hidden {
+			return
 		}
 		y.include(p.Y)
 		y.include(p.High)

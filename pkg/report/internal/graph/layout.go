@@ -14,6 +14,7 @@ const (
 	narrow, wide vg.Length = 370, 750 // one column of a page, and both
 	edge         vg.Length = 6
 	lineHeight   vg.Length = 15
+	titleHeight  vg.Length = 11.5
 	swatch       vg.Length = 24
 )
 
@@ -92,18 +93,20 @@ func (d *Drawing) measure() {
 	if d.freeAcross {
 		d.footer += lineHeight
 	}
-	if slices.ContainsFunc(d.Panels, func(p Panel) bool { return p.Title != "" }) {
-		d.title = lineHeight + 2
-	}
 	d.wrapLegend()
 	d.head = edge + lineHeight*vg.Length(len(d.legend)) + 3
 	if d.Warning != "" {
 		d.head += lineHeight
 	}
 	d.panel.X = (d.width - d.indent - 2*edge - d.gutter*vg.Length(d.columns-1)) / vg.Length(d.columns)
+	for _, p := range d.Panels {
+		if p.Title != "" {
+			d.title = max(d.title, 6+titleHeight*vg.Length(len(wrap(p.Title, d.panel.X+4))))
+		}
+	}
 	d.panel.Y = [...]vg.Length{190, 180, 150, 115}[d.columns-1]
 	if d.Categories != nil {
-		d.panel.Y = vg.Length(len(d.Categories))*max(19, 7*vg.Length(len(d.Legend))+5) + 6
+		d.panel.Y = vg.Length(len(d.Categories))*max(19, 6*vg.Length(len(d.Legend))+12) + 6
 	}
 	d.height = d.head + vg.Length(d.rows)*(d.title+d.panel.Y+d.footer) - d.footer + 2*lineHeight + 4 + edge
 }
@@ -112,10 +115,15 @@ func (e Entry) width() vg.Length { return swatch + 4 + width(e.Label, tickSize) 
 
 // wrapLegend breaks the legend into lines above the panels, where it covers nothing.
 func (d *Drawing) wrapLegend() {
-	used := d.width
+	var whole vg.Length
 	for _, e := range d.Legend {
+		whole += e.width()
+	}
+	used := d.width
+	dashes := slices.IndexFunc(d.Legend, func(e Entry) bool { return e.Style == Neutral }) // they stay together
+	for i, e := range d.Legend {
 		e.Label = shorten(e.Label, d.width-swatch-4*edge)
-		if used += e.width(); used > d.width-edge {
+		if used += e.width(); used > d.width-edge || i == dashes && whole > d.width-edge {
 			d.legend, used = append(d.legend, nil), e.width()
 		}
 		d.legend[len(d.legend)-1] = append(d.legend[len(d.legend)-1], e)
@@ -133,10 +141,13 @@ func (d *Drawing) draw(c *draw.Canvas) {
 			Y: d.height - d.head - (row+1)*(d.title+d.panel.Y) - row*d.footer,
 		}
 		area := draw.Canvas{Canvas: c.Canvas, Rectangle: vg.Rectangle{Min: corner, Max: corner.Add(d.panel)}}
-		p := pane{Canvas: &area, horizontal: d.horizontal[i], vertical: d.vertical[i], sideways: d.Categories != nil}
+		p := pane{Canvas: &area, horizontal: d.horizontal[i], vertical: d.vertical[i], sideways: d.Categories != nil, lines: len(d.Panels[i].Lines)}
 		p.drawAxes(d.freeAcross || i+d.columns >= len(d.Panels), d.freeUp || column == 0, d.width)
 		p.drawLines(d.Panels[i].Lines)
-		write(c, shorten(d.Panels[i].Title, d.panel.X+8), tickSize, ink, area.Min.X, area.Max.Y+5, left)
+		lines := wrap(d.Panels[i].Title, d.panel.X+4)
+		for k, line := range lines {
+			write(c, line, tickSize, ink, area.Min.X, area.Max.Y+5+titleHeight*vg.Length(len(lines)-1-k), left)
+		}
 	}
 	write(c, shorten(d.across, d.width*0.8), labelSize, ink, (d.indent+d.width-2*edge)/2, edge+3, centre)
 	if d.up != "" {
@@ -165,10 +176,10 @@ func (d *Drawing) drawHead(c *draw.Canvas) {
 	for _, entries := range d.legend {
 		x := max(edge, min(d.indent, d.width-edge-longest))
 		for _, e := range entries {
-			if d.Categories == nil {
+			if d.Categories == nil && d.uses(e.Style, Marked, Plain, Steps, Level, Guide) {
 				c.StrokeLine2(e.Style.line(), x, y+3, x+swatch, y+3)
 			}
-			if d.marked(e.Style) {
+			if d.uses(e.Style, Marked, Scatter) {
 				e.Style.mark(c, vg.Point{X: x + swatch/2, Y: y + 3}, markerSize)
 			}
 			write(c, e.Label, tickSize, ink, x+swatch+4, y, left)
@@ -178,11 +189,11 @@ func (d *Drawing) drawHead(c *draw.Canvas) {
 	}
 }
 
-// marked reports whether the legend's entry for a style needs a marker.
-func (d *Drawing) marked(s Style) bool {
+// uses reports whether a line that a legend's entry stands for has one of the shapes.
+func (d *Drawing) uses(s Style, shapes ...Shape) bool {
 	for _, p := range d.Panels {
 		for _, l := range p.Lines {
-			if (l.Shape == Marked || l.Shape == Scatter) && (l.Style.colour == s.colour || s.colour == Neutral.colour && l.Style.dash == s.dash) {
+			if slices.Contains(shapes, l.Shape) && (l.Style.colour == s.colour || s.colour == Neutral.colour && l.Style.dash == s.dash) {
 				return true
 			}
 		}

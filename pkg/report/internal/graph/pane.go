@@ -15,6 +15,7 @@ type pane struct {
 	*draw.Canvas
 	horizontal, vertical *ruler
 	sideways             bool
+	lines                int // how many it holds
 }
 
 // drawAxes draws the grid and ticks, and labels them below and at the left if asked.
@@ -40,7 +41,9 @@ func (p *pane) drawAxes(below, beside bool, pageWidth vg.Length) {
 	for _, t := range p.vertical.ticks {
 		y := p.Y(p.vertical.at(t.value))
 		segment(&marks, p.Min.X, y, p.Min.X-t.length(), y)
-		if t.text != "" {
+		if between := p.Y(p.vertical.at(t.value - 0.5)); p.sideways && p.lines > 1 {
+			segment(&grid, p.Min.X, between, p.Max.X, between)
+		} else if t.text != "" {
 			segment(&grid, p.Min.X, y, p.Max.X, y)
 		}
 		if beside {
@@ -167,8 +170,10 @@ func (p *pane) drawLine(l Line) {
 		}
 		p.StrokeLines(style, p.ClipLinesXY(runs...)...)
 	}
+	// Markers on only some points are worth having only to tell lines apart.
+	marked := l.Shape == Scatter || l.Shape == Marked && (stride == 1 || p.lines > 1)
 	for _, run := range runs {
-		for i := 0; i < len(run) && (l.Shape == Marked || l.Shape == Scatter || len(run) == 1); i += stride {
+		for i := 0; i < len(run) && (marked || len(run) == 1); i += stride {
 			if p.Contains(run[i]) {
 				l.Style.mark(p.Canvas, run[i], size)
 			}

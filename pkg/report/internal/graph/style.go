@@ -69,7 +69,7 @@ func (s Style) Variant(i int) Style {
 
 func (s Style) line() draw.LineStyle {
 	l := draw.LineStyle{Color: s.colour, Width: 1.2, Dashes: dashes[s.dash]}
-	if s.bold {
+	if s.bold && s.dash == 0 {
 		l.Width = 2
 	}
 	return l

@@ -68,6 +68,22 @@ func shorten(s string, room vg.Length) string {
 	return s
 }
 
+// wrap breaks text at commas into at most three lines that fit.
+func wrap(s string, room vg.Length) []string {
+	var lines []string
+	for _, part := range strings.SplitAfter(s, ", ") {
+		if last := len(lines) - 1; last == 2 || last >= 0 && width(lines[last]+part, tickSize) <= room {
+			lines[last] += part
+		} else {
+			lines = append(lines, part)
+		}
+	}
+	for i, line := range lines {
+		lines[i] = shorten(strings.TrimSpace(line), room)
+	}
+	return lines
+}
+
 // Where text lies in relation to its anchor.
 const (
 	left   = 0.0

@@ -33,6 +33,9 @@ func readable(x float64, unit string) multiple {
 // that people read: "1.25 ms". A whole part is never rounded.
 func Quantity(x float64, unit string, digits int) string {
 	m := readable(x, unit)
+	if unit == "B" && x < 1e4 && math.Mod(x, 1000) != 0 { // as sizes of packets are known
+		m = multiples[unit][0]
+	}
 	return strings.TrimSpace(number(x/m.size, digits) + " " + m.name)
 }
 

@@ -15,8 +15,8 @@ import (
 // with what was chosen for a cell in place of the hash of its whole definition.
 func roles(name string, before, after *table.Results, shared []string) (keys, names []string) {
 	var own []table.Column
-	if i := slices.IndexFunc(result.Tables, func(t *result.Table) bool { return t.Name == name }); i >= 0 {
-		own = result.Tables[i].Columns
+	if t := result.Named(name); t != nil {
+		own = t.Columns
 	}
 	described := slices.Concat(before.Columns(name), after.Columns(name))
 	bare := before.FormatVersion == 0 && after.FormatVersion == 0
