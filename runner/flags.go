@@ -48,10 +48,16 @@ func (f *flags) writing(cmd *cobra.Command) {
 	s.BoolVarP(&f.quiet, "quiet", "q", false, "print only warnings and failures")
 }
 
+// placing adds the flags that decide which folder is used, and what is reused from it.
+func (f *flags) placing(cmd *cobra.Command) {
+	cmd.Flags().StringVarP(&f.Out, "out", "o", "", "put the tables in `DIR` (default results/NAME)")
+	cmd.Flags().BoolVar(&f.Fresh, "fresh", false, "compute again what earlier runs have kept")
+}
+
 // computing adds the flags that decide how the work is done.
 func (f *flags) computing(cmd *cobra.Command) {
 	s := cmd.Flags()
-	s.StringVarP(&f.Out, "out", "o", "", "put the tables in `DIR` (default results/NAME)")
+	s.Func("shard", "compute only share `I/N` of the grid, for runner merge to join", f.parseShard)
 	s.FuncP("jobs", "j", "use `N` cores (default all)", positive(&f.Jobs))
 	s.Func("memory", "hold at most `SIZE` in all passes at once (default 1GiB)", func(text string) error {
 		var size queue.Limit
@@ -61,7 +67,6 @@ func (f *flags) computing(cmd *cobra.Command) {
 		f.Memory = size.Bytes
 		return nil
 	})
-	s.BoolVar(&f.Fresh, "fresh", false, "compute again what earlier runs have kept")
 }
 
 func positive(to *int) func(string) error {

@@ -38,8 +38,8 @@ scenario or input; 130 interrupted.`,
 	}
 	f.reading(cmd)
 	f.writing(cmd)
+	f.placing(cmd)
 	f.computing(cmd)
-	cmd.Flags().Func("shard", "compute only share `I/N` of the grid, for runner merge to join", f.parseShard)
 	return cmd
 }
 

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"os"
 	"slices"
@@ -15,7 +14,6 @@ import (
 	"lindley/pkg/internal/journal"
 	"lindley/pkg/internal/outdir"
 	"lindley/pkg/internal/result"
-	"lindley/pkg/report"
 	"lindley/pkg/table"
 )
 
@@ -44,10 +42,7 @@ func publish(ctx context.Context, g *grid.Grid, f *facts, j *journal.Journal, di
 		return writeError(errClose)
 	}
 	if !o.NoReport {
-		if err := stage.Describe(manifest); err != nil {
-			return writeError(err)
-		}
-		if err := draw(stage.Path, stage, o.Report); err != nil {
+		if err := draw(stage, manifest, o.Report); err != nil {
 			return err
 		}
 	}
@@ -147,56 +142,4 @@ func (ts *tableFiles) close() error {
 		}
 	}
 	return ts.err
-}
-
-// draw stages the report of the tables in a folder.
-func draw(dir string, stage *outdir.Stage, o report.Options) error {
-	results, err := table.Open(dir)
-	if err != nil {
-		return err
-	}
-	files, err := report.Render(results, o)
-	if err != nil {
-		return fmt.Errorf("drawing the report: %w; --no-report writes the tables without it", err)
-	}
-	for _, f := range files {
-		if err := stage.Add(f.Name, f.Data); err != nil {
-			return writeError(err)
-		}
-	}
-	return nil
-}
-
-// Report draws the report of a folder of results again, from its tables alone,
-// and returns the files that it wrote.
-func Report(dir string, o report.Options) (_ []string, err error) {
-	results, err := table.Open(dir)
-	if err = errors.Join(err, o.Check()); err != nil {
-		return nil, &InputError{err}
-	}
-	manifest, err := table.ReadManifest(dir)
-	if errors.Is(err, os.ErrNotExist) { // the tables were copied without it
-		manifest = &table.Manifest{Metadata: results.Metadata, Format: results.Format, Tables: map[string][]table.Column{}}
-		manifest.FormatVersion = table.FormatVersion
-		for _, name := range results.Tables() {
-			manifest.Tables[name] = results.Columns(name)
-		}
-	} else if err != nil {
-		return nil, &InputError{err}
-	}
-	held, err := outdir.Open(dir, "")
-	if err != nil {
-		return nil, classify(err)
-	}
-	defer held.Close()
-	stage, err := held.Stage()
-	if err != nil {
-		return nil, err
-	}
-	defer stage.Discard()
-	if err := draw(dir, stage, o); err != nil {
-		return nil, err
-	}
-	files, err := stage.Commit(manifest)
-	return files, classify(err)
 }

@@ -69,7 +69,7 @@ func (d *Decoder) Values(k *Key, n *document.Node) []table.Value {
 // value reads the value of a key, or an axis of values.
 func (d *Decoder) value(k *Key, n *document.Node) *Space {
 	f := k.best(n)
-	if f != nil && f.Type == nodeType {
+	if f != nil && isRaw(f.Type) {
 		return d.typed(k, f, f.Type, n)
 	}
 	switch {

@@ -66,6 +66,11 @@ func FormOf(t reflect.Type) (Form, reflect.Type) {
 	}
 }
 
+func isRaw(t reflect.Type) bool {
+	form, _ := FormOf(t)
+	return form == Raw
+}
+
 // fit scores how well a type takes a value as a whole: 0 if it cannot, and
 // highest where nothing has to be converted.
 func fit(t reflect.Type, n *document.Node) int {

@@ -21,12 +21,20 @@ const (
 type Check struct {
 	*grid.Expect
 	subjects, partners *points
+	// owners is where without its terms on the table's own columns. Which rows a
+	// source or cell has depends on its packets, so other packets excuse their absence.
+	owners           grid.Selector
+	standIn, foreign bool
 }
 
 // NewCheck starts a check of an expectation of the grid.
 func NewCheck(g *grid.Grid, x *grid.Expect) *Check {
 	layout := g.Layout(x.Table)
-	return &Check{x, newPoints(layout, x.Column.Name), newPoints(layout, x.Column.Name)}
+	own := func(t grid.Term) bool { return t.Column >= len(layout.All)-len(layout.Columns) }
+	return &Check{
+		Expect: x, subjects: newPoints(layout, x.Column.Name), partners: newPoints(layout, x.Column.Name),
+		owners: slices.DeleteFunc(slices.Clone(x.Where), own),
+	}
 }
 
 // Add shows the check a row of any table.
@@ -39,6 +47,8 @@ func (c *Check) Add(row *Row) {
 		c.partners.add(row)
 	} else if c.Where.Matches(row.Source, row.Cell, row.Values) { // no row is its own partner
 		c.subjects.add(row)
+	} else if (row.StandIn || row.Foreign) && c.owners.Matches(row.Source, row.Cell, row.Values) {
+		c.standIn, c.foreign = c.standIn || row.StandIn, c.foreign || row.Foreign
 	}
 }
 
@@ -52,7 +62,10 @@ type Verdict struct {
 // Verdict judges the rows so far. Under strict, a skip is a failure.
 func (c *Check) Verdict(strict bool) Verdict {
 	v := Verdict{Status: Passed}
-	if len(c.subjects.list) == 0 {
+	foreign := false
+	if len(c.subjects.list) == 0 && (c.standIn || c.foreign) {
+		v.standIn, foreign = c.standIn, c.foreign
+	} else if len(c.subjects.list) == 0 {
 		v.Status, v.Note = Failed, "no row of "+c.Table.Name+" matches where"
 		if c.Versus != nil {
 			v.Note += ", other than those that versus names"
@@ -64,7 +77,7 @@ func (c *Check) Verdict(strict bool) Verdict {
 		varies = append(varies, term.Varies...)
 	}
 	pairs := newPairing(c.partners, varies)
-	worst, foreign := math.Inf(1), false
+	worst := math.Inf(1)
 	for _, p := range c.subjects.list {
 		o := c.observe(p, pairs)
 		if o.standIn || o.foreign { // the other rows are still held to it

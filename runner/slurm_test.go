@@ -1,0 +1,146 @@
+//go:build slurm && linux
+
+package main
+
+import (
+	"crypto/rand"
+	"fmt"
+	"maps"
+	"net"
+	"os"
+	"os/exec"
+	"os/user"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"syscall"
+	"testing"
+)
+
+// One node on the loopback address, which claims two processors whatever it has.
+const slurmConf = `
+ClusterName=test
+SlurmctldHost=%[1]s(127.0.0.1)
+SlurmctldPort=%[2]d
+SlurmdPort=%[3]d
+SlurmUser=%[4]s
+SlurmdUser=%[4]s
+AuthType=auth/munge
+AuthInfo=socket=%[5]s/munge.socket
+StateSaveLocation=%[5]s/state
+SlurmdSpoolDir=%[5]s/spool
+SlurmctldPidFile=%[5]s/slurmctld.pid
+SlurmdPidFile=%[5]s/slurmd.pid
+CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
+ProctrackType=proctrack/linuxproc
+TaskPlugin=task/none
+SlurmdParameters=config_overrides
+MpiDefault=none
+MailProg=/bin/true
+SelectType=select/cons_tres
+SelectTypeParameters=CR_CPU
+SchedulerParameters=sched_interval=1,batch_sched_delay=0
+ReturnToService=2
+NodeName=node NodeHostname=%[1]s NodeAddr=127.0.0.1 CPUs=2 RealMemory=4000
+PartitionName=test Nodes=node Default=YES MaxTime=INFINITE State=UP
+`
+
+func freePort(t *testing.T) int {
+	l, err := net.Listen("tcp", "127.0.0.1:0")
+	must(t, err)
+	defer l.Close()
+	return l.Addr().(*net.TCPAddr).Port
+}
+
+// daemon starts a program in the foreground, and stops it by its process id.
+func daemon(t *testing.T, dir, program string, args ...string) {
+	log, err := os.Create(filepath.Join(dir, program+".log"))
+	must(t, err)
+	cmd := exec.Command(program, args...)
+	cmd.Stdout, cmd.Stderr = log, log
+	must(t, cmd.Start())
+	t.Cleanup(func() {
+		_, _, _ = cmd.Process.Signal(syscall.SIGTERM), cmd.Wait(), log.Close()
+		if text, _ := os.ReadFile(log.Name()); t.Failed() {
+			t.Logf("%s:\n%s", program, text)
+		}
+	})
+}
+
+func output(program string, args ...string) string {
+	out, _ := exec.Command(program, args...).Output()
+	return strings.TrimSpace(string(out))
+}
+
+func startSlurm(t *testing.T) {
+	dir, err := os.MkdirTemp("", "slurm") // a socket's path must be short
+	must(t, err)
+	t.Cleanup(func() { os.RemoveAll(dir) })
+	me, err := user.Current()
+	must(t, err)
+	conf, key := filepath.Join(dir, "slurm.conf"), filepath.Join(dir, "munge.key")
+	must(t, os.WriteFile(conf, fmt.Appendf(nil, slurmConf, "localhost", freePort(t), freePort(t), me.Username, dir), 0o644))
+	must(t, os.WriteFile(key, []byte(rand.Text()+rand.Text()), 0o600))
+	t.Setenv("SLURM_CONF", conf)
+	t.Setenv("PATH", os.Getenv("PATH")+":/usr/sbin")
+
+	daemon(t, dir, "munged", "--foreground", "--force", "--key-file="+key, "--socket="+dir+"/munge.socket",
+		"--pid-file="+dir+"/munged.pid", "--seed-file="+dir+"/munged.seed")
+	await(t, "munged", nonEmpty(dir+"/munged.pid"))
+	daemon(t, dir, "slurmctld", "-D")
+	daemon(t, dir, "slurmd", "-D", "-N", "node")
+	await(t, "the node", func() bool { return output("sinfo", "--noheader", "--format=%T") == "idle" })
+	t.Cleanup(func() {
+		output("scancel", "--me")
+		await(t, "the jobs to end", func() bool { return output("squeue", "--noheader") == "" })
+	})
+}
+
+func TestSlurm(t *testing.T) {
+	startSlurm(t)
+	dir := filepath.Join(t.TempDir(), `it's a "folder" $(false); 100%a`)
+	must(t, os.Mkdir(dir, 0o777))
+	// Each of four shards takes a few seconds.
+	must(t, os.WriteFile(filepath.Join(dir, "my study.toml"), []byte(strings.Replace(long, "60", "2000", 1)+`
+		[[expect]]
+		column = "packets"
+		value = 200_000`), 0o666))
+	common := []string{"my study.toml", "--set", "description=a 'b' `c`", "--format", "csv"}
+	start(t, dir, "runner", append(common, "--out", "whole")...).finish(t, 0)
+	out := filepath.Join(dir, "o ut")
+	submit := func(more ...string) *process {
+		return start(t, dir, "runner", append(append([]string{"submit", "--out", "o ut", "--shards", "4",
+			"--partition", "test", "--time", "10", "--memory", "1G", "--cpus", "1"}, common...), more...)...)
+	}
+
+	text := submit().finish(t, 0)
+	array := regexp.MustCompile(`job (\d+) runs shards 0-3`).FindStringSubmatch(text)
+	if array == nil {
+		t.Fatal(text)
+	}
+	if job := output("squeue", "--noheader", "--jobs", array[1]+"_3", "--format=%P %l %m %c"); job != "test 10:00 1G 1" {
+		t.Errorf("Slurm was asked for %q", job)
+	}
+	if text := submit().finish(t, 0); strings.Contains(text, "runs shards") {
+		t.Errorf("queued shards were sent again:\n%s", text)
+	}
+
+	await(t, "shard 1 to be under way", nonEmpty(filepath.Join(out, ".lindley", "shard-1-of-4.journal")))
+	start(t, dir, "scancel", array[1]+"_1").finish(t, 0)
+	await(t, "the jobs to end", func() bool { return output("squeue", "--noheader") == "" })
+	logs := visible(t, filepath.Join(out, ".lindley", "slurm"))
+	if !strings.Contains(logs["merge.log"], "shard 1/4 did not finish") || len(visible(t, out)) > 0 {
+		t.Fatalf("the merge went ahead: %v", logs)
+	}
+
+	text = submit("--wait").finish(t, 0)
+	if !strings.Contains(text, "3 of 4 shards are finished") || !strings.Contains(text, "runs shards 1\n") || !strings.Contains(text, "1 passed") {
+		t.Errorf("the second submission said:\n%s", text)
+	}
+	if log := visible(t, filepath.Join(out, ".lindley", "slurm"))["shard-1.log"]; !strings.Contains(log, "reused") {
+		t.Errorf("the cancelled task's cells were not kept:\n%s", log)
+	}
+	if !maps.Equal(visible(t, out), visible(t, filepath.Join(dir, "whole"))) {
+		t.Error("the merged files differ from those of one run")
+	}
+}
