@@ -207,7 +207,8 @@ func (h *header) place(o *Options) (p places, err error) {
 			continue
 		}
 		// All of tshark's frame.time fields tell the same time.
-		if len(found) > 1 && c.key != "" && !(c.role == timeRole && strings.HasPrefix(h.names[found[0]], "frame.") && strings.HasPrefix(h.names[found[1]], "frame.")) {
+		alike := c.role == timeRole && !slices.ContainsFunc(found, func(i int) bool { return !strings.HasPrefix(h.names[i], "frame.") })
+		if len(found) > 1 && c.key != "" && !alike {
 			return p, fmt.Errorf("columns %d (%q) and %d (%q) could each be the one to read; set %s", found[0]+1, h.names[found[0]], found[1]+1, h.names[found[1]], c.key)
 		}
 		*c.index = found[0]

@@ -1,0 +1,118 @@
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"lindley/pkg/packet"
+	"lindley/pkg/scenario"
+	"lindley/pkg/table"
+	"lindley/pkg/trace"
+)
+
+func init() { commands = append(commands, newInspect) }
+
+func newInspect() *cobra.Command {
+	var set []string
+	var asJSON, strict bool
+	cmd := &cobra.Command{
+		Use:   "inspect TRACE...",
+		Short: "Say what is in a trace, and how it was read",
+		Long:  "Several files, or a pattern, are read as one trace. The name - is standard input.",
+		Example: `  runner inspect uplink.pcap.gz
+  runner inspect lbl-tcp-3.tcp --set time_column=1 --set size_column=6`,
+		Args: cobra.MinimumNArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			o, err := scenario.TraceOptions(set)
+			if err != nil {
+				return badInput(err)
+			}
+			o.Strict, o.OpenColumns = strict, table.OpenTrace
+			s, err := inspect(cmd.Context(), args, o)
+			if err != nil {
+				return badInput(err)
+			}
+			for _, text := range s.Warnings {
+				fmt.Fprintln(os.Stderr, "warning:", text)
+			}
+			if !asJSON {
+				return printSummary(os.Stdout, s)
+			}
+			out := json.NewEncoder(os.Stdout)
+			out.SetIndent("", "  ")
+			return out.Encode(s)
+		},
+	}
+	cmd.Flags().StringArrayVar(&set, "set", nil, "give a `key=value` of a trace source, as in time_unit=us (repeatable)")
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print one JSON object")
+	cmd.Flags().BoolVar(&strict, "strict", false, "fail on a file that is cut short")
+	return cmd
+}
+
+func inspect(ctx context.Context, patterns []string, o trace.Options) (*trace.Summary, error) {
+	var paths []string
+	for _, pattern := range patterns {
+		// Where nothing matches, opening the name itself gives the message.
+		found, _ := trace.Glob(pattern)
+		if len(found) == 0 {
+			found = []string{pattern}
+		}
+		paths = append(paths, found...)
+	}
+	r, err := trace.Open(paths, o)
+	if err != nil {
+		return nil, err
+	}
+	err = packet.Each(packet.WithContext(ctx, r), func(*packet.Batch) error { return nil })
+	return new(r.Summary()), err
+}
+
+func printSummary(w io.Writer, s *trace.Summary) error {
+	var text strings.Builder
+	line := func(when bool, name, format string, args ...any) {
+		if when {
+			fmt.Fprintf(&text, "%-12s %s\n", name, fmt.Sprintf(format, args...))
+		}
+	}
+	line(s.Files > 1, "files", "%d", s.Files)
+	line(true, "format", "%s", s.Format)
+	line(s.Compression != "", "compression", "%s", s.Compression)
+	line(s.Encoding != "", "dialect", "%s, delimiter %q, decimal %q", s.Encoding, s.Delimiter, s.Decimal)
+	line(s.Preamble+int(s.Comments) > 0, "other lines", "%d above the packets, %d among them", s.Preamble, s.Comments)
+	line(len(s.Columns) > 0, "columns", "%q", s.Columns)
+	line(s.TimeColumn != "" && !s.Gaps, "times", "%s, from column %s", s.TimeUnit, s.TimeColumn)
+	line(s.Gaps, "gaps", "%s, from column %s", s.TimeUnit, s.TimeColumn)
+	line(s.SizeColumn != "", "sizes", "%s, from column %s", s.SizeUnit, s.SizeColumn)
+	for _, description := range s.Interfaces {
+		line(true, "interface", "%s", description)
+	}
+	line(true, "packets", "%d", s.Packets)
+	line(true, "bytes", "%d", s.Bytes)
+	line(true, "duration", "%v s", table.Float(s.Duration))
+	line(s.Duration > 0, "rate", "%s, %s", prefixed(s.BitRate, "bit/s"), prefixed(float64(s.Packets)/s.Duration, "packets/s"))
+	line(true, "size range", "%d to %d B, mean %.1f B", s.MinSize, s.MaxSize, float64(s.Bytes)/float64(s.Packets))
+	line(len(s.Classes) > 0, "classes", "%q", s.Classes)
+	line(len(s.Destinations) > 0, "destinations", "%d", len(s.Destinations))
+	line(s.Filtered > 0, "filtered out", "%d", s.Filtered)
+	line(s.Reordered > 0, "reordered", "%d", s.Reordered)
+	line(s.Lost > 0, "lost", "%d", s.Lost)
+	line(true, "digest", "%s", s.Digest)
+	line(len(s.Warnings) > 0, "warnings", "%d", len(s.Warnings))
+	_, err := io.WriteString(w, text.String())
+	return err
+}
+
+// prefixed writes a rate to four digits.
+func prefixed(x float64, unit string) string {
+	prefixes := []string{"", "k", "M", "G", "T"}
+	for ; x >= 1000 && len(prefixes) > 1; prefixes = prefixes[1:] {
+		x /= 1000
+	}
+	return fmt.Sprintf("%.4g %s%s", x, prefixes[0], unit)
+}
