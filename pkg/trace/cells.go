@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"strconv"
 	"strings"
 	"unicode/utf8"
 
@@ -179,6 +180,14 @@ func labelName(cell []byte) (string, error) {
 	return cmp.Or(norm.NFC.String(printable(bytes.ReplaceAll(cell, []byte(`""`), []byte(`"`)))), otherLabel), nil
 }
 
+// destinationName is labelName for names that only need telling apart, in any code page.
+func destinationName(cell []byte) (string, error) {
+	if !utf8.Valid(cell) {
+		cell = strconv.AppendQuote(nil, string(cell))
+	}
+	return labelName(cell)
+}
+
 // addLabels appends the class and destination of the packet last added to b,
 // and takes that packet back if it fails.
 func (s *session) addLabels(b *block, class, destination []byte) (err error) {
@@ -188,7 +197,7 @@ func (s *session) addLabels(b *block, class, destination []byte) (err error) {
 		b.class = append(b.class, id)
 	}
 	if s.destinations != nil {
-		id, fault := s.destinations.id(destination, labelName)
+		id, fault := s.destinations.id(destination, destinationName)
 		b.dest, err = append(b.dest, id), cmp.Or(err, fault)
 	}
 	if err != nil {

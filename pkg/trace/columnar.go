@@ -55,6 +55,10 @@ func (v *Vector) appendText(text []byte, i int) []byte {
 
 var tickUnits = map[packet.Time]string{packet.Second: "s", packet.Millisecond: "ms", packet.Microsecond: "us", packet.Nanosecond: "ns"}
 
+// sniffArrow knows a file by its name, and a stream by the marker, length and
+// root offset of its first message.
+var sniffArrow = magic("ARROW1", "\xff\xff\xff\xff???\x00?\x00\x00\x00")
+
 // columnar is the decoder of Parquet and Arrow.
 type columnar struct {
 	*session

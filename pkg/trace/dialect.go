@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 )
 
 // dialect is how one text file is written. Goroutines share it unchanged.
@@ -34,26 +35,14 @@ var delimiterNames = map[byte]string{' ': "space", '\t': "tab", ',': ",", ';': "
 // detect works out the dialect from whole lines at the top of a file, and
 // returns where its packets start. It returns io.EOF if there are none.
 func detect(in *input, s *session, text []byte) (d *dialect, start int, err error) {
-	var delimiter byte
-	if hint := content(firstLine(text)); len(hint) == 5 && bytes.EqualFold(hint[:4], []byte("sep=")) && delimiterNames[hint[4]] != "" {
-		delimiter = hint[4] // Excel's way to name it
-	}
-	for c, name := range delimiterNames {
-		if name == s.Delimiter {
-			delimiter = c
-		}
-	}
-	v := surveyText(text, delimiter)
-	top := &sample{}
-	if v.delimiter == ';' {
-		top.likelyMark = ','
-	}
+	v := surveyText(text, givenDelimiter(s.Delimiter, text))
+	top := &sample{commaLikely: v.delimiter == ';'}
 	d = &dialect{delimiter: v.delimiter, quote: v.quote, date: -1}
 	above, rows := d.divide(in, s, v, top)
-	if len(rows) == 0 {
-		if len(above) > 1 && d.header == nil {
-			return nil, 0, fmt.Errorf("no line has a time and a size, and the first is %s; if this is a trace, set delimiter, encoding or format", quoted(above[0].content))
-		}
+	if len(rows) == 0 && len(above) > 1 && d.header == nil {
+		return nil, 0, fmt.Errorf("no line has a time and a size, and the first is %s; "+
+			"if this is a trace, set delimiter, encoding or format", quoted(above[0].content))
+	} else if len(rows) == 0 {
 		return nil, 0, io.EOF
 	}
 	d.measure(s, v, top, rows)
@@ -76,10 +65,22 @@ func detect(in *input, s *session, text []byte) (d *dialect, start int, err erro
 		return nil, 0, err
 	}
 	in.layout.Delimiter, in.layout.Decimal = delimiterNames[d.delimiter], string(d.mark)
-	d.loosen(s, rows, text)
+	d.loosen(s, rows)
+	d.padded = paddedLength(rows, text, p.size)
 	d.serial = s.classes != nil || s.destinations != nil || s.RefRows == "join"
 	d.quick = !d.serial && d.width == 2 && p.time == 0 && d.kind == numberTimes && d.unit.factor == 1 && !d.bits
 	return d, rows[0].start, nil
+}
+
+// givenDelimiter returns the delimiter that the key names, or else Excel's
+// first line "sep=;", or else 0.
+func givenDelimiter(key string, text []byte) byte {
+	for c, name := range delimiterNames {
+		if name == key || key == "" && strings.EqualFold(string(content(firstLine(text))), "sep="+string(c)) {
+			return c
+		}
+	}
+	return 0
 }
 
 // divide finds the header, and returns the lines above it and the rows of data.
@@ -93,7 +94,8 @@ func (d *dialect) divide(in *input, s *session, v *survey, top *sample) (above, 
 			start++
 		}
 	case v.numbersColumns():
-		s.warn("%s: the first line, %s, is taken for the numbers that pandas gives to columns; set skip_lines = 1 to confirm that", in.name, quoted(v.lines[0].content))
+		s.warn("%s: the first line, %s, is taken for the numbers that pandas gives to columns; "+
+			"set skip_lines = 1 to confirm that", in.name, quoted(v.lines[0].content))
 		top.names, start = make([]string, len(v.lines[0].fields)), 1
 		top.idle = []bool{len(v.lines[0].fields[0]) == 0}
 	default:
@@ -111,39 +113,33 @@ func (d *dialect) divide(in *input, s *session, v *survey, top *sample) (above, 
 // measure settles the number of columns, and which of them are idle.
 func (d *dialect) measure(s *session, v *survey, top *sample, rows []line) {
 	usual, _ := v.usualWidth()
-	least, most := maxLine, 0
+	most, unusual := 0, 0
 	for i := range rows {
-		least, most = min(least, filledWidth(rows[i].fields)), max(most, filledWidth(rows[i].fields))
-	}
-	switch {
-	case d.header == nil && s.TimeColumn != "" && s.SizeColumn != "" && usual > 2:
-		if d.width = most; d.delimiter == ' ' && least == usual && 10*countWidth(rows, usual) >= 9*len(rows) {
-			d.width = usual // the few longer lines are mistakes
+		width := filledWidth(rows[i].fields)
+		if most = max(most, width); width != usual {
+			unusual++
 		}
-		d.ragged = d.delimiter == ' ' && 10*countWidth(rows, usual) < 9*len(rows) && rows[0].words > 0
-	case d.header == nil:
-		d.width = cmp.Or(usual, most)
-	case len(top.names) == usual-1 && d.header[0] == d.quote && rows[0].content[0] == d.quote && rows[0].content[len(rows[0].content)-1] != d.quote:
+	}
+	quotes := func(c byte) bool { return c == d.quote }
+	if row := rows[0].content; d.header != nil && len(top.names) == usual-1 && quotes(d.header[0]) && quotes(row[0]) && !quotes(row[len(row)-1]) {
 		top.names = slices.Insert(top.names, 0, "") // R leaves its row names without a heading
-		fallthrough
-	default:
+	}
+	switch chosen := s.TimeColumn != "" && s.SizeColumn != "" && usual > 2; {
+	case d.header != nil:
 		d.width = len(top.names)
-		d.ragged = d.delimiter == ' ' && most > d.width && readHeading(top.names[d.width-1]).role == noRole && d.width > 2
+		d.ragged = d.delimiter == ' ' && most > d.width && d.width > 2 && readHeading(top.names[d.width-1]).role == noRole
+	case chosen && d.delimiter != ' ': // the last columns may often be empty
+		d.width = most
+	case chosen && 10*unusual > len(rows) && rows[0].words > 0: // too many to be mistakes
+		d.width, d.ragged = most, true
+	default:
+		d.width = cmp.Or(usual, most)
 	}
 	top.names, top.idle = resized(top.names, d.width), resized(top.idle, d.width)
 	for i, name := range top.names {
 		empty := !slices.ContainsFunc(rows, func(l line) bool { return len(l.field(i)) > 0 })
-		top.idle[i] = top.idle[i] || empty && name == "" || d.header != nil && name == "" && i == 0
+		top.idle[i] = top.idle[i] || name == "" && (empty || d.header != nil && i == 0)
 	}
-}
-
-func countWidth(rows []line, width int) (n int) {
-	for i := range rows {
-		if filledWidth(rows[i].fields) == width {
-			n++
-		}
-	}
-	return n
 }
 
 // takeUnits reports whether the line below a header gives the columns' units.
@@ -183,21 +179,32 @@ func (d *dialect) sample(top *sample, p places, rows []line) {
 	}
 }
 
-// loosen lets two columns divided by tabs be divided by spaces further down,
-// and notes whether the lines are padded to one length.
-func (d *dialect) loosen(s *session, rows []line, text []byte) {
+// loosen lets two columns that tabs divide be divided by spaces further down.
+func (d *dialect) loosen(s *session, rows []line) {
 	spaced := func(l line) bool { return len(l.fields) != 2 || bytes.ContainsRune(l.content, ' ') }
 	if d.delimiter == '\t' && s.Delimiter == "" && d.width == 2 && !slices.ContainsFunc(rows, spaced) {
 		d.delimiter = ' '
 	}
-	first := firstLine(text[rows[0].start:])
-	uneven := func(l line) bool {
-		whole := firstLine(text[l.start:])
-		return len(whole) != len(first) && whole[len(whole)-1] == '\n'
+}
+
+// paddedLength returns the length to which spaces pad every row, or 0.
+func paddedLength(rows []line, text []byte, size int) int {
+	first, whole := &rows[0], rows[:len(rows)-1] // the last may be cut
+	length := func(l *line) int { return len(bytes.TrimRight(firstLine(text[l.start:]), " \t\r\n")) }
+	var aligned, spaced bool
+	for i := range whole {
+		l := &whole[i]
+		if length(l) != length(first) {
+			return 0
+		}
+		// Lines of one length prove nothing while their sizes have as many digits.
+		aligned = aligned || len(l.field(size)) != len(first.field(size))
+		spaced = spaced || bytes.Contains(l.content, []byte("  "))
 	}
-	if len(rows) > 2 && bytes.Contains(first, []byte("  ")) && !slices.ContainsFunc(rows, uneven) {
-		d.padded = len(bytes.TrimRight(first, " \t\r\n"))
+	if !aligned || !spaced {
+		return 0
 	}
+	return length(first)
 }
 
 // errLongLine refuses a line before any room is made for it.

@@ -64,6 +64,7 @@ func findEncoding(head []byte, name string) (string, encoding.Encoding) {
 
 // sniffText allows a stray control character, such as a NUL that pads a name.
 func sniffText(head []byte) bool {
+	head = head[:min(len(head), headSize)]
 	if _, e := findEncoding(head, ""); e != nil {
 		head, _ = e.NewDecoder().Bytes(head) // what is invalid is replaced
 	}

@@ -55,15 +55,14 @@ func sniffERF(head []byte) bool { return plausibleRecords(newERF(), head) }
 // number: its records are well formed, and its packets have sizes and near times.
 func plausibleRecords(format framing, head []byte) bool {
 	var first *instant
-	for records := 0; ; records++ {
+	for records := range 16 {
 		var f frame
 		length, err := format.record(head, &f)
 		if err != nil {
 			return false
 		}
 		if length > len(head) {
-			// One record may be longer than all that there is to go by.
-			return records > 0 || len(head) == headSize
+			return records > 1 || records == 1 && len(head) == 0
 		}
 		head = head[length:]
 		if f.tap == nil {
@@ -76,6 +75,7 @@ func plausibleRecords(format framing, head []byte) bool {
 			return false
 		}
 	}
+	return true
 }
 
 func (e *erf) record(data []byte, f *frame) (int, error) {

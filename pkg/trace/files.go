@@ -71,7 +71,7 @@ func (f *files) openNext() error {
 // begin takes over an input, and starts its decoder.
 func (f *files) begin(in *input) error {
 	f.in, f.file, f.inFile = in, nothing{in}, 0
-	head := in.peek(headSize)
+	head := in.peek(bufferSize) // which holds two of ERF's longest records
 	if len(head) == 0 {
 		if err := in.end(); !errors.Is(err, io.EOF) && f.summary.Files == 1 {
 			return err
@@ -81,7 +81,7 @@ func (f *files) begin(in *input) error {
 		f.flaws = append(f.flaws, flaw{f.total, in.name + ": the file is empty"})
 		return nil
 	}
-	format, err := recognise(head[:min(len(head), headSize)], &f.Options)
+	format, err := recognise(head, &f.Options)
 	if err != nil {
 		return err
 	}

@@ -14,7 +14,10 @@ import (
 )
 
 var (
-	ipProtocols    = map[string]int{"icmp": 1, "igmp": 2, "tcp": protocolTCP, "udp": protocolUDP, "dccp": 33, "gre": 47, "esp": 50, "ah": 51, "icmpv6": 58, "ospf": 89, "sctp": 132}
+	ipProtocols = map[string]int{
+		"icmp": 1, "igmp": 2, "tcp": protocolTCP, "udp": protocolUDP, "dccp": 33, "gre": 47,
+		"esp": 50, "ah": 51, "icmpv6": 58, "ospf": 89, "sctp": 132,
+	}
 	etherProtocols = map[string][]uint16{"ip": {etherIPv4, etherIPv6}, "ipv4": {etherIPv4}, "ipv6": {etherIPv6}, "arp": {etherARP}}
 )
 

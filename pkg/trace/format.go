@@ -17,14 +17,14 @@ type format struct {
 	refuses []string
 }
 
-var notForCaptures = slices.Concat(textKeys, tableKeys)
+var notForCaptures, notForColumns = slices.Concat(textKeys, tableKeys), slices.Concat(textKeys, captureKeys)
 
 // formats is in the order of sniffing: those with a magic number come first.
 var formats = []format{
 	{"pcap", sniffPcap, openCapture(newPcap), notForCaptures},
-	{"pcapng", magic("\n\r\r\n\x00", "\n\r\r\n????\x1a\x2b\x3c\x4d", "\n\r\r\n????\x4d\x3c\x2b\x1a"), openCapture(newPcapng), notForCaptures},
-	{"parquet", magic("PAR1"), openColumnar("parquet"), slices.Concat(textKeys, captureKeys)},
-	{"arrow", magic("ARROW1", "\xff\xff\xff\xff???\x00\x10\x00\x00\x00", "\xff\xff\xff\xff???\x00\x04\x00\x00\x00"), openColumnar("arrow"), slices.Concat(textKeys, captureKeys)},
+	{"pcapng", sniffPcapng, openCapture(newPcapng), notForCaptures},
+	{"parquet", magic("PAR1"), openColumnar("parquet"), notForColumns},
+	{"arrow", sniffArrow, openColumnar("arrow"), notForColumns},
 	{"text", sniffText, openText, captureKeys},
 	{"legacy_pos", sniffLegacyPoS, openCapture(newLegacyPoS), notForCaptures},
 	{"erf", sniffERF, openCapture(newERF), notForCaptures},

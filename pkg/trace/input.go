@@ -18,7 +18,7 @@ const (
 	// bufferSize is small enough to stay in a core's cache between the
 	// system's copy and the parser.
 	bufferSize = 128 << 10
-	// headSize is how much of a file its format is recognised by.
+	// headSize is how much of a file tells its compression and encoding.
 	headSize = 4096
 	// maxZstdWindow is the most that zstd itself accepts without being asked.
 	maxZstdWindow = 128 << 20

@@ -20,9 +20,10 @@ type sample struct {
 	times, sizes       [][]byte
 	// typed is set where timeUnit comes from the column's type, and so is certain.
 	typed bool
-	// mark is the decimal mark where the format fixes it, and likelyMark the
-	// one to take where the values leave it open. Either may be 0.
-	mark, likelyMark byte
+	// mark is the decimal mark where the format fixes it, or 0.
+	mark byte
+	// commaLikely makes the comma the mark where the values leave it open.
+	commaLikely bool
 }
 
 // interpret settles what the values of a table mean, and records it in the input's layout.
@@ -35,12 +36,13 @@ func interpret(in *input, s *session, p places, top *sample) (*cells, error) {
 		c.dest = -1
 	}
 	l := &in.layout
-	l.TimeColumn, l.SizeColumn, l.ClassColumn, l.DestinationColumn = top.describe(p.time), top.describe(p.size), top.describe(p.class), top.describe(c.dest)
+	l.TimeColumn, l.SizeColumn = top.describe(p.time), top.describe(p.size)
+	l.ClassColumn, l.DestinationColumn = top.describe(p.class), top.describe(c.dest)
 	if l.Gaps = c.gaps; strings.Join(top.names, "") != "" {
 		l.Columns = top.names
 	}
-	// These are Wireshark's names for the length of a frame.
-	s.wire = s.wire || l.SizeColumn == "Length" || l.SizeColumn == "frame.len"
+	// Wireshark speaks of lengths. Other sizes may be of messages, which have no MTU.
+	s.wire = s.wire || strings.Contains(strings.ToLower(l.SizeColumn), "len")
 
 	if l.SizeUnit = cmp.Or(s.SizeUnit, top.sizeUnit, readHeading(top.names[p.size]).unit); l.SizeUnit == "multiple" {
 		return nil, fmt.Errorf("column %q is in multiples of bytes; convert it, or set size_unit if it is not", l.SizeColumn)
@@ -127,7 +129,7 @@ func (c *cells) settleMark(s *session, top *sample) error {
 		c.mark = ','
 	case points > 0, strings.Contains(open, "."):
 		c.mark = '.'
-	case open != "" && top.likelyMark == ',':
+	case open != "" && top.commaLikely:
 		c.mark = ','
 	case open != "":
 		return fmt.Errorf(`in the time %q, the comma could be for decimals or for thousands; set decimal to "," or "."`, open)
@@ -215,7 +217,8 @@ func (c *cells) checkOrder(s *session, top *sample) error {
 		}
 	}
 	if late >= 4 && 5*late > 3*len(top.times) {
-		return fmt.Errorf(`%d of the first %d times step back; set gaps = true if they are gaps between packets, or order = "sort" if they are times`, late, len(top.times))
+		return fmt.Errorf(`%d of the first %d times step back; set gaps = true if they are gaps between packets, `+
+			`or order = "sort" if they are times`, late, len(top.times))
 	}
 	return nil
 }

@@ -52,6 +52,8 @@ type ngTap struct {
 
 func newPcapng() framing { return new(pcapng) }
 
+var sniffPcapng = magic("\n\r\r\n????\x1a\x2b\x3c\x4d", "\n\r\r\n????\x4d\x3c\x2b\x1a")
+
 func (p *pcapng) record(data []byte, f *frame) (int, error) {
 	if len(data) < ngShortestBlock {
 		return ngShortestBlock, nil

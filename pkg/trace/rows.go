@@ -164,7 +164,7 @@ func isTotal(field []byte) bool {
 	return slices.ContainsFunc(totalLabels, func(label []byte) bool { return bytes.EqualFold(field, label) })
 }
 
-var totalLabels = bytes.Split([]byte("total,totals,grand total,subtotal,sum,average,mean,summe,gesamt,ergebnis,totale,totaal"), []byte{','})
+var totalLabels = bytes.Split([]byte("total,totals,grand total,subtotal,sum,average,mean,summe,gesamt,totale,totaal"), []byte{','})
 
 func (p *rowParser) wrongWidth(n int) error {
 	advice := "mend the line"
@@ -181,7 +181,8 @@ func (p *rowParser) refTime(top bool) (instant, error) {
 	case top:
 		return instant{}, nil
 	case p.session.RefRows != "join":
-		return instant{}, errors.New(`*REF* hides the gap before this packet; set time_column to a column without it, or ref_rows = "join" to take the gap as zero`)
+		return instant{}, errors.New(`*REF* hides the gap before this packet; set time_column to a column without it, ` +
+			`or ref_rows = "join" to take the gap as zero`)
 	}
 	p.session.warn("a *REF* row hides the gap before its packet, which is taken as zero")
 	if !p.gaps {

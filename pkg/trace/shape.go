@@ -122,7 +122,8 @@ func (s *shape) scan(text []byte, at []packet.Time, size []uint32) (used, lines 
 	for ; lines < len(at) && used+lookahead <= len(text); lines++ {
 		line := (*[64]byte)(text[used : used+64])
 		low := (le.Uint64(line[digitsAt+high:]) ^ '0'*eachByte) << lowShift
-		bad := (le.Uint64(line[:])&s.mask[0] ^ s.prefix[0]) | (le.Uint64(line[8:])&s.mask[1] ^ s.prefix[1]) | uint64(line[endAt]^s.separator) | nonDigits(low)
+		bad := (le.Uint64(line[:])&s.mask[0] ^ s.prefix[0]) | (le.Uint64(line[8:])&s.mask[1] ^ s.prefix[1])
+		bad |= uint64(line[endAt]^s.separator) | nonDigits(low)
 		ticks := eightDigits(low)
 		if high > 0 {
 			x := (le.Uint64(line[digitsAt:]) ^ '0'*eachByte) << highShift

@@ -49,6 +49,8 @@ var spellings = []textCase{
 	{name: "skipped lines", text: "Run 3\n0.00234 1070\n0.002508 194\n1.505176 64\n", options: Options{SkipLines: 1}},
 	{name: "units in a spaced header", text: "Time (ms)  Size [bits]\n---------  ---\n2.34 8560\n2.508 1552\n1505.176 512\n"},
 	{name: "units on values", text: "time,size\n2.34 ms,1070 B\n2508 us,194 bytes\n1.505176,512 bit\n"},
+	{name: "a day that is no unit", text: "Time of day,bytes\n0.00234,1070\n0.002508,194\n1.505176,64\n"},
+	{name: "single letters", text: "d,s\n0.00234,1070\n0.002508,194\n1.505176,64\n"},
 	{name: "unit by key", text: "2340000 1070\n2508000 194\n1505176000 64\n", options: Options{TimeUnit: "ns"}},
 	{name: "camel case", text: "packetSize,timestampUs\n1070,2340\n194,2508\n64,1505176\n"},
 	{name: "joined files", text: "time,size\n0.00234,1070\n" + utf8Mark + "time,size\n0.002508,194\n1.505176,64\n"},
@@ -86,6 +88,7 @@ func TestSpellings(t *testing.T) {
 func TestAssumptionsDrawWarnings(t *testing.T) {
 	readBytes("0,1\n0.5,100\n1.5,200\n", Options{}).want(t, batch(0, 100, 1e6, 200), "pandas")
 	readBytes("1700000000001 100\n1700000000003 200\n", Options{}).want(t, batch(0, 100, 2000, 200), "taken as ms")
+	readBytes("0 1 voice\n1 2 Voice.\n", Options{ClassColumn: "3"}).want(t, batch(0, 1, 1e6, 2), `"voice" and "Voice."`)
 	readBytes("0 0\n1 9\n", Options{}).want(t, batch(0, 0, 1e6, 9), "1 packet of 0 B")
 	readBytes("Time,Length\n5,1\n6,2\n*REF*,3\n2,4\n", Options{RefRows: "join"}).want(t, batch(0, 1, 1e6, 2, 0, 3, 2e6, 4), "*REF*")
 	micro := readBytes(lines("%d%06d %d\n", traffic(20, 0)), Options{})
@@ -161,6 +164,10 @@ func TestLabelsOfATable(t *testing.T) {
 	}
 	if plain := readBytes(text, Options{Skip: 1}); len(plain.Dest) > 0 || plain.Digest != got.Digest || plain.Fingerprint == got.Fingerprint {
 		t.Error(plain.Batch, plain.Summary, got.Summary)
+	}
+
+	if got := readBytes("time,size,dst\n0,1,\xe8\n1,1,\xe9\n", Options{Destinations: true}); len(got.Destinations) != 2 {
+		t.Error(got.err, got.Destinations)
 	}
 
 	var many []byte

@@ -5,6 +5,8 @@ import (
 	"io"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"lindley/pkg/packet"
 )
 
@@ -35,6 +37,10 @@ func (r *Reader) conclude() error {
 		count(r.oversized, "frame"), int64(sum.MaxSize)-int64(s.Overhead))
 	caution(r.empty > 0, "found %s of 0 B; if the sizes leave out headers, add them with overhead", count(r.empty, "packet"))
 	caution(s.destinations != nil && s.destinations.spilled, "destinations past the first %d are all counted as %q", maxDestinations, otherLabel)
+	if s.classes != nil {
+		a, b := lookAlikes(s.classes.selected)
+		caution(a != "", "%q and %q are taken as different classes; if they are one, spell them alike", a, b)
+	}
 	caution(sum.Packets == 1, "there is only one packet, so the trace has no duration and no rate")
 	caution(sum.Packets > 1 && r.clock == packet.Clock{}, "all %d packets have the same time, so the trace has no duration and no rate", sum.Packets)
 	return io.EOF
@@ -50,4 +56,17 @@ func (r *Reader) whyEmpty() string {
 		return fmt.Sprintf("no packets pass the filters, of %d on the interfaces [%s]", filtered, strings.Join(r.session.summary.Interfaces, "; "))
 	}
 	return "the trace has no packets"
+}
+
+// lookAlikes returns two names that differ only in case, width or punctuation, if there are any.
+func lookAlikes(names []string) (a, b string) {
+	seen := map[string]string{}
+	for _, name := range names {
+		key := strings.Join(words(norm.NFKC.String(name)), " ")
+		if other, ok := seen[key]; ok && key != "" {
+			return other, name
+		}
+		seen[key] = name
+	}
+	return "", ""
 }

@@ -39,7 +39,8 @@ type window struct {
 // read fills b with the next packets and their gaps, or returns an error. Sizes
 // may have lateBit set.
 func (w *window) read(b *packet.Batch) error {
-	for w.ready-w.taken < packet.BatchSize && w.err == nil {
+	// Waiting for a full batch would mean moving most packets once more in held.
+	for w.ready-w.taken < packet.BatchSize/8 && w.err == nil {
 		w.fill()
 	}
 	i, j := w.taken, min(w.ready, w.taken+packet.BatchSize)
