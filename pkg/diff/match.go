@@ -10,6 +10,13 @@ import (
 	"lindley/pkg/table"
 )
 
+// These columns stand in every table of cells, swept or not. Where no metadata
+// says which were swept, the settings are taken to have been.
+var (
+	settings = []string{"load", "queue_buffer_packets", "queue_buffer_bytes"}
+	outcomes = []string{"link_bps", "seed", "stand_in"}
+)
+
 // roles sorts out the columns that two tables share. The keys are what the files
 // say tells rows apart. The names are what does so for a person: the same, but
 // with what was chosen for a cell in place of the hash of its whole definition.
@@ -29,10 +36,9 @@ func roles(name string, before, after *table.Results, shared []string) (keys, na
 			key, chosen = key || own[at].Key, key || own[at].Key
 		case column == "cell_id":
 			key, chosen = true, false
-		case column == "seed" || column == "stand_in":
-		case slices.Contains([]string{"load", "link_bps", "queue_buffer_packets", "queue_buffer_bytes"}, column):
-			// Unless it is swept, it is an outcome, or the very change that is being studied.
-			chosen = bare && column != "link_bps" || slices.Contains(before.Axes, column) || slices.Contains(after.Axes, column)
+		case slices.Contains(settings, column) || slices.Contains(outcomes, column):
+			// Unless it is swept, it follows from the rest, or is the very change that is being studied.
+			chosen = bare && slices.Contains(settings, column) || slices.Contains(before.Axes, column) || slices.Contains(after.Axes, column)
 		default:
 			key, chosen = true, true
 		}

@@ -10,10 +10,10 @@ import (
 
 // The limits that keep a figure from becoming a heap.
 const (
-	maxRamp      = 10  // lines in a panel that differ in a number
-	maxColoured  = 12  // lines in a legend
-	maxCrossed   = 9   // lines in a panel that differ in both colour and dashes
-	maxMarked    = 100 // points in a line with markers
+	maxRamp      = 10 // lines in a panel that differ in a number
+	maxColoured  = 12 // lines in a legend
+	maxCrossed   = 9  // lines in a panel that differ in both colour and dashes
+	maxMarked    = 64 // points in a line with markers
 	maxPanels    = 12
 	maxMultiples = 20 // panels of one line each
 )
@@ -80,29 +80,39 @@ func arrange(d *design, lines *frame, dimensions []*column) *arrangement {
 	if d.by == nil && len(d.y)*a.dashes.len() > 1 {
 		limit = min(limit, 5)
 	}
+	counts := a.coloursByWindow()
 	switch {
 	case a.colours.ordered() && d.maxLines == 0:
 		others = d.thin(others, max(maxRamp/(len(d.y)*a.dashes.len()), 5), "values of "+colours[0].says())
-	case len(others) > maxColoured || a.fullest() > limit:
+	case len(others) > maxColoured || slices.Max(counts) > limit:
 		a.multiples = true
 		others = d.thin(others, cmp.Or(d.maxPanels*2, maxMultiples), "lines")
 		panels = max(panels/len(others), 1)
 	}
 	a.colours.groups = slices.DeleteFunc(a.colours.groups, func(group int) bool { return group != a.reference && !slices.Contains(others, group) })
 	a.dropEmptyWindows()
+	if a.multiples && panels == 1 && len(a.windows.groups) > 1 { // thin keeps the middle one, which should have the most to show
+		groups, middle := a.windows.groups, len(a.windows.groups)/2
+		if fullest := slices.MaxFunc(groups, func(i, j int) int { return counts[i] - counts[j] }); counts[fullest] > counts[groups[middle]] {
+			groups[middle] = fullest
+		}
+	}
 	a.windows.groups = d.thin(a.windows.groups, panels, "settings of "+phrasesOf(windows))
 	return a
 }
 
-// fullest returns the most colours in any one panel, besides that of the reference.
-func (a *arrangement) fullest() int {
+// dotted reports whether the figure is a dot plot.
+func (a *arrangement) dotted() bool { return a.lines.column(categoryColumn) != nil }
+
+// coloursByWindow counts the colours in each panel, besides that of the reference.
+func (a *arrangement) coloursByWindow() []int {
 	counts := make([]int, a.windows.len())
 	for _, line := range a.lines.partition(slices.Concat(a.windows.columns, a.colours.columns)...).first {
 		if int(a.colours.part[line]) != a.reference {
 			counts[a.windows.part[line]]++
 		}
 	}
-	return slices.Max(counts)
+	return counts
 }
 
 func phrasesOf(columns []*column) (text string) {
@@ -115,17 +125,17 @@ func phrasesOf(columns []*column) (text string) {
 	return text
 }
 
-// assign shares out the dimensions. The first gets the colours, along with the keys
-// that only some of its values have. The engine, or another short one, gets the dashes.
+// assign shares out the dimensions. The first gets the colours, along with its own
+// keys, if they are few or only some of its values have them. The engine, or another short one, gets the dashes.
 func (a *arrangement) assign(dimensions []*column) (colours, dashes, windows []*column) {
 	levels := func(columns ...*column) int { return a.lines.partition(columns...).len() }
-	free := len(a.y) == 1 && a.lines.column(categoryColumn) == nil
+	free := len(a.y) == 1 && !a.dotted()
 	var rest []*column
 	for _, c := range dimensions {
 		switch {
 		case slices.Contains(a.panels, c.Name), a.by != nil && !slices.Contains(a.by, c.Name):
 			windows = append(windows, c)
-		case colours == nil, section(c.Name) == colours[0].Name && slices.ContainsFunc(c.values, math.IsNaN):
+		case colours == nil, section(c.Name) == colours[0].Name && (slices.ContainsFunc(c.values, math.IsNaN) || levels(append(colours, c)...) <= graph.Colours):
 			colours = append(colours, c)
 		case free && levels(c) <= graph.Dashes && (c.Name == "engine" || a.by != nil && c.Name == a.by[len(a.by)-1]):
 			dashes, free = []*column{c}, false
@@ -150,7 +160,7 @@ func (a *arrangement) assign(dimensions []*column) (colours, dashes, windows []*
 func (a *arrangement) findReference() {
 	a.reference = -1
 	source := a.lines.column("source")
-	if a.lines.column(categoryColumn) != nil && !slices.Contains(a.colours.columns, source) {
+	if a.dotted() && !slices.Contains(a.colours.columns, source) {
 		return // each line of such a dot plot may cross all sources
 	}
 	own, mixed := map[int]bool{}, map[int]bool{}

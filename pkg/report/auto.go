@@ -19,8 +19,13 @@ func (s *study) measures(name string) (measures []string) {
 		usual = []string{"wait_mean_s", "wait_p99_s", "loss_packets"}
 	}
 	compared := s.load(result.Ranking.Name, nil, "column").column("column").words
-	checked := s.load(result.Checks.Name, map[string]condition{"table": oneOf(table.Text(name))}, "column").column("column").words
+	tables := oneOf(table.Text(name))
+	if name != result.Classes.Name {
+		tables = oneOf(table.Text(result.Cells.Name), table.Text(result.Summary.Name))
+	}
+	checked := s.load(result.Checks.Name, map[string]condition{"table": tables}, "column").column("column").words
 	for _, measure := range slices.Concat(compared, checked, usual, []string{"loss_bytes", "blocking"}) {
+		measure = strings.TrimPrefix(measure, "median_")
 		if table.Index(result.MeasureColumns[result.LossPackets:], measure) >= 0 && !slices.Contains(measures, measure) {
 			measures = append(measures, measure)
 		}

@@ -240,7 +240,7 @@ func constants(f *frame, along *column) []string {
 	var parts []string
 	for _, name := range f.identity {
 		c := f.column(name)
-		obvious := name == "quantity" || isName(c) && len(c.words) < 2 || name == bufferColumn && len(c.words) < 2 && c.word(0) == unlimited
+		obvious := name == "quantity" || isName(c) && len(c.words) < 2 || name == bufferColumn && c.word(0) == unlimited
 		if c == along || obvious || c.null(0) || f.partition(c).len() > 1 {
 			continue
 		}

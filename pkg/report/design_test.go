@@ -9,6 +9,8 @@ import (
 	"strings"
 	"testing"
 
+	"pgregory.net/rapid"
+
 	"lindley/pkg/internal/param"
 	"lindley/pkg/internal/result"
 	"lindley/pkg/report/internal/graph"
@@ -117,6 +119,39 @@ func TestLargeGridIsThinnedAndSaysSo(t *testing.T) {
 		t.Errorf("%d panels of %d lines", len(c.Panels), len(c.Panels[0].Lines))
 	}
 	wantInOrder(t, strings.Join(notes, " "), "10 of the 13 values of H", "12 of the 14 settings of buffer")
+}
+
+// Whatever the grid, a figure is drawn, and two cells are never averaged as one.
+func TestAnyGridIsDrawnWithItsCellsApart(t *testing.T) {
+	keys := map[string][]any{
+		"source": {"real", "a", "b", "c", "d", "e", "f", "g", "h", "i"}, "queue": {"fifo", "drr"}, "engine": {"lindley", "kingman"},
+		"load": {0.1, 0.2, 0.3, 0.4}, "source_hurst": {nil, 0.6, 0.7, 0.8}, bufferPackets: {nil, 1, 2, 3},
+	}
+	names := slices.Sorted(maps.Keys(keys))
+	rapid.Check(t, func(r *rapid.T) {
+		f := newFixture("load")
+		for range rapid.IntRange(1, 2).Draw(r, "blocks") {
+			block := map[string][]any{}
+			for _, name := range rapid.SliceOfN(rapid.SampledFrom(names), 0, 4).Draw(r, "axes") {
+				block[name] = keys[name][rapid.IntRange(0, len(keys[name])-1).Draw(r, name):]
+			}
+			f.cross(block)
+		}
+		seen := map[string]bool{}
+		f.rows[result.Cells] = slices.DeleteFunc(f.rows[result.Cells], func(cell record) bool {
+			key := fmt.Sprint(cell.row(columnsOf(result.Cells)))
+			defer func() { seen[key] = true }()
+			return seen[key]
+		})
+		s, roles := newStudy(f.store(t, table.Arrow)), rapid.Permutation(names).Draw(r, "roles")
+		declared := Figure{X: roles[0], Y: []string{"wait_mean_s"}, By: roles[1:rapid.IntRange(1, 3).Draw(r, "by")], Panels: roles[3:4]}
+		for _, d := range append(s.gridFigures("cells"), s.declaredFigure(declared)) {
+			c, notes, err := d.chart()
+			if err != nil || len(c.Panels) == 0 || len(c.Panels) > maxMultiples || strings.Contains(strings.Join(notes, ""), "replications") {
+				r.Fatalf("%s: %v, %q", d.name, err, notes)
+			}
+		}
+	})
 }
 
 func TestPointsAreMeansInABand(t *testing.T) {

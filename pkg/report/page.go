@@ -66,14 +66,15 @@ func newPage(s *study, g *gallery) *page {
 	add("series", "Over time", s.seriesFigures())
 	add("traffic", "Traffic", s.tailFigures(distributions, false),
 		s.list(result.Traffic.Name, "Statistics of each source"), s.list(result.Fits.Name, "Fitted parameters"))
-	add("correlation", "Correlation", append(s.acfFigures(), s.hurstFigures()...), s.list(result.Hurst.Name, "Hurst estimates"))
+	add("correlation", "Correlation", s.acfFigures())
+	add("hurst", "Long-range dependence", s.hurstFigures(), s.list(result.Hurst.Name, "Hurst estimates"))
 	p.promote(s.mostChecked())
 	return p
 }
 
 // mostChecked returns the section on the table that over half the checks read, if there is one.
 func (s *study) mostChecked() string {
-	sections := map[string]string{"classes": "classes", "series": "series", "acf": "correlation", "hurst": "correlation"}
+	sections := map[string]string{"classes": "classes", "series": "series", "acf": "correlation", "hurst": "hurst"}
 	checks := s.load(result.Checks.Name, nil, "table")
 	for _, name := range checks.column("table").words {
 		if 2*checks.having("table", name).rows > checks.rows {

@@ -35,8 +35,11 @@ func (a *arrangement) colour(i int) graph.Style {
 
 // style returns that of one measure in a line. Measures get the colours if nothing else does.
 func (a *arrangement) style(colour, dash, measure int) graph.Style {
-	if a.colours.columns == nil && len(a.y) > 1 {
+	switch by := a.colours.columns; {
+	case by == nil && len(a.y) > 1:
 		return graph.Nth(measure)
+	case len(by) == 1 && by[0].Name == "engine" && a.dashes.columns == nil && len(a.y) == 1 && !a.dotted():
+		dash = colour // engines should agree, and would hide each other
 	}
 	return a.colour(colour).Variant(dash + measure)
 }
@@ -44,7 +47,7 @@ func (a *arrangement) style(colour, dash, measure int) graph.Style {
 func (a *arrangement) legend() (entries []graph.Entry) {
 	for i, label := range a.colours.labels() {
 		if len(a.colours.groups) > 1 && (!a.multiples || a.colours.groups[i] == a.reference) {
-			entries = append(entries, graph.Entry{Label: label, Style: a.colour(i)})
+			entries = append(entries, graph.Entry{Label: label, Style: a.style(i, 0, 0)})
 		}
 	}
 	if a.multiples && entries != nil {

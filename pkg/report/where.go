@@ -60,7 +60,7 @@ func parseCondition(c table.Column, given any) (condition, error) {
 
 func parseBounds(c table.Column, given map[string]any) (condition, error) {
 	if !isNumber(c) {
-		return nil, fmt.Errorf("%s is not a column of numbers, so it takes no bounds; give a value or a list", c.Name)
+		return nil, fmt.Errorf("%s takes a value or a list; name a swept key by its column, such as queue_buffer or source_hurst", c.Name)
 	}
 	bounds := map[string]float64{"from": math.Inf(-1), "to": math.Inf(1)}
 	for _, key := range slices.Sorted(maps.Keys(given)) {

@@ -25,7 +25,7 @@ var phrases = map[string]string{
 	"wait_p90_s": "90th percentile of wait", "wait_p99_s": "99th percentile of wait", "wait_p999_s": "99.9th percentile of wait",
 	"sojourn_mean_s": "mean sojourn", "queue_mean_packets": "mean queue", "queue_mean_bytes": "mean queue", "backlog_mean": "mean backlog",
 	"running_wait_mean_s": "running mean wait", "running_wait_sd_s": "running jitter", "running_loss_packets": "running share of packets lost",
-	"queue_packets": "queue", "queue_bytes": "queued data", "source_size_mean": "mean size", "size_bytes": "packet size", "on_slots": "ON run in slots", "off_slots": "OFF run in slots",
+	"queue_packets": "queue", "queue_bytes": "queued data", "source_offered": "offered load", "source_limit": "length", "source_packets": "length", "source_size_mean": "mean size", "size_bytes": "packet size", "on_slots": "ON run in slots", "off_slots": "OFF run in slots",
 	"dropped_packets": "dropped packets", "dropped_bytes": "dropped bytes",
 	"acf": "autocorrelation", "hurst": "Hurst parameter", "source_hurst": "H", "y": "statistic", "y_fit": "fitted line", "exponential_tail": "exponential",
 }

@@ -19,7 +19,9 @@ type fitted struct {
 func fit(c *Chart) *fitted {
 	var xs, ys []float64
 	eachPoint(c.Panels, func(l *Line, p Point) {
-		ys = append(ys, p.Y)
+		if ys = append(ys, p.Y); p.High > p.Y {
+			ys = append(ys, p.High)
+		}
 		if l.Shape != Level {
 			xs = append(xs, p.X)
 		}
@@ -29,7 +31,7 @@ func fit(c *Chart) *fitted {
 		f.logX = !slices.Contains(xs, 0) && spansDecades(xs, 15, 0.3)
 	}
 	if c.Y.Scale != Linear && !f.logY {
-		f.logY = spansDecades(ys, 100, 0.3)
+		f.logY = spansDecades(ys, 50, 0.3)
 	}
 	f.logX = f.logX && c.Categories == nil
 	return f

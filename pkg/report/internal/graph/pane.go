@@ -113,12 +113,14 @@ func (p *pane) drawWhiskers(l Line, offset float64) {
 	}
 }
 
-// extent returns the ends of a point's band. One that reaches zero runs off a log scale.
+// extent returns the ends of a point's band. One that reaches zero ends at the edge of a log scale.
 func (p *pane) extent(point Point, offset float64) (low, high vg.Point, ok bool) {
 	high, ok = p.place(point.X+offset, point.High)
 	low, placed := p.place(point.X+offset, point.Low)
 	if !placed {
-		low, _ = p.place(point.X+offset, math.SmallestNonzeroFloat64)
+		if low = (vg.Point{X: high.X, Y: p.Min.Y}); p.sideways {
+			low = vg.Point{X: p.Min.X, Y: high.Y}
+		}
 	}
 	return low, high, ok && point.Low <= point.High
 }

@@ -36,12 +36,12 @@ func (r *ruler) holds(value float64) bool {
 	return at >= -1e-9 && at <= 1+1e-9
 }
 
-// spansDecades reports whether values are better seen on a log scale: most are
-// positive, and a linear scale would crowd them at one end. It sorts them.
+// spansDecades reports whether values are better seen on a log scale: none is
+// negative, and a linear scale would crowd them at one end. It sorts them.
 func spansDecades(values []float64, ratio, crowd float64) bool {
 	slices.Sort(values)
 	first := slices.IndexFunc(values, func(x float64) bool { return x > 0 })
-	if first < 0 || values[0] < 0 || first > len(values)*3/4 {
+	if first < 0 || values[0] < 0 {
 		return false
 	}
 	positive := slices.Compact(values[first:])
@@ -116,11 +116,11 @@ func (r *ruler) markDecades(labels int) {
 	}
 	_, prefixed := multiples[r.unit]
 	prefixed = prefixed && r.min > -13 && r.max < 15
-	powers := !prefixed && (r.min < -4 || r.max > 5)
+	powers := !prefixed && (r.min < -4 || r.max > 6.3)
 	for power := int(math.Floor(r.min)); power <= int(r.max); power++ {
 		for digit := 1; digit <= 9 && (digit == 1 || decades <= 6); digit++ {
 			t := tick{value: float64(digit) * math.Pow10(power)}
-			switch labelled := digit == 1 && power%stride == 0 || (digit == 2 || digit == 5) && 3*decades <= float64(labels)+1; {
+			switch labelled := digit == 1 && power%stride == 0 || (digit == 2 || digit == 5) && 3*decades <= float64(labels); {
 			case !r.holds(t.value) || !labelled && decades > 40:
 				continue
 			case !labelled:
