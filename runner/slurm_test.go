@@ -76,6 +76,7 @@ func startSlurm(t *testing.T) {
 	dir, err := os.MkdirTemp("", "slurm") // a socket's path must be short
 	must(t, err)
 	t.Cleanup(func() { os.RemoveAll(dir) })
+	must(t, os.Chmod(dir, 0o755))
 	me, err := user.Current()
 	must(t, err)
 	conf, key := filepath.Join(dir, "slurm.conf"), filepath.Join(dir, "munge.key")
@@ -101,7 +102,7 @@ func TestSlurm(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), `it's a "folder" $(false); 100%a`)
 	must(t, os.Mkdir(dir, 0o777))
 	// Each of four shards takes a few seconds.
-	must(t, os.WriteFile(filepath.Join(dir, "my study.toml"), []byte(strings.Replace(long, "60", "2000", 1)+`
+	must(t, os.WriteFile(filepath.Join(dir, "my study.toml"), []byte(strings.Replace(long, "60", "1200", 1)+`
 		[[expect]]
 		column = "packets"
 		value = 200_000`), 0o666))

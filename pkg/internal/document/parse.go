@@ -81,6 +81,8 @@ func advice(text string, number int) string {
 	switch {
 	case strings.ContainsAny(line, "“”‘’„"):
 		return `; replace the curly quotes with straight ones (")`
+	case strings.HasPrefix(line, "```"):
+		return "; delete the code fence"
 	case strings.Contains(line, "\u00a0"):
 		return "; replace the non-breaking spaces with ordinary ones"
 	case strings.Contains(value, `\`):

@@ -1,5 +1,6 @@
 // Reference writes the files that follow from the declarations in the code: the
 // JSON Schema of a scenario, the column lists, and their pages of the manual.
+// It also writes the page of published numbers, from the checks in the baselines.
 //
 // Its argument is the top folder of the project.
 package main
@@ -12,12 +13,13 @@ import (
 	"path/filepath"
 )
 
-func files() map[string][]byte {
+func files(project string) map[string][]byte {
 	return map[string][]byte{
 		"schemas/scenario.schema.json": marshal(scenarioSchema()),
 		"schemas/tables.json":          marshal(tableLists()),
 		"docs/keys.md":                 keysPage(),
 		"docs/tables.md":               tablesPage(),
+		"docs/published.md":            publishedPage(filepath.Join(project, "results", "baselines")),
 	}
 }
 
@@ -25,7 +27,7 @@ func main() {
 	if len(os.Args) != 2 {
 		log.Fatal("usage: reference PROJECT")
 	}
-	for name, data := range files() {
+	for name, data := range files(os.Args[1]) {
 		if err := os.WriteFile(filepath.Join(os.Args[1], filepath.FromSlash(name)), data, 0o666); err != nil {
 			log.Fatal(err)
 		}

@@ -14,7 +14,7 @@ import (
 )
 
 func TestGeneratedFilesAreCurrent(t *testing.T) {
-	for name, want := range files() {
+	for name, want := range files(testkit.Root()) {
 		got, err := os.ReadFile(filepath.Join(testkit.Root(), name))
 		if err != nil || !bytes.Equal(got, want) {
 			t.Errorf("%s is out of date (%v); run make generate", name, err)

@@ -51,11 +51,16 @@ type job struct {
 	script  string
 }
 
-// job puts no text of the user's in an #SBATCH line or a file pattern, neither of
-// which can quote it.
+// job puts no text of the user's in an #SBATCH line, which cannot quote it. In the
+// name of the log, %a stands for the task's number.
 func (s *Submission) job(role, log, command string, options ...string) job {
+	output := filepath.Join(strings.ReplaceAll(s.Logs(), "%", "%%"), log)
+	if strings.Contains(output, `\`) { // Slurm's file patterns cannot hold one
+		output = os.DevNull
+		command += " >" + quote(s.Logs()) + `/"` + strings.Replace(log, "%a", "$SLURM_ARRAY_TASK_ID", 1) + `" 2>&1`
+	}
 	return job{
-		options: slices.Concat([]string{"--parsable", "--job-name=" + s.jobName(role), "--chdir=" + s.Logs(), "--output=" + log}, options, s.Options),
+		options: slices.Concat([]string{"--parsable", "--job-name=" + s.jobName(role), "--output=" + output}, options, s.Options),
 		script:  "#!/bin/sh\ncd " + quote(s.Dir) + " || exit\nexec " + command + "\n",
 	}
 }
