@@ -52,16 +52,17 @@ func (p *held) arrival() clock { return clock{p.ticks, p.laps} }
 
 // line is a list of packets in order of arrival. It is linked, rather than a
 // ring, so that all classes draw on one store, whose size is then bounded.
-type line struct{ first, last *held }
+type line struct {
+	first *held
+	end   **held // the last packet's link, unless the line is empty
+}
 
 func (l *line) push(p *held) {
-	p.next = nil
+	link := l.end
 	if l.first == nil {
-		l.first = p
-	} else {
-		l.last.next = p
+		link = &l.first
 	}
-	l.last = p
+	*link, p.next, l.end = p, nil, &p.next
 }
 
 func (l *line) pop() *held {

@@ -2,6 +2,7 @@ package queue
 
 import (
 	"errors"
+	"math/bits"
 	"slices"
 
 	"lindley/pkg/internal/param"
@@ -21,7 +22,7 @@ func (d Priority) Start(port Port) (Server, error) {
 	if err := errors.Join(err, misordered); err != nil {
 		return nil, err
 	}
-	s.scheduler = &ranked{ranks: ranks, lines: make([]line, len(ranks))}
+	s.scheduler = &ranked{ranks: ranks, lines: make([]line, len(ranks)), occupied: make([]uint64, len(ranks)/64+1)}
 	return s, nil
 }
 
@@ -50,14 +51,28 @@ func (d Priority) ranks(port Port) ([]int, error) {
 type ranked struct {
 	ranks []int  // by class
 	lines []line // by rank
+	// occupied has a bit for each line with a packet. Finding the first costs no
+	// branch that depends on the traffic.
+	occupied []uint64
 }
 
-func (r *ranked) push(p *held) { r.lines[r.ranks[p.class]].push(p) }
+func (r *ranked) push(p *held) {
+	rank := uint(r.ranks[p.class])
+	r.lines[rank].push(p)
+	r.occupied[rank/64] |= 1 << (rank % 64)
+}
 
 func (r *ranked) pop() *held {
-	rank := 0
-	for r.lines[rank].first == nil {
-		rank++
+	word := 0
+	for r.occupied[word] == 0 {
+		word++
 	}
-	return r.lines[rank].pop()
+	occupied := r.occupied[word]
+	p := r.lines[64*word+bits.TrailingZeros64(occupied)].pop()
+	var emptied uint64
+	if p.next == nil {
+		emptied = 1
+	}
+	r.occupied[word] = occupied & (occupied - emptied)
+	return p
 }

@@ -1,8 +1,10 @@
 package queue_test
 
 import (
+	"errors"
 	"math"
 	"slices"
+	"strconv"
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
@@ -74,5 +76,26 @@ func TestPriorityMatchesCobham(t *testing.T) {
 		if se := sd / math.Sqrt(batches); math.Abs(mean-want) > 4*se || se > 0.02*want {
 			t.Errorf("class %d waits %.4g ± %.2g ps, want %.4g ps", class, mean, se, want)
 		}
+	}
+}
+
+func TestPriorityWithManyClasses(t *testing.T) {
+	var names []string
+	var arrivals []scripted
+	for class := range uint16(200) {
+		names = append(names, strconv.Itoa(int(class)))
+		arrivals = append(arrivals, scripted{0, 1, 199 - class})
+	}
+	var sent []uint16
+	s, err := queue.Priority{Order: names}.Start(queue.Port{Speed: byteASecond, Classes: names, Report: func(outcomes []queue.Outcome) {
+		for _, o := range outcomes {
+			sent = append(sent, o.Class)
+		}
+	}})
+	if err == nil {
+		err = errors.Join(s.Offer(script(slices.Repeat(arrivals, 2)...)), s.Drain())
+	}
+	if err != nil || len(sent) != 400 || !slices.IsSorted(sent) {
+		t.Errorf("sent %v; error: %v", sent, err)
 	}
 }
