@@ -114,6 +114,9 @@ func (f *files) next(b *block) error {
 		return nil
 	}
 	f.close()
+	if f.in.doubt != "" && errors.Is(err, io.EOF) {
+		f.flaws = append(f.flaws, flaw{f.total - 1, b.file + ": " + f.in.doubt})
+	}
 	if _, cut := errors.AsType[*cutError](err); cut && !f.Strict {
 		text := fmt.Sprintf("%s: %v; read the %s before the cut", b.file, err, count(f.inFile, "packet"))
 		f.flaws, err = append(f.flaws, flaw{f.total, text}), io.EOF

@@ -122,6 +122,7 @@ func TestCompression(t *testing.T) {
 					t.Errorf("the compression is %q", got.Compression)
 				}
 				if c.name == "compress" {
+					readBytes(through(t, []byte("0 64\n1 15"), c.name, "-cf"), Options{}).want(t, batch(0, 64, 1e6, 15), "whether it was cut")
 					return // it has no trailer and no checksum
 				}
 				if cut := readBytes(data[:len(data)-2], Options{}); cut.Len() > 0 {

@@ -60,6 +60,8 @@ type input struct {
 	content     *ending
 	// layout is filled in by the file's decoder.
 	layout Layout
+	// doubt is set by a decoder that cannot tell whether the file ends cleanly.
+	doubt string
 }
 
 // ending turns every way for a stream to stop into io.EOF, and keeps the reason.

@@ -100,8 +100,9 @@ func (z *lzw) group() error {
 			return end
 		}
 	}
-	if bits%width >= 8 {
-		return io.ErrUnexpectedEOF // a whole file has less than a byte to spare
+	// A whole file has less than a byte to spare, and zeros there.
+	if spare := bits % width; spare >= 8 || spare > 0 && group[bits/8-1]>>(8-spare) != 0 {
+		return io.ErrUnexpectedEOF
 	}
 	return end
 }

@@ -2,6 +2,7 @@ package trace
 
 import (
 	"cmp"
+	"maps"
 	"regexp"
 	"slices"
 	"strings"
@@ -64,7 +65,7 @@ var namePattern = sync.OnceValue(func() *regexp.Regexp {
 		`((?:time)?(?:gap|delta|diff|iat|ipd|interarrival|interpacketgap|interval)(?:time|t|displayed)?|dt)|` +
 		`((?:wire|orig|original|total)?(?:size|length|len))|` +
 		`((?:ip|ipv6|eth|def)?(?:destination|dest|dst)(?:ip|addr|address|host)?)` +
-		`)(?:in)?(\pL*)$`)
+		`)(?:in)?(` + strings.Join(slices.Sorted(maps.Keys(unitWords)), "|") + `)?$`)
 })
 
 // heading is what the name of a column says.

@@ -67,7 +67,7 @@ func (s *splitter) split(text []byte) (length int, closed bool) {
 			}
 			s.addWord(text, start, i)
 		} else {
-			for i < len(text) && text[i] != '\n' && text[i] != s.delimiter {
+			for i < len(text) && text[i] != '\n' && (text[i] != s.delimiter || i-start == len("Jan 31") && splitsDate(text[start:])) {
 				i++
 			}
 			s.fields = append(s.fields, trim(text[start:i]))
@@ -77,6 +77,12 @@ func (s *splitter) split(text []byte) (length int, closed bool) {
 		}
 		i++
 	}
+}
+
+// splitsDate reports whether text starts as "Jan 31, 2024 12:00" does, which
+// tshark writes between commas without quotes.
+func splitsDate(text []byte) bool {
+	return len(text) > 15 && text[6] == ',' && text[15] == ':' && isDate(text[:12])
 }
 
 // closingQuote returns where a quoted field ends, or -1, and where the delimiter

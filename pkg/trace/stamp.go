@@ -106,7 +106,7 @@ func (s *scanner) year() int {
 	return year
 }
 
-// scan reads 2024-01-31, 20240131T, 01/31/2024, 31.01.2024, 31 Jan 2024 or Jan 31, 2024.
+// scan reads 2024-01-31, 2024/031, 20240131T, 01/31/2024, 31.01.2024, 31 Jan 2024 or Jan 31, 2024.
 func (d *date) scan(s *scanner) bool {
 	switch n := leadingDigits(s.rest); {
 	case n == 0:
@@ -122,6 +122,11 @@ func (d *date) scan(s *scanner) bool {
 		first, separator := s.digits(1, 4), s.oneOf("-/. ")
 		if separator == 0 {
 			return false
+		}
+		if n == 4 && leadingDigits(s.rest) == 3 {
+			day := time.Date(first, 1, s.digits(3, 3), 0, 0, 0, 0, time.UTC)
+			*d = date{year: first, month: int(day.Month()), day: day.Day()}
+			return day.Year() == first
 		}
 		second := s.month()
 		named := second > 0

@@ -202,6 +202,9 @@ func (t *text) next(b *block) error {
 	case c.open:
 		return t.in.endInside(fmt.Sprintf("in line %d", t.line))
 	default:
+		if t.in.compression == "compress" && len(c.whole) > 0 && c.whole[len(c.whole)-1] != '\n' {
+			t.in.doubt = "the last line has no end, and a .Z file does not show whether it was cut there"
+		}
 		return t.in.end()
 	}
 	return nil
