@@ -28,13 +28,15 @@ type arrowTrace struct {
 func openArrowTrace(in *io.SectionReader) (trace.Columns, error) {
 	var magic [6]byte
 	if _, err := in.ReadAt(magic[:], 0); err == nil && string(magic[:]) == "ARROW1" {
-		r, err := ipc.NewFileReader(in)
+		checkFooter(in)
+		r, err := ipc.NewFileReader(in, ipc.WithAllocator(traceAllocator))
 		if err != nil {
 			return nil, err
 		}
 		return &arrowTrace{schema: r.Schema(), next: r.Read}, nil
 	}
-	r, err := ipc.NewReader(bufio.NewReader(in))
+	checkStream(in)
+	r, err := ipc.NewReader(bufio.NewReader(in), ipc.WithAllocator(traceAllocator))
 	if err != nil {
 		return nil, err
 	}
@@ -97,10 +99,11 @@ func storedTicks(encoded string) (map[string]packet.Time, error) {
 	if err != nil {
 		return nil, errors.New("its Arrow schema is not base64")
 	}
+	checkStream(bytes.NewReader(data))
 	r, err := ipc.NewReader(bytes.NewReader(data))
 	if err != nil {
 		// A type that is newer than the library should not hide the other columns.
-		return nil, nil //nolint:nilerr
+		return nil, nil //nolint:nilerr // as above
 	}
 	ticks := map[string]packet.Time{}
 	for _, f := range r.Schema().Fields() {

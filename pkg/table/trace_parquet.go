@@ -8,7 +8,6 @@ import (
 	"math/big"
 	"strings"
 
-	"github.com/apache/arrow/go/v17/arrow/memory"
 	"github.com/apache/arrow/go/v17/parquet"
 	"github.com/apache/arrow/go/v17/parquet/file"
 	"github.com/apache/arrow/go/v17/parquet/schema"
@@ -28,7 +27,7 @@ type parquetTrace struct {
 }
 
 func openParquetTrace(in *io.SectionReader) (trace.Columns, error) {
-	properties := parquet.NewReaderProperties(memory.DefaultAllocator)
+	properties := parquet.NewReaderProperties(traceAllocator)
 	properties.BufferedStreamEnabled, properties.BufferSize = true, 64<<10
 	f, err := file.NewParquetReader(in, file.WithReadProps(properties))
 	if err != nil {

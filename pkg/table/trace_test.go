@@ -92,6 +92,23 @@ func TestTraceFaultsNameTheRowOrKey(t *testing.T) {
 	}
 }
 
+func TestDamagedTracesAreErrorsNotCrashes(t *testing.T) {
+	files := traceFixtures(t)
+	for _, name := range []string{"pandas_gaps.arrow", "duckdb_stream.arrow", "duckdb_decimal.parquet"} {
+		refused := 0
+		for at := 8; at+4 < len(files[name]); at += 8 {
+			damaged := slices.Clone(files[name])
+			copy(damaged[at+at/8%2*4:], "\xf0\xff\xff\xff") // an enormous length, wherever one stood
+			if _, _, err := readTrace(saveTrace(t, damaged), trace.Options{}); err != nil {
+				refused++
+			}
+		}
+		if refused == 0 {
+			t.Errorf("%s: no damage was noticed", name)
+		}
+	}
+}
+
 // randomPackets has gaps that are multiples of a tick, and lasts over 9000 s.
 func randomPackets(n int, tick packet.Time) *packet.Batch {
 	random, all := rand.New(rand.NewPCG(1, 2)), new(packet.Batch)
