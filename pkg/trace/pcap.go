@@ -107,21 +107,25 @@ func (p *pcap) fileHeader(data []byte) error {
 }
 
 func (p *pcap) skim(data []byte, b *block) int {
-	n, room := b.len(), len(data)/pcapRecordHeader
-	at := resized(b.at, n+room)
-	size := resized(b.size, len(at))
-	order, header, perSecond, tick, epoch := p.byteOrder, p.header, p.perSecond, p.tick, b.epoch
-	used := 0
-	for ; used+pcapRecordHeader <= len(data) && n < len(at); n++ {
-		h := data[used : used+pcapRecordHeader : used+pcapRecordHeader]
-		sec, ticks, captured, wire := int64(order.u32(h))-epoch, order.u32(h[4:]), order.u32(h[8:]), order.u32(h[12:])
-		end := uint64(used+header) + uint64(captured)
+	n := b.len()
+	at := resized(b.at, n+len(data)/pcapRecordHeader)
+	size := resized(b.size, len(at))[:len(at)]
+	data = data[:min(len(data), maxRecord)]
+	used := uint64(0)
+	for ; used+pcapRecordHeader <= uint64(len(data)) && uint(n) < uint(len(at)); n++ {
+		h := (*[pcapRecordHeader]byte)(data[used : used+pcapRecordHeader])
+		stamp, lengths := binary.LittleEndian.Uint64(h[:]), binary.LittleEndian.Uint64(h[8:])
+		if p.big {
+			stamp, lengths = bits.RotateLeft64(bits.ReverseBytes64(stamp), 32), bits.RotateLeft64(bits.ReverseBytes64(lengths), 32)
+		}
+		sec, ticks, wire := int64(uint32(stamp))-b.epoch, uint32(stamp>>32), uint32(lengths>>32)
+		end := used + uint64(p.header) + uint64(uint32(lengths))
 		// A file header reads as a packet of no length.
-		if end > uint64(len(data)) || captured > maxRecord || !withinReach(sec) || ticks >= perSecond || wire-1 >= packet.MaxSize {
+		if end > uint64(len(data)) || !withinReach(sec) || ticks >= p.perSecond || wire-1 >= packet.MaxSize {
 			break
 		}
-		at[n], size[n], used = packet.Time(sec)*packet.Second+packet.Time(ticks)*tick, wire, int(end)
+		at[n], size[n], used = packet.Time(sec)*packet.Second+packet.Time(ticks)*p.tick, wire, end
 	}
 	b.at, b.size = at[:n], size[:n]
-	return used
+	return int(used)
 }
