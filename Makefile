@@ -52,7 +52,7 @@ interop: build .venv/installed
 	$(PYTHON) -m pytest tools/interop
 
 browser:
-	go test -tags browser -run Browser ./pkg/report
+	go test -tags browser -run Chromium ./pkg/report
 
 slurm:
 	go test -tags slurm -run Slurm ./runner

@@ -52,7 +52,7 @@ func vectorKind(l queue.Lane) kernel.Mode {
 }
 
 func bank(lanes []queue.Lane, trials []*trial) part {
-	p := part{memory: kernel.Lanes * (int64(unsafe.Sizeof(kernel.Histogram{})) + 16*lanes[len(lanes)-1].Limit.Packets)}
+	p := part{memory: kernel.Lanes * (int64(unsafe.Sizeof(kernel.Histogram{})) + 8*lanes[len(lanes)-1].Limit.Packets)}
 	p.fail = func(err error) {
 		for _, t := range trials {
 			t.err = err

@@ -63,7 +63,7 @@ func NewBank(lanes []Lane) (*Bank, error) {
 		}
 	}
 	slices.SortStableFunc(order, func(i, j int) int {
-		return cmp.Or(cmp.Compare(lanes[i].mode(), lanes[j].mode()), cmp.Compare(lanes[i].Limit.Packets, lanes[j].Limit.Packets))
+		return cmp.Compare(lanes[i].mode(), lanes[j].mode())
 	})
 	b := &Bank{lanes: len(lanes)}
 	for len(order) > 0 {
@@ -79,17 +79,12 @@ func NewBank(lanes []Lane) (*Bank, error) {
 
 func newGroup(all []Lane, members []int) *group {
 	g := &group{mode: all[members[0]].mode(), lanes: members, waits: histograms.Get().(*[kernel.Lanes]kernel.Histogram)}
-	var limits [kernel.Lanes]int64
-	for i, member := range members {
+	queues := make([]kernel.Queue, 0, kernel.Lanes)
+	for _, member := range members {
 		l := all[member]
-		g.ByteTime[i] = byteTime(l.Speed)
-		g.ByteRate[i] = 1 / g.ByteTime[i]
-		g.Room[i] = float64(float64(l.Limit.Bytes)*g.ByteTime[i]) + kernel.Instant
-		limits[i] = l.Limit.Packets
+		queues = append(queues, kernel.Queue{ByteTime: byteTime(l.Speed), Packets: l.Limit.Packets, Bytes: l.Limit.Bytes})
 	}
-	if g.mode == kernel.DropPackets {
-		g.ring = g.NewRing(limits[:len(members)])
-	}
+	g.ring = g.Start(g.mode, queues)
 	return g
 }
 

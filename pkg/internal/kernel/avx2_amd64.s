@@ -32,22 +32,19 @@ DATA lastBin<>+16(SB)/8, $0x000113c0000113c0
 DATA lastBin<>+24(SB)/8, $0x000113c0000113c0
 GLOBL lastBin<>(SB), RODATA|NOPTR, $32
 
-DATA lanes<>+0(SB)/8, $0x0000000000000008
-DATA lanes<>+8(SB)/8, $0x0000000000000008
-DATA lanes<>+16(SB)/8, $0x0000000000000008
-DATA lanes<>+24(SB)/8, $0x0000000000000008
-GLOBL lanes<>(SB), RODATA|NOPTR, $32
-
 // func infiniteAVX2(s *byte, gaps []float64, sizes []float64, waits *byte, ring []float64)
 // Requires: AVX, AVX2
-TEXT ·infiniteAVX2(SB), $544-88
-	MOVQ    s+0(FP), AX
-	MOVQ    waits+56(FP), CX
-	MOVQ    gaps_base+8(FP), DX
-	MOVQ    sizes_base+32(FP), BX
+TEXT ·infiniteAVX2(SB), $512-88
+	MOVQ s+0(FP), AX
+	MOVQ waits+56(FP), CX
+	MOVQ gaps_base+8(FP), DX
+	MOVQ sizes_base+32(FP), BX
+
+	// Count packets up to zero from the end, which saves a register.
 	MOVQ    gaps_len+16(FP), SI
-	LEAQ    31(SP), DI
-	ANDQ    $-32, DI
+	LEAQ    (DX)(SI*8), DX
+	LEAQ    (BX)(SI*8), BX
+	NEGQ    SI
 	VMOVUPD 192(AX), Y0
 	VMOVUPD 224(AX), Y1
 	VMOVUPD 256(AX), Y2
@@ -61,22 +58,22 @@ TEXT ·infiniteAVX2(SB), $544-88
 
 	// Start with zeros pending, and take them off the count.
 	VMOVDQU zeroBin<>+0(SB), Y10
-	VMOVDQA Y10, (DI)
-	VMOVDQA Y10, 32(DI)
-	VMOVDQA Y10, 64(DI)
-	VMOVDQA Y10, 96(DI)
-	VMOVDQA Y10, 128(DI)
-	VMOVDQA Y10, 160(DI)
-	VMOVDQA Y10, 192(DI)
-	VMOVDQA Y10, 224(DI)
-	VMOVDQA Y10, 256(DI)
-	VMOVDQA Y10, 288(DI)
-	VMOVDQA Y10, 320(DI)
-	VMOVDQA Y10, 352(DI)
-	VMOVDQA Y10, 384(DI)
-	VMOVDQA Y10, 416(DI)
-	VMOVDQA Y10, 448(DI)
-	VMOVDQA Y10, 480(DI)
+	VMOVDQU Y10, (SP)
+	VMOVDQU Y10, 32(SP)
+	VMOVDQU Y10, 64(SP)
+	VMOVDQU Y10, 96(SP)
+	VMOVDQU Y10, 128(SP)
+	VMOVDQU Y10, 160(SP)
+	VMOVDQU Y10, 192(SP)
+	VMOVDQU Y10, 224(SP)
+	VMOVDQU Y10, 256(SP)
+	VMOVDQU Y10, 288(SP)
+	VMOVDQU Y10, 320(SP)
+	VMOVDQU Y10, 352(SP)
+	VMOVDQU Y10, 384(SP)
+	VMOVDQU Y10, 416(SP)
+	VMOVDQU Y10, 448(SP)
+	VMOVDQU Y10, 480(SP)
 	SUBQ    $0x10, (CX)
 	SUBQ    $0x10, 41536(CX)
 	SUBQ    $0x10, 83072(CX)
@@ -85,28 +82,27 @@ TEXT ·infiniteAVX2(SB), $544-88
 	SUBQ    $0x10, 207680(CX)
 	SUBQ    $0x10, 249216(CX)
 	SUBQ    $0x10, 290752(CX)
-	XORQ    R8, R8
-	XORQ    R9, R9
+	XORQ    DI, DI
 
 packet:
-	MOVL         (DI)(R9*1), R10
-	INCQ         -523768(CX)(R10*8)
-	MOVL         4(DI)(R9*1), R10
-	INCQ         -482232(CX)(R10*8)
-	MOVL         8(DI)(R9*1), R10
+	MOVL         (SP)(DI*1), R8
+	MOVL         4(SP)(DI*1), R9
+	MOVL         8(SP)(DI*1), R10
+	MOVL         12(SP)(DI*1), R11
+	MOVL         16(SP)(DI*1), R12
+	MOVL         20(SP)(DI*1), R13
+	MOVL         24(SP)(DI*1), R14
+	MOVL         28(SP)(DI*1), R15
+	INCQ         -523768(CX)(R8*8)
+	INCQ         -482232(CX)(R9*8)
 	INCQ         -357624(CX)(R10*8)
-	MOVL         12(DI)(R9*1), R10
-	INCQ         -316088(CX)(R10*8)
-	MOVL         16(DI)(R9*1), R10
-	INCQ         -440696(CX)(R10*8)
-	MOVL         20(DI)(R9*1), R10
-	INCQ         -399160(CX)(R10*8)
-	MOVL         24(DI)(R9*1), R10
-	INCQ         -274552(CX)(R10*8)
-	MOVL         28(DI)(R9*1), R10
-	INCQ         -233016(CX)(R10*8)
-	VBROADCASTSD (DX)(R8*8), Y10
-	VBROADCASTSD (BX)(R8*8), Y11
+	INCQ         -316088(CX)(R11*8)
+	INCQ         -440696(CX)(R12*8)
+	INCQ         -399160(CX)(R13*8)
+	INCQ         -274552(CX)(R14*8)
+	INCQ         -233016(CX)(R15*8)
+	VBROADCASTSD (DX)(SI*8), Y10
+	VBROADCASTSD (BX)(SI*8), Y11
 	VSUBPD       Y10, Y0, Y12
 	VCMPPD       $0x1e, instant<>+0(SB), Y12, Y13
 	VANDPD       Y13, Y12, Y12
@@ -133,33 +129,32 @@ packet:
 	VPSRLD       $0x0e, Y10, Y10
 	VPMAXSD      zeroBin<>+0(SB), Y10, Y10
 	VPMINSD      lastBin<>+0(SB), Y10, Y10
-	VMOVDQA      Y10, (DI)(R9*1)
-	ADDQ         $0x20, R9
-	ANDQ         $0x000001ff, R9
-	INCQ         R8
-	CMPQ         R8, SI
-	JB           packet
-	XORQ         R9, R9
+	VMOVDQU      Y10, (SP)(DI*1)
+	ADDQ         $0x20, DI
+	ANDQ         $0x000001ff, DI
+	INCQ         SI
+	JNZ          packet
+	XORQ         DI, DI
 
 flush:
-	MOVL    (DI)(R9*1), DX
+	MOVL    (SP)(DI*1), DX
+	MOVL    4(SP)(DI*1), BX
+	MOVL    8(SP)(DI*1), SI
+	MOVL    12(SP)(DI*1), R8
+	MOVL    16(SP)(DI*1), R9
+	MOVL    20(SP)(DI*1), R10
+	MOVL    24(SP)(DI*1), R11
+	MOVL    28(SP)(DI*1), R12
 	INCQ    -523768(CX)(DX*8)
-	MOVL    4(DI)(R9*1), DX
-	INCQ    -482232(CX)(DX*8)
-	MOVL    8(DI)(R9*1), DX
-	INCQ    -357624(CX)(DX*8)
-	MOVL    12(DI)(R9*1), DX
-	INCQ    -316088(CX)(DX*8)
-	MOVL    16(DI)(R9*1), DX
-	INCQ    -440696(CX)(DX*8)
-	MOVL    20(DI)(R9*1), DX
-	INCQ    -399160(CX)(DX*8)
-	MOVL    24(DI)(R9*1), DX
-	INCQ    -274552(CX)(DX*8)
-	MOVL    28(DI)(R9*1), DX
-	INCQ    -233016(CX)(DX*8)
-	ADDQ    $0x20, R9
-	CMPQ    R9, $0x00000200
+	INCQ    -482232(CX)(BX*8)
+	INCQ    -357624(CX)(SI*8)
+	INCQ    -316088(CX)(R8*8)
+	INCQ    -440696(CX)(R9*8)
+	INCQ    -399160(CX)(R10*8)
+	INCQ    -274552(CX)(R11*8)
+	INCQ    -233016(CX)(R12*8)
+	ADDQ    $0x20, DI
+	CMPQ    DI, $0x00000200
 	JB      flush
 	VMOVUPD Y0, 192(AX)
 	VMOVUPD Y1, 224(AX)
@@ -176,14 +171,17 @@ flush:
 
 // func dropBytesAVX2(s *byte, gaps []float64, sizes []float64, waits *byte, ring []float64)
 // Requires: AVX, AVX2
-TEXT ·dropBytesAVX2(SB), $544-88
-	MOVQ    s+0(FP), AX
-	MOVQ    waits+56(FP), CX
-	MOVQ    gaps_base+8(FP), DX
-	MOVQ    sizes_base+32(FP), BX
+TEXT ·dropBytesAVX2(SB), $512-88
+	MOVQ s+0(FP), AX
+	MOVQ waits+56(FP), CX
+	MOVQ gaps_base+8(FP), DX
+	MOVQ sizes_base+32(FP), BX
+
+	// Count packets up to zero from the end, which saves a register.
 	MOVQ    gaps_len+16(FP), SI
-	LEAQ    31(SP), DI
-	ANDQ    $-32, DI
+	LEAQ    (DX)(SI*8), DX
+	LEAQ    (BX)(SI*8), BX
+	NEGQ    SI
 	VMOVUPD 192(AX), Y0
 	VMOVUPD 224(AX), Y1
 	VMOVUPD 256(AX), Y2
@@ -195,22 +193,22 @@ TEXT ·dropBytesAVX2(SB), $544-88
 
 	// Start with zeros pending, and take them off the count.
 	VMOVDQU zeroBin<>+0(SB), Y8
-	VMOVDQA Y8, (DI)
-	VMOVDQA Y8, 32(DI)
-	VMOVDQA Y8, 64(DI)
-	VMOVDQA Y8, 96(DI)
-	VMOVDQA Y8, 128(DI)
-	VMOVDQA Y8, 160(DI)
-	VMOVDQA Y8, 192(DI)
-	VMOVDQA Y8, 224(DI)
-	VMOVDQA Y8, 256(DI)
-	VMOVDQA Y8, 288(DI)
-	VMOVDQA Y8, 320(DI)
-	VMOVDQA Y8, 352(DI)
-	VMOVDQA Y8, 384(DI)
-	VMOVDQA Y8, 416(DI)
-	VMOVDQA Y8, 448(DI)
-	VMOVDQA Y8, 480(DI)
+	VMOVDQU Y8, (SP)
+	VMOVDQU Y8, 32(SP)
+	VMOVDQU Y8, 64(SP)
+	VMOVDQU Y8, 96(SP)
+	VMOVDQU Y8, 128(SP)
+	VMOVDQU Y8, 160(SP)
+	VMOVDQU Y8, 192(SP)
+	VMOVDQU Y8, 224(SP)
+	VMOVDQU Y8, 256(SP)
+	VMOVDQU Y8, 288(SP)
+	VMOVDQU Y8, 320(SP)
+	VMOVDQU Y8, 352(SP)
+	VMOVDQU Y8, 384(SP)
+	VMOVDQU Y8, 416(SP)
+	VMOVDQU Y8, 448(SP)
+	VMOVDQU Y8, 480(SP)
 	SUBQ    $0x10, (CX)
 	SUBQ    $0x10, 41536(CX)
 	SUBQ    $0x10, 83072(CX)
@@ -219,28 +217,27 @@ TEXT ·dropBytesAVX2(SB), $544-88
 	SUBQ    $0x10, 207680(CX)
 	SUBQ    $0x10, 249216(CX)
 	SUBQ    $0x10, 290752(CX)
-	XORQ    R8, R8
-	XORQ    R9, R9
+	XORQ    DI, DI
 
 packet:
-	MOVL         (DI)(R9*1), R10
-	INCQ         -523768(CX)(R10*8)
-	MOVL         4(DI)(R9*1), R10
-	INCQ         -482232(CX)(R10*8)
-	MOVL         8(DI)(R9*1), R10
+	MOVL         (SP)(DI*1), R8
+	MOVL         4(SP)(DI*1), R9
+	MOVL         8(SP)(DI*1), R10
+	MOVL         12(SP)(DI*1), R11
+	MOVL         16(SP)(DI*1), R12
+	MOVL         20(SP)(DI*1), R13
+	MOVL         24(SP)(DI*1), R14
+	MOVL         28(SP)(DI*1), R15
+	INCQ         -523768(CX)(R8*8)
+	INCQ         -482232(CX)(R9*8)
 	INCQ         -357624(CX)(R10*8)
-	MOVL         12(DI)(R9*1), R10
-	INCQ         -316088(CX)(R10*8)
-	MOVL         16(DI)(R9*1), R10
-	INCQ         -440696(CX)(R10*8)
-	MOVL         20(DI)(R9*1), R10
-	INCQ         -399160(CX)(R10*8)
-	MOVL         24(DI)(R9*1), R10
-	INCQ         -274552(CX)(R10*8)
-	MOVL         28(DI)(R9*1), R10
-	INCQ         -233016(CX)(R10*8)
-	VBROADCASTSD (DX)(R8*8), Y8
-	VBROADCASTSD (BX)(R8*8), Y9
+	INCQ         -316088(CX)(R11*8)
+	INCQ         -440696(CX)(R12*8)
+	INCQ         -399160(CX)(R13*8)
+	INCQ         -274552(CX)(R14*8)
+	INCQ         -233016(CX)(R15*8)
+	VBROADCASTSD (DX)(SI*8), Y8
+	VBROADCASTSD (BX)(SI*8), Y9
 	VSUBPD       Y8, Y0, Y10
 	VCMPPD       $0x1e, instant<>+0(SB), Y10, Y11
 	VANDPD       Y11, Y10, Y10
@@ -293,33 +290,32 @@ packet:
 	VPSRLD       $0x0e, Y8, Y8
 	VPMAXSD      zeroBin<>+0(SB), Y8, Y8
 	VPMINSD      lastBin<>+0(SB), Y8, Y8
-	VMOVDQA      Y8, (DI)(R9*1)
-	ADDQ         $0x20, R9
-	ANDQ         $0x000001ff, R9
-	INCQ         R8
-	CMPQ         R8, SI
-	JB           packet
-	XORQ         R9, R9
+	VMOVDQU      Y8, (SP)(DI*1)
+	ADDQ         $0x20, DI
+	ANDQ         $0x000001ff, DI
+	INCQ         SI
+	JNZ          packet
+	XORQ         DI, DI
 
 flush:
-	MOVL    (DI)(R9*1), DX
+	MOVL    (SP)(DI*1), DX
+	MOVL    4(SP)(DI*1), BX
+	MOVL    8(SP)(DI*1), SI
+	MOVL    12(SP)(DI*1), R8
+	MOVL    16(SP)(DI*1), R9
+	MOVL    20(SP)(DI*1), R10
+	MOVL    24(SP)(DI*1), R11
+	MOVL    28(SP)(DI*1), R12
 	INCQ    -523768(CX)(DX*8)
-	MOVL    4(DI)(R9*1), DX
-	INCQ    -482232(CX)(DX*8)
-	MOVL    8(DI)(R9*1), DX
-	INCQ    -357624(CX)(DX*8)
-	MOVL    12(DI)(R9*1), DX
-	INCQ    -316088(CX)(DX*8)
-	MOVL    16(DI)(R9*1), DX
-	INCQ    -440696(CX)(DX*8)
-	MOVL    20(DI)(R9*1), DX
-	INCQ    -399160(CX)(DX*8)
-	MOVL    24(DI)(R9*1), DX
-	INCQ    -274552(CX)(DX*8)
-	MOVL    28(DI)(R9*1), DX
-	INCQ    -233016(CX)(DX*8)
-	ADDQ    $0x20, R9
-	CMPQ    R9, $0x00000200
+	INCQ    -482232(CX)(BX*8)
+	INCQ    -357624(CX)(SI*8)
+	INCQ    -316088(CX)(R8*8)
+	INCQ    -440696(CX)(R9*8)
+	INCQ    -399160(CX)(R10*8)
+	INCQ    -274552(CX)(R11*8)
+	INCQ    -233016(CX)(R12*8)
+	ADDQ    $0x20, DI
+	CMPQ    DI, $0x00000200
 	JB      flush
 	VMOVUPD Y0, 192(AX)
 	VMOVUPD Y1, 224(AX)
@@ -334,14 +330,17 @@ flush:
 
 // func truncateBytesAVX2(s *byte, gaps []float64, sizes []float64, waits *byte, ring []float64)
 // Requires: AVX, AVX2
-TEXT ·truncateBytesAVX2(SB), $544-88
-	MOVQ    s+0(FP), AX
-	MOVQ    waits+56(FP), CX
-	MOVQ    gaps_base+8(FP), DX
-	MOVQ    sizes_base+32(FP), BX
+TEXT ·truncateBytesAVX2(SB), $512-88
+	MOVQ s+0(FP), AX
+	MOVQ waits+56(FP), CX
+	MOVQ gaps_base+8(FP), DX
+	MOVQ sizes_base+32(FP), BX
+
+	// Count packets up to zero from the end, which saves a register.
 	MOVQ    gaps_len+16(FP), SI
-	LEAQ    31(SP), DI
-	ANDQ    $-32, DI
+	LEAQ    (DX)(SI*8), DX
+	LEAQ    (BX)(SI*8), BX
+	NEGQ    SI
 	VMOVUPD 192(AX), Y0
 	VMOVUPD 224(AX), Y1
 	VMOVUPD 256(AX), Y2
@@ -353,22 +352,22 @@ TEXT ·truncateBytesAVX2(SB), $544-88
 
 	// Start with zeros pending, and take them off the count.
 	VMOVDQU zeroBin<>+0(SB), Y8
-	VMOVDQA Y8, (DI)
-	VMOVDQA Y8, 32(DI)
-	VMOVDQA Y8, 64(DI)
-	VMOVDQA Y8, 96(DI)
-	VMOVDQA Y8, 128(DI)
-	VMOVDQA Y8, 160(DI)
-	VMOVDQA Y8, 192(DI)
-	VMOVDQA Y8, 224(DI)
-	VMOVDQA Y8, 256(DI)
-	VMOVDQA Y8, 288(DI)
-	VMOVDQA Y8, 320(DI)
-	VMOVDQA Y8, 352(DI)
-	VMOVDQA Y8, 384(DI)
-	VMOVDQA Y8, 416(DI)
-	VMOVDQA Y8, 448(DI)
-	VMOVDQA Y8, 480(DI)
+	VMOVDQU Y8, (SP)
+	VMOVDQU Y8, 32(SP)
+	VMOVDQU Y8, 64(SP)
+	VMOVDQU Y8, 96(SP)
+	VMOVDQU Y8, 128(SP)
+	VMOVDQU Y8, 160(SP)
+	VMOVDQU Y8, 192(SP)
+	VMOVDQU Y8, 224(SP)
+	VMOVDQU Y8, 256(SP)
+	VMOVDQU Y8, 288(SP)
+	VMOVDQU Y8, 320(SP)
+	VMOVDQU Y8, 352(SP)
+	VMOVDQU Y8, 384(SP)
+	VMOVDQU Y8, 416(SP)
+	VMOVDQU Y8, 448(SP)
+	VMOVDQU Y8, 480(SP)
 	SUBQ    $0x10, (CX)
 	SUBQ    $0x10, 41536(CX)
 	SUBQ    $0x10, 83072(CX)
@@ -377,28 +376,27 @@ TEXT ·truncateBytesAVX2(SB), $544-88
 	SUBQ    $0x10, 207680(CX)
 	SUBQ    $0x10, 249216(CX)
 	SUBQ    $0x10, 290752(CX)
-	XORQ    R8, R8
-	XORQ    R9, R9
+	XORQ    DI, DI
 
 packet:
-	MOVL         (DI)(R9*1), R10
-	INCQ         -523768(CX)(R10*8)
-	MOVL         4(DI)(R9*1), R10
-	INCQ         -482232(CX)(R10*8)
-	MOVL         8(DI)(R9*1), R10
+	MOVL         (SP)(DI*1), R8
+	MOVL         4(SP)(DI*1), R9
+	MOVL         8(SP)(DI*1), R10
+	MOVL         12(SP)(DI*1), R11
+	MOVL         16(SP)(DI*1), R12
+	MOVL         20(SP)(DI*1), R13
+	MOVL         24(SP)(DI*1), R14
+	MOVL         28(SP)(DI*1), R15
+	INCQ         -523768(CX)(R8*8)
+	INCQ         -482232(CX)(R9*8)
 	INCQ         -357624(CX)(R10*8)
-	MOVL         12(DI)(R9*1), R10
-	INCQ         -316088(CX)(R10*8)
-	MOVL         16(DI)(R9*1), R10
-	INCQ         -440696(CX)(R10*8)
-	MOVL         20(DI)(R9*1), R10
-	INCQ         -399160(CX)(R10*8)
-	MOVL         24(DI)(R9*1), R10
-	INCQ         -274552(CX)(R10*8)
-	MOVL         28(DI)(R9*1), R10
-	INCQ         -233016(CX)(R10*8)
-	VBROADCASTSD (DX)(R8*8), Y8
-	VBROADCASTSD (BX)(R8*8), Y9
+	INCQ         -316088(CX)(R11*8)
+	INCQ         -440696(CX)(R12*8)
+	INCQ         -399160(CX)(R13*8)
+	INCQ         -274552(CX)(R14*8)
+	INCQ         -233016(CX)(R15*8)
+	VBROADCASTSD (DX)(SI*8), Y8
+	VBROADCASTSD (BX)(SI*8), Y9
 	VSUBPD       Y8, Y0, Y10
 	VCMPPD       $0x1e, instant<>+0(SB), Y10, Y11
 	VANDPD       Y11, Y10, Y10
@@ -471,33 +469,32 @@ packet:
 	VPSRLD       $0x0e, Y8, Y8
 	VPMAXSD      zeroBin<>+0(SB), Y8, Y8
 	VPMINSD      lastBin<>+0(SB), Y8, Y8
-	VMOVDQA      Y8, (DI)(R9*1)
-	ADDQ         $0x20, R9
-	ANDQ         $0x000001ff, R9
-	INCQ         R8
-	CMPQ         R8, SI
-	JB           packet
-	XORQ         R9, R9
+	VMOVDQU      Y8, (SP)(DI*1)
+	ADDQ         $0x20, DI
+	ANDQ         $0x000001ff, DI
+	INCQ         SI
+	JNZ          packet
+	XORQ         DI, DI
 
 flush:
-	MOVL    (DI)(R9*1), DX
+	MOVL    (SP)(DI*1), DX
+	MOVL    4(SP)(DI*1), BX
+	MOVL    8(SP)(DI*1), SI
+	MOVL    12(SP)(DI*1), R8
+	MOVL    16(SP)(DI*1), R9
+	MOVL    20(SP)(DI*1), R10
+	MOVL    24(SP)(DI*1), R11
+	MOVL    28(SP)(DI*1), R12
 	INCQ    -523768(CX)(DX*8)
-	MOVL    4(DI)(R9*1), DX
-	INCQ    -482232(CX)(DX*8)
-	MOVL    8(DI)(R9*1), DX
-	INCQ    -357624(CX)(DX*8)
-	MOVL    12(DI)(R9*1), DX
-	INCQ    -316088(CX)(DX*8)
-	MOVL    16(DI)(R9*1), DX
-	INCQ    -440696(CX)(DX*8)
-	MOVL    20(DI)(R9*1), DX
-	INCQ    -399160(CX)(DX*8)
-	MOVL    24(DI)(R9*1), DX
-	INCQ    -274552(CX)(DX*8)
-	MOVL    28(DI)(R9*1), DX
-	INCQ    -233016(CX)(DX*8)
-	ADDQ    $0x20, R9
-	CMPQ    R9, $0x00000200
+	INCQ    -482232(CX)(BX*8)
+	INCQ    -357624(CX)(SI*8)
+	INCQ    -316088(CX)(R8*8)
+	INCQ    -440696(CX)(R9*8)
+	INCQ    -399160(CX)(R10*8)
+	INCQ    -274552(CX)(R11*8)
+	INCQ    -233016(CX)(R12*8)
+	ADDQ    $0x20, DI
+	CMPQ    DI, $0x00000200
 	JB      flush
 	VMOVUPD Y0, 192(AX)
 	VMOVUPD Y1, 224(AX)
@@ -512,40 +509,43 @@ flush:
 
 // func dropPacketsAVX2(s *byte, gaps []float64, sizes []float64, waits *byte, ring []float64)
 // Requires: AVX, AVX2
-TEXT ·dropPacketsAVX2(SB), $608-88
-	MOVQ    s+0(FP), AX
-	MOVQ    waits+56(FP), CX
-	MOVQ    gaps_base+8(FP), DX
-	MOVQ    sizes_base+32(FP), BX
+TEXT ·dropPacketsAVX2(SB), $512-88
+	MOVQ s+0(FP), AX
+	MOVQ waits+56(FP), CX
+	MOVQ gaps_base+8(FP), DX
+	MOVQ sizes_base+32(FP), BX
+
+	// Count packets up to zero from the end, which saves a register.
 	MOVQ    gaps_len+16(FP), SI
-	LEAQ    31(SP), DI
-	ANDQ    $-32, DI
-	MOVQ    ring_base+64(FP), R8
+	LEAQ    (DX)(SI*8), DX
+	LEAQ    (BX)(SI*8), BX
+	NEGQ    SI
+	MOVQ    ring_base+64(FP), DI
 	VMOVUPD 192(AX), Y0
 	VMOVUPD 224(AX), Y1
 	VMOVUPD 768(AX), Y2
 	VMOVUPD 800(AX), Y3
-	VMOVUPD 832(AX), Y4
-	VMOVUPD 864(AX), Y5
+	VMOVUPD 896(AX), Y4
+	VMOVUPD 928(AX), Y5
 
 	// Start with zeros pending, and take them off the count.
 	VMOVDQU zeroBin<>+0(SB), Y6
-	VMOVDQA Y6, (DI)
-	VMOVDQA Y6, 32(DI)
-	VMOVDQA Y6, 64(DI)
-	VMOVDQA Y6, 96(DI)
-	VMOVDQA Y6, 128(DI)
-	VMOVDQA Y6, 160(DI)
-	VMOVDQA Y6, 192(DI)
-	VMOVDQA Y6, 224(DI)
-	VMOVDQA Y6, 256(DI)
-	VMOVDQA Y6, 288(DI)
-	VMOVDQA Y6, 320(DI)
-	VMOVDQA Y6, 352(DI)
-	VMOVDQA Y6, 384(DI)
-	VMOVDQA Y6, 416(DI)
-	VMOVDQA Y6, 448(DI)
-	VMOVDQA Y6, 480(DI)
+	VMOVDQU Y6, (SP)
+	VMOVDQU Y6, 32(SP)
+	VMOVDQU Y6, 64(SP)
+	VMOVDQU Y6, 96(SP)
+	VMOVDQU Y6, 128(SP)
+	VMOVDQU Y6, 160(SP)
+	VMOVDQU Y6, 192(SP)
+	VMOVDQU Y6, 224(SP)
+	VMOVDQU Y6, 256(SP)
+	VMOVDQU Y6, 288(SP)
+	VMOVDQU Y6, 320(SP)
+	VMOVDQU Y6, 352(SP)
+	VMOVDQU Y6, 384(SP)
+	VMOVDQU Y6, 416(SP)
+	VMOVDQU Y6, 448(SP)
+	VMOVDQU Y6, 480(SP)
 	SUBQ    $0x10, (CX)
 	SUBQ    $0x10, 41536(CX)
 	SUBQ    $0x10, 83072(CX)
@@ -554,65 +554,59 @@ TEXT ·dropPacketsAVX2(SB), $608-88
 	SUBQ    $0x10, 207680(CX)
 	SUBQ    $0x10, 249216(CX)
 	SUBQ    $0x10, 290752(CX)
-	XORQ    R9, R9
-	XORQ    R10, R10
+	XORQ    R8, R8
 
 packet:
-	MOVL         (DI)(R10*1), R11
-	INCQ         -523768(CX)(R11*8)
-	MOVL         4(DI)(R10*1), R11
-	INCQ         -482232(CX)(R11*8)
-	MOVL         8(DI)(R10*1), R11
+	MOVL         (SP)(R8*1), R9
+	MOVL         4(SP)(R8*1), R10
+	MOVL         8(SP)(R8*1), R11
+	MOVL         12(SP)(R8*1), R12
+	MOVL         16(SP)(R8*1), R13
+	MOVL         20(SP)(R8*1), R14
+	MOVL         24(SP)(R8*1), R15
+	MOVL         28(SP)(R8*1), BP
+	INCQ         -523768(CX)(R9*8)
+	INCQ         -482232(CX)(R10*8)
 	INCQ         -357624(CX)(R11*8)
-	MOVL         12(DI)(R10*1), R11
-	INCQ         -316088(CX)(R11*8)
-	MOVL         16(DI)(R10*1), R11
-	INCQ         -440696(CX)(R11*8)
-	MOVL         20(DI)(R10*1), R11
-	INCQ         -399160(CX)(R11*8)
-	MOVL         24(DI)(R10*1), R11
-	INCQ         -274552(CX)(R11*8)
-	MOVL         28(DI)(R10*1), R11
-	INCQ         -233016(CX)(R11*8)
-	VBROADCASTSD (DX)(R9*8), Y6
-	VBROADCASTSD (BX)(R9*8), Y9
+	INCQ         -316088(CX)(R12*8)
+	INCQ         -440696(CX)(R13*8)
+	INCQ         -399160(CX)(R14*8)
+	INCQ         -274552(CX)(R15*8)
+	INCQ         -233016(CX)(BP*8)
+	VBROADCASTSD (DX)(SI*8), Y6
+	VBROADCASTSD (BX)(SI*8), Y9
 	VSUBPD       Y6, Y0, Y10
 	VCMPPD       $0x1e, instant<>+0(SB), Y10, Y11
 	VANDPD       Y11, Y10, Y10
 	VMULPD       (AX), Y9, Y0
 	VADDPD       Y0, Y10, Y0
-	VPSUBQ       896(AX), Y4, Y11
-	VPAND        960(AX), Y11, Y11
-	VMOVDQU      Y11, 544(SP)
-	MOVQ         544(SP), R11
-	MOVQ         552(SP), R12
-	MOVQ         560(SP), R13
-	MOVQ         568(SP), R14
-	VMOVSD       (R8)(R11*8), X7
-	VMOVHPD      (R8)(R12*8), X7, X7
-	VMOVSD       (R8)(R13*8), X8
-	VMOVHPD      (R8)(R14*8), X8, X8
-	VINSERTF128  $0x01, X8, Y7, Y7
-	VSUBPD       Y7, Y2, Y7
-	VMULPD       (AX), Y7, Y7
-	VADDPD       instant<>+0(SB), Y7, Y7
-	VCMPPD       $0x12, Y7, Y10, Y11
+	VMULPD       832(AX), Y2, Y11
+	VADDPD       instant<>+0(SB), Y11, Y11
+	VCMPPD       $0x12, Y11, Y10, Y11
 	VBLENDVPD    Y11, Y0, Y10, Y0
-	VANDPD       Y11, Y9, Y12
+	VEXTRACTI128 $0x01, Y4, X8
+	VMOVQ        X4, R9
+	VPEXTRQ      $0x01, X4, R10
+	VMOVQ        X8, R11
+	VPEXTRQ      $0x01, X8, R12
+	VMOVSD       (DI)(R9*8), X7
+	VMOVHPD      (DI)(R10*8), X7, X7
+	VMOVSD       (DI)(R11*8), X8
+	VMOVHPD      (DI)(R12*8), X8, X8
+	VINSERTF128  $0x01, X8, Y7, Y7
+	VBLENDVPD    Y11, Y9, Y7, Y12
+	VEXTRACTF128 $0x01, Y12, X8
+	VMOVLPD      X12, (DI)(R9*8)
+	VMOVHPD      X12, (DI)(R10*8)
+	VMOVLPD      X8, (DI)(R11*8)
+	VMOVHPD      X8, (DI)(R12*8)
+	VSUBPD       Y7, Y12, Y12
 	VADDPD       Y12, Y2, Y2
-	VPAND        lanes<>+0(SB), Y11, Y13
-	VPADDQ       Y13, Y4, Y4
-	VPAND        960(AX), Y4, Y4
-	VMOVDQU      Y4, 544(SP)
-	MOVQ         544(SP), R11
-	MOVQ         552(SP), R12
-	MOVQ         560(SP), R13
-	MOVQ         568(SP), R14
-	VEXTRACTF128 $0x01, Y2, X7
-	VMOVLPD      X2, (R8)(R11*8)
-	VMOVHPD      X2, (R8)(R12*8)
-	VMOVLPD      X7, (R8)(R13*8)
-	VMOVHPD      X7, (R8)(R14*8)
+	VPSUBQ       Y11, Y4, Y4
+	VPCMPEQQ     960(AX), Y4, Y12
+	VPAND        1024(AX), Y12, Y12
+	VPSUBQ       Y12, Y4, Y4
+	VANDPD       Y11, Y9, Y12
 	VANDPD       Y11, Y10, Y10
 	VANDNPD      one<>+0(SB), Y11, Y11
 	VADDPD       640(AX), Y11, Y11
@@ -637,38 +631,33 @@ packet:
 	VANDPD       Y11, Y6, Y6
 	VMULPD       32(AX), Y9, Y1
 	VADDPD       Y1, Y6, Y1
-	VPSUBQ       928(AX), Y5, Y11
-	VPAND        992(AX), Y11, Y11
-	VMOVDQU      Y11, 576(SP)
-	MOVQ         576(SP), R11
-	MOVQ         584(SP), R12
-	MOVQ         592(SP), R13
-	MOVQ         600(SP), R14
-	VMOVSD       (R8)(R11*8), X8
-	VMOVHPD      (R8)(R12*8), X8, X8
-	VMOVSD       (R8)(R13*8), X7
-	VMOVHPD      (R8)(R14*8), X7, X7
-	VINSERTF128  $0x01, X7, Y8, Y8
-	VSUBPD       Y8, Y3, Y8
-	VMULPD       32(AX), Y8, Y8
-	VADDPD       instant<>+0(SB), Y8, Y8
-	VCMPPD       $0x12, Y8, Y6, Y11
+	VMULPD       864(AX), Y3, Y11
+	VADDPD       instant<>+0(SB), Y11, Y11
+	VCMPPD       $0x12, Y11, Y6, Y11
 	VBLENDVPD    Y11, Y1, Y6, Y1
+	VEXTRACTI128 $0x01, Y5, X7
+	VMOVQ        X5, R9
+	VPEXTRQ      $0x01, X5, R10
+	VMOVQ        X7, R11
+	VPEXTRQ      $0x01, X7, R12
+	VMOVSD       (DI)(R9*8), X8
+	VMOVHPD      (DI)(R10*8), X8, X8
+	VMOVSD       (DI)(R11*8), X7
+	VMOVHPD      (DI)(R12*8), X7, X7
+	VINSERTF128  $0x01, X7, Y8, Y8
+	VBLENDVPD    Y11, Y9, Y8, Y12
+	VEXTRACTF128 $0x01, Y12, X7
+	VMOVLPD      X12, (DI)(R9*8)
+	VMOVHPD      X12, (DI)(R10*8)
+	VMOVLPD      X7, (DI)(R11*8)
+	VMOVHPD      X7, (DI)(R12*8)
+	VSUBPD       Y8, Y12, Y12
+	VADDPD       Y12, Y3, Y3
+	VPSUBQ       Y11, Y5, Y5
+	VPCMPEQQ     992(AX), Y5, Y12
+	VPAND        1056(AX), Y12, Y12
+	VPSUBQ       Y12, Y5, Y5
 	VANDPD       Y11, Y9, Y9
-	VADDPD       Y9, Y3, Y3
-	VPAND        lanes<>+0(SB), Y11, Y12
-	VPADDQ       Y12, Y5, Y5
-	VPAND        992(AX), Y5, Y5
-	VMOVDQU      Y5, 576(SP)
-	MOVQ         576(SP), R11
-	MOVQ         584(SP), R12
-	MOVQ         592(SP), R13
-	MOVQ         600(SP), R14
-	VEXTRACTF128 $0x01, Y3, X7
-	VMOVLPD      X3, (R8)(R11*8)
-	VMOVHPD      X3, (R8)(R12*8)
-	VMOVLPD      X7, (R8)(R13*8)
-	VMOVHPD      X7, (R8)(R14*8)
 	VANDPD       Y11, Y6, Y6
 	VANDNPD      one<>+0(SB), Y11, Y11
 	VADDPD       672(AX), Y11, Y11
@@ -692,39 +681,38 @@ packet:
 	VPSRLD       $0x0e, Y6, Y6
 	VPMAXSD      zeroBin<>+0(SB), Y6, Y6
 	VPMINSD      lastBin<>+0(SB), Y6, Y6
-	VMOVDQA      Y6, (DI)(R10*1)
-	ADDQ         $0x20, R10
-	ANDQ         $0x000001ff, R10
-	INCQ         R9
-	CMPQ         R9, SI
-	JB           packet
-	XORQ         R10, R10
+	VMOVDQU      Y6, (SP)(R8*1)
+	ADDQ         $0x20, R8
+	ANDQ         $0x000001ff, R8
+	INCQ         SI
+	JNZ          packet
+	XORQ         R8, R8
 
 flush:
-	MOVL    (DI)(R10*1), DX
+	MOVL    (SP)(R8*1), DX
+	MOVL    4(SP)(R8*1), BX
+	MOVL    8(SP)(R8*1), SI
+	MOVL    12(SP)(R8*1), DI
+	MOVL    16(SP)(R8*1), R9
+	MOVL    20(SP)(R8*1), R10
+	MOVL    24(SP)(R8*1), R11
+	MOVL    28(SP)(R8*1), R12
 	INCQ    -523768(CX)(DX*8)
-	MOVL    4(DI)(R10*1), DX
-	INCQ    -482232(CX)(DX*8)
-	MOVL    8(DI)(R10*1), DX
-	INCQ    -357624(CX)(DX*8)
-	MOVL    12(DI)(R10*1), DX
-	INCQ    -316088(CX)(DX*8)
-	MOVL    16(DI)(R10*1), DX
-	INCQ    -440696(CX)(DX*8)
-	MOVL    20(DI)(R10*1), DX
-	INCQ    -399160(CX)(DX*8)
-	MOVL    24(DI)(R10*1), DX
-	INCQ    -274552(CX)(DX*8)
-	MOVL    28(DI)(R10*1), DX
-	INCQ    -233016(CX)(DX*8)
-	ADDQ    $0x20, R10
-	CMPQ    R10, $0x00000200
+	INCQ    -482232(CX)(BX*8)
+	INCQ    -357624(CX)(SI*8)
+	INCQ    -316088(CX)(DI*8)
+	INCQ    -440696(CX)(R9*8)
+	INCQ    -399160(CX)(R10*8)
+	INCQ    -274552(CX)(R11*8)
+	INCQ    -233016(CX)(R12*8)
+	ADDQ    $0x20, R8
+	CMPQ    R8, $0x00000200
 	JB      flush
 	VMOVUPD Y0, 192(AX)
 	VMOVUPD Y1, 224(AX)
 	VMOVUPD Y2, 768(AX)
 	VMOVUPD Y3, 800(AX)
-	VMOVUPD Y4, 832(AX)
-	VMOVUPD Y5, 864(AX)
+	VMOVUPD Y4, 896(AX)
+	VMOVUPD Y5, 928(AX)
 	VZEROUPPER
 	RET

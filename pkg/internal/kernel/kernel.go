@@ -48,14 +48,14 @@ type State struct {
 	Work     Vector // time to empty the queue, just after the latest arrival
 	Sums
 
-	// A queue is full at K packets if its K-th latest has not left, that is,
-	// if Work exceeds the time to send the K-1 latest. Their bytes are the
-	// difference between Total and an earlier Total, kept in a ring. This
-	// needs no absolute time, and so loses no precision.
-	Total Vector       // bytes ever admitted
-	At    [Lanes]int64 // where the ring holds the latest Total
-	Back  [Lanes]int64 // how far before that it holds the earlier one
-	Mask  [Lanes]int64 // the ring's length, less one
+	// A queue is full at K packets if its K-th latest has not left, that is, if
+	// Work exceeds the time to send the K-1 latest. Their sizes are kept in a ring,
+	// so the test needs no absolute time, and loses no precision.
+	Latest Vector // bytes of the K-1 latest packets
+	Reach  Vector // time to send one of them, or 0 if K is 1
+	// At is the oldest entry of the lane's part of the ring, which has Length
+	// entries up to End.
+	At, End, Length [Lanes]int64
 }
 
 // Sums are the running statistics of each lane.
@@ -68,24 +68,34 @@ type Sums struct {
 	Sent, SentSquare, Refused, Cut Vector
 }
 
-// NewRing limits each lane of a new state to so many packets, and returns the
-// ring that Run needs for it. The lanes' entries are interleaved.
-func (s *State) NewRing(limits []int64) []float64 {
-	slots := int64(1)
-	for _, k := range limits {
-		for slots < k {
-			slots *= 2
+// Queue describes one lane. A limit of 0 is none.
+type Queue struct {
+	ByteTime       float64
+	Packets, Bytes int64
+}
+
+// slack widens a full buffer by the rounding that a long sum of transmission times
+// gathers, which on a very slow link can exceed an Instant. It is 0.06 ps a second.
+const slack = 1 + 0x1p-44
+
+// Start sets up the lanes of a zero state, and returns the ring that Run needs for them.
+func (s *State) Start(mode Mode, queues []Queue) (ring []float64) {
+	var end int64
+	for l := range Lanes {
+		var q Queue
+		if l < len(queues) {
+			q = queues[l]
+			s.ByteTime[l], s.ByteRate[l] = q.ByteTime, 1/q.ByteTime
 		}
-	}
-	for lane := range Lanes {
-		s.At[lane], s.Mask[lane] = int64(lane), slots*Lanes-1
-		if lane < len(limits) {
-			s.Back[lane] = (limits[lane] - 1) * Lanes
+		s.Room[l] = float64(float64(q.Bytes)*q.ByteTime*slack) + Instant
+		if q.Packets > 1 {
+			s.Reach[l] = q.ByteTime * slack
 		}
+		s.Length[l] = max(1, q.Packets-1)
+		s.At[l], s.End[l], end = end, end+s.Length[l], end+s.Length[l]
 	}
-	ring := make([]float64, slots*Lanes)
-	for i := range ring {
-		ring[i] = -1e100 // no such packet, so it has surely left
+	if mode == DropPackets {
+		ring = make([]float64, end)
 	}
 	return ring
 }

@@ -16,12 +16,13 @@ type queues struct {
 	ring  []float64
 }
 
-func newQueues(byteTimes []float64, bytes float64, packets []int64) *queues {
-	q := new(queues)
+func newQueues(byteTimes []float64, bytes int64, packets []int64) *queues {
+	var lanes []Queue
 	for i, byteTime := range byteTimes {
-		q.ByteTime[i], q.ByteRate[i], q.Room[i] = byteTime, 1/byteTime, bytes*byteTime+Instant
+		lanes = append(lanes, Queue{byteTime, packets[i], bytes})
 	}
-	q.ring = q.NewRing(packets)
+	q := new(queues)
+	q.ring = q.Start(DropPackets, lanes)
 	return q
 }
 
@@ -57,7 +58,7 @@ func TestVectorGivesTheBitsOfThePlainLoop(t *testing.T) {
 }
 
 func (s *State) lane(l int) (bits [10]uint64) {
-	for i, v := range []Vector{s.Work, s.Wait, s.WaitSquare, s.WaitBytes, s.WaitMax, s.Sent, s.SentSquare, s.Refused, s.Cut, s.Total} {
+	for i, v := range []Vector{s.Work, s.Wait, s.WaitSquare, s.WaitBytes, s.WaitMax, s.Sent, s.SentSquare, s.Refused, s.Cut, s.Latest} {
 		bits[i] = math.Float64bits(v[l])
 	}
 	return bits

@@ -47,7 +47,7 @@ func (s *State) infinite(l int, gaps, sizes []float64, waits *Histogram) {
 func (s *State) limited(mode Mode, l int, gaps, sizes []float64, waits *Histogram, ring []float64) {
 	for i, gap := range gaps {
 		wait := positive(s.Work[l] - gap)
-		sent, admitted := s.admit(mode, l, wait, sizes[i], ring)
+		sent, admitted := s.admit(mode, l, wait, sizes[i])
 		if !admitted {
 			s.Work[l] = wait
 			s.Refused[l]++
@@ -59,9 +59,11 @@ func (s *State) limited(mode Mode, l int, gaps, sizes []float64, waits *Histogra
 			s.Cut[l]++
 		}
 		if mode == DropPackets {
-			s.Total[l] += sent
-			s.At[l] = (s.At[l] + Lanes) & s.Mask[l]
-			ring[s.At[l]] = s.Total[l]
+			s.Latest[l] += sent - ring[s.At[l]]
+			ring[s.At[l]] = sent
+			if s.At[l]++; s.At[l] == s.End[l] {
+				s.At[l] -= s.Length[l]
+			}
 		}
 		s.Sent[l] += sent
 		s.SentSquare[l] += float64(sent * sent)
@@ -75,7 +77,7 @@ func (s *State) limited(mode Mode, l int, gaps, sizes []float64, waits *Histogra
 
 // admit returns how many bytes of a packet enter a queue that holds so much
 // work, and whether the packet enters at all.
-func (s *State) admit(mode Mode, l int, work, size float64, ring []float64) (sent float64, admitted bool) {
+func (s *State) admit(mode Mode, l int, work, size float64) (sent float64, admitted bool) {
 	switch mode {
 	case DropBytes:
 		return size, work+float64(size*s.ByteTime[l]) <= s.Room[l]
@@ -83,7 +85,6 @@ func (s *State) admit(mode Mode, l int, work, size float64, ring []float64) (sen
 		sent = min(size, max(0, math.Floor((s.Room[l]-work)*s.ByteRate[l])))
 		return sent, sent > 0 || sent == size
 	default:
-		latest := s.Total[l] - ring[(s.At[l]-s.Back[l])&s.Mask[l]]
-		return size, work <= float64(latest*s.ByteTime[l])+Instant
+		return size, work <= float64(s.Latest[l]*s.Reach[l])+Instant
 	}
 }

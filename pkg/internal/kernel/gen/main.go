@@ -28,7 +28,7 @@ const (
 // delay is how many packets late a bin is counted, and a power of two.
 const delay = 16
 
-var instant, one, zero, zeroBin, lastBin, lanes Mem
+var instant, one, zero, zeroBin, lastBin Mem
 
 func main() {
 	instant = constant("instant", math.Float64bits(kernel.Instant))
@@ -36,7 +36,6 @@ func main() {
 	zero = constant("zero", 0)
 	zeroBin = constant("zeroBin", kernel.ZeroBin<<32|kernel.ZeroBin)
 	lastBin = constant("lastBin", (kernel.ZeroBin+kernel.LastBin)*(1<<32+1))
-	lanes = constant("lanes", kernel.Lanes)
 
 	function("infiniteAVX2", kernel.Infinite)
 	function("dropBytesAVX2", kernel.DropBytes)
@@ -59,25 +58,27 @@ type loop struct {
 	mode               kernel.Mode
 	state, waits, ring Register
 	held               map[string][2]VecVirtual // fields of State kept in registers
-	scratch            Mem
 }
 
 func function(name string, mode kernel.Mode) {
 	TEXT(name, 0, "func(s *byte, gaps, sizes []float64, waits *byte, ring []float64)")
 	l := &loop{mode: mode, state: Load(Param("s"), GP64()), waits: Load(Param("waits"), GP64())}
 	gaps, sizes := Load(Param("gaps").Base(), GP64()), Load(Param("sizes").Base(), GP64())
-	n := Load(Param("gaps").Len(), GP64())
-	pending := GP64()
-	LEAQ(AllocLocal(32*(delay+1)).Offset(31), pending)
-	ANDQ(I8(-32), pending)
+	pending := AllocLocal(32 * delay)
+
+	Comment("Count packets up to zero from the end, which saves a register.")
+	i := Load(Param("gaps").Len(), GP64())
+	LEAQ(Mem{Base: gaps, Index: i, Scale: 8}, gaps)
+	LEAQ(Mem{Base: sizes, Index: i, Scale: 8}, sizes)
+	NEGQ(i)
 
 	held := []string{"Work", "Wait", "WaitSquare", "WaitBytes"}
 	switch mode {
 	case kernel.Infinite:
 		held = append(held, "WaitMax")
 	case kernel.DropPackets:
-		held = []string{"Work", "Total", "At"}
-		l.ring, l.scratch = Load(Param("ring").Base(), GP64()), AllocLocal(64)
+		held = []string{"Work", "Latest", "At"}
+		l.ring = Load(Param("ring").Base(), GP64())
 	}
 	l.held = map[string][2]VecVirtual{}
 	for _, field := range held {
@@ -91,28 +92,26 @@ func function(name string, mode kernel.Mode) {
 	zeros := YMM()
 	VMOVDQU(zeroBin, zeros)
 	for i := range delay {
-		VMOVDQA(zeros, Mem{Base: pending, Disp: 32 * i})
+		VMOVDQU(zeros, pending.Offset(32*i))
 	}
 	for lane := range kernel.Lanes {
 		SUBQ(U8(delay), Mem{Base: l.waits, Disp: histogram(lane)})
 	}
 
-	i, slot := GP64(), GP64()
-	XORQ(i, i)
+	slot := GP64()
 	XORQ(slot, slot)
 	Label("packet")
-	l.count(Mem{Base: pending, Index: slot, Scale: 1})
+	l.count(pending.Idx(slot, 1))
 	gap, size := Mem{Base: gaps, Index: i, Scale: 8}, Mem{Base: sizes, Index: i, Scale: 8}
-	VMOVDQA(l.packet(gap, size), Mem{Base: pending, Index: slot, Scale: 1})
+	VMOVDQU(l.packet(gap, size), pending.Idx(slot, 1))
 	ADDQ(U8(32), slot)
 	ANDQ(U32(32*delay-1), slot)
 	INCQ(i)
-	CMPQ(i, n)
-	JB(LabelRef("packet"))
+	JNZ(LabelRef("packet"))
 
 	XORQ(slot, slot)
 	Label("flush")
-	l.count(Mem{Base: pending, Index: slot, Scale: 1})
+	l.count(pending.Idx(slot, 1))
 	ADDQ(U8(32), slot)
 	CMPQ(slot, U32(32*delay))
 	JB(LabelRef("flush"))
@@ -139,11 +138,16 @@ func (l *loop) memory(field string, half int) Mem {
 	return Mem{Base: l.state, Disp: int(offset) + 32*half}
 }
 
-// count adds one to each of eight bins, in the order that packet leaves them.
+// count adds one to each of eight bins, in the order that packet leaves them. It
+// loads them all first: a processor that may not run a load ahead of a store whose
+// address is unknown, as in many virtual machines, would otherwise take them one by one.
 func (l *loop) count(bins Mem) {
+	var bin [kernel.Lanes]GPVirtual
+	for i := range bin {
+		bin[i] = GP64()
+		MOVL(bins.Offset(4*i), bin[i].As32())
+	}
 	for i, lane := range []int{0, 1, 4, 5, 2, 3, 6, 7} {
-		bin := GP64()
-		MOVL(bins.Offset(4*i), bin.As32())
-		INCQ(Mem{Base: l.waits, Index: bin, Scale: 8, Disp: histogram(lane) - 8*kernel.ZeroBin})
+		INCQ(Mem{Base: l.waits, Index: bin[i], Scale: 8, Disp: histogram(lane) - 8*kernel.ZeroBin})
 	}
 }

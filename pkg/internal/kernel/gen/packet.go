@@ -96,57 +96,48 @@ func (l *loop) admit(h int, wait, size VecVirtual) (sent, admitted VecVirtual) {
 	if l.mode == kernel.DropBytes {
 		VCMPPD(lessEqual, l.memory("Room", h), t, admitted)
 	} else {
-		VCMPPD(lessEqual, l.room(h), wait, admitted)
+		VMULPD(l.memory("Reach", h), l.held["Latest"][h], admitted)
+		VADDPD(instant, admitted, admitted)
+		VCMPPD(lessEqual, admitted, wait, admitted)
 	}
 	VBLENDVPD(admitted, t, wait, work)
-	VANDPD(admitted, size, sent)
 	if l.mode == kernel.DropPackets {
-		l.remember(h, sent, admitted)
+		l.rotate(h, size, admitted)
 	}
+	VANDPD(admitted, size, sent)
 	return sent, admitted
 }
 
-// room returns the time to send the K-1 latest packets, plus an instant.
-func (l *loop) room(h int) VecVirtual {
-	room, upper, index := YMM(), XMM(), YMM()
-	VPSUBQ(l.memory("Back", h), l.held["At"][h], index)
-	VPAND(l.memory("Mask", h), index, index)
-	at := l.entries(h, index)
-	VMOVSD(at[0], room.AsX())
-	VMOVHPD(at[1], room.AsX(), room.AsX())
+// rotate replaces the oldest size in the ring of each lane that admits the packet.
+// The others store back what was there, so no address waits for the verdict.
+func (l *loop) rotate(h int, size, admitted VecVirtual) {
+	index, latest := l.held["At"][h], l.held["Latest"][h]
+	oldest, t, upper := YMM(), YMM(), XMM()
+	var at [4]Mem
+	VEXTRACTI128(U8(1), index, upper)
+	for i, pair := range []Register{index.AsX(), upper} {
+		first, second := GP64(), GP64()
+		VMOVQ(pair, first)
+		VPEXTRQ(U8(1), pair, second)
+		at[2*i], at[2*i+1] = Mem{Base: l.ring, Index: first, Scale: 8}, Mem{Base: l.ring, Index: second, Scale: 8}
+	}
+	VMOVSD(at[0], oldest.AsX())
+	VMOVHPD(at[1], oldest.AsX(), oldest.AsX())
 	VMOVSD(at[2], upper)
 	VMOVHPD(at[3], upper, upper)
-	VINSERTF128(U8(1), upper, room, room)
-	VSUBPD(room, l.held["Total"][h], room)
-	VMULPD(l.memory("ByteTime", h), room, room)
-	VADDPD(instant, room, room)
-	return room
-}
+	VINSERTF128(U8(1), upper, oldest, oldest)
 
-// remember stores the new Total in the ring. A lane that refused the packet
-// stores the same value in the same place again.
-func (l *loop) remember(h int, sent, admitted VecVirtual) {
-	total, index := l.held["Total"][h], l.held["At"][h]
-	step, upper := YMM(), XMM()
-	VADDPD(sent, total, total)
-	VPAND(lanes, admitted, step)
-	VPADDQ(step, index, index)
-	VPAND(l.memory("Mask", h), index, index)
-	at := l.entries(h, index)
-	VEXTRACTF128(U8(1), total, upper)
-	VMOVLPD(total.AsX(), at[0])
-	VMOVHPD(total.AsX(), at[1])
+	VBLENDVPD(admitted, size, oldest, t)
+	VEXTRACTF128(U8(1), t, upper)
+	VMOVLPD(t.AsX(), at[0])
+	VMOVHPD(t.AsX(), at[1])
 	VMOVLPD(upper, at[2])
 	VMOVHPD(upper, at[3])
-}
+	VSUBPD(oldest, t, t)
+	VADDPD(t, latest, latest)
 
-// entries returns the addresses in the ring of four indices.
-func (l *loop) entries(h int, index VecVirtual) (at [4]Mem) {
-	VMOVDQU(index, l.scratch.Offset(32*h))
-	for i := range at {
-		r := GP64()
-		MOVQ(l.scratch.Offset(32*h+8*i), r)
-		at[i] = Mem{Base: l.ring, Index: r, Scale: 8}
-	}
-	return at
+	VPSUBQ(admitted, index, index) // a true mask is -1
+	VPCMPEQQ(l.memory("End", h), index, t)
+	VPAND(l.memory("Length", h), t, t)
+	VPSUBQ(t, index, index)
 }
