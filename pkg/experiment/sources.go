@@ -107,6 +107,7 @@ func (p *plan) retain(b *built) {
 func (p *plan) load(s *grid.Source, t input.Trace) (*traffic.Source, error) {
 	t.Strict, t.Jobs, t.Destinations = p.Strict, p.Jobs, p.fitted[s.Name]
 	r := input.Request{Trace: t, Name: s.Name, Seed: s.Seed, Dirs: append([]string{p.grid.Dir}, p.DataDirs...)}
+	r.Measured = len(p.grid.Root.Get("source").Keys) > 1 || p.grid.Root.Get("engines") != nil
 	for key, value := range s.Node.All {
 		if fromFlag(value) && key == "path" {
 			r.Dirs = append([]string{"."}, r.Dirs...)

@@ -82,7 +82,7 @@ func newGroup(all []Lane, members []int) *group {
 	queues := make([]kernel.Queue, 0, kernel.Lanes)
 	for _, member := range members {
 		l := all[member]
-		queues = append(queues, kernel.Queue{ByteTime: byteTime(l.Speed), Packets: l.Limit.Packets, Bytes: l.Limit.Bytes})
+		queues = append(queues, kernel.Queue{ByteTime: byteTime(l.Speed) * kernel.Ticks, Packets: l.Limit.Packets, Bytes: l.Limit.Bytes})
 	}
 	g.ring = g.Start(g.mode, queues)
 	return g
@@ -113,7 +113,7 @@ func (b *Bank) Finish() []Result {
 	for _, g := range b.groups {
 		for i, lane := range g.lanes {
 			t := g.totals(i, &b.counted)
-			results[lane] = t.result(&g.waits[i], duration, float64(duration)+g.Work[i])
+			results[lane] = t.result(&g.waits[i], duration, float64(duration)+float64(g.Work[i]/kernel.Ticks))
 		}
 		g.forget()
 		histograms.Put(g.waits)
@@ -124,12 +124,13 @@ func (b *Bank) Finish() []Result {
 
 func (g *group) forget() {
 	for i := range g.waits {
-		g.waits[i].Clear(g.WaitMax[i])
+		g.waits[i].Clear(g.WaitMax[i] / kernel.Ticks)
 	}
 	g.Sums = kernel.Sums{}
 }
 
 func (g *group) totals(i int, arrived *arrivalTotals) totals {
+	const ticks = kernel.Ticks
 	sent, sentSquare := g.Sent[i], g.SentSquare[i]
 	if g.mode == kernel.Infinite {
 		sent, sentSquare = float64(arrived.bytes), arrived.sizeSquare()
@@ -140,8 +141,8 @@ func (g *group) totals(i int, arrived *arrivalTotals) totals {
 		dropped:  int64(g.Refused[i] + g.Cut[i]),
 		lost:     int64(float64(arrived.bytes) - sent),
 		admitted: arrived.packets - int64(g.Refused[i]),
-		wait:     g.Wait[i], waitSquare: g.WaitSquare[i], waitBytes: g.WaitBytes[i], waitMax: g.WaitMax[i],
-		service:      sent * g.ByteTime[i],
-		serviceBytes: sentSquare * g.ByteTime[i],
+		wait:     g.Wait[i] / ticks, waitSquare: g.WaitSquare[i] / ticks / ticks, waitBytes: g.WaitBytes[i] / ticks, waitMax: g.WaitMax[i] / ticks,
+		service:      sent * g.ByteTime[i] / ticks,
+		serviceBytes: sentSquare * g.ByteTime[i] / ticks,
 	}
 }

@@ -1,9 +1,11 @@
 package queue
 
 import (
+	"math"
 	"math/bits"
 	"slices"
 
+	"lindley/pkg/internal/kernel"
 	"lindley/pkg/packet"
 )
 
@@ -30,30 +32,37 @@ func (a *Arrivals) Load(b *packet.Batch) {
 	if n == 0 {
 		return
 	}
-	a.lead, a.gaps[0] = b.Gap[0], float64(b.Gap[0])
-	a.duration = loadGaps(a.gaps[1:], b.Gap[1:])
-	a.bytes, a.squareHigh, a.squareLow = loadSizes(a.sizes, b.Size)
-}
-
-func loadGaps(to []float64, gaps []packet.Time) (sum packet.Clock) {
-	to = to[:len(gaps)]
-	for i, gap := range gaps {
-		to[i] = float64(gap)
-		sum.Add(gap)
+	gaps, sizes, wholeSizes := a.gaps[:n], a.sizes[:n], b.Size[:n]
+	var sum, gapBits packet.Time
+	var bytes, square, sizeBits uint64
+	for i, gap := range b.Gap {
+		size := uint64(wholeSizes[i])
+		gaps[i], sizes[i] = float64(gap)*kernel.Ticks, float64(int64(size))
+		sum, gapBits = sum+gap, gapBits|gap
+		bytes, square, sizeBits = bytes+size, square+size*size, sizeBits|size
 	}
-	return sum
+	a.lead, a.bytes = b.Gap[0], int64(bytes)
+	switch {
+	case gapBits < 0:
+		panic("queue: a gap is negative")
+	case gapBits <= packet.MaxGap/packet.Time(n) && sizeBits*sizeBits <= math.MaxUint64/uint64(n):
+		a.duration.Add(sum - a.lead)
+		a.squareLow = square
+	default:
+		a.addUp(b)
+	}
 }
 
-func loadSizes(to []float64, sizes []uint32) (bytes int64, squareHigh, squareLow uint64) {
-	to = to[:len(sizes)]
-	for i, size := range sizes {
-		to[i] = float64(size)
-		bytes += int64(size)
+// addUp takes the sums of a batch in which they overflow a word.
+func (t *arrivalTotals) addUp(b *packet.Batch) {
+	for _, gap := range b.Gap[1:] {
+		t.duration.Add(gap)
+	}
+	for _, size := range b.Size {
 		var carry uint64
-		squareLow, carry = bits.Add64(squareLow, uint64(size)*uint64(size), 0)
-		squareHigh += carry
+		t.squareLow, carry = bits.Add64(t.squareLow, uint64(size)*uint64(size), 0)
+		t.squareHigh += carry
 	}
-	return bytes, squareHigh, squareLow
 }
 
 // extend adds the totals of the packets that follow.

@@ -84,7 +84,7 @@ func tickedResult(lane queue.Lane, b *packet.Batch) queue.Result {
 		r.WaitMean += w * tick / n
 	}
 	for _, w := range q.waits {
-		r.WaitSD += math.Pow(w*tick-r.WaitMean, 2) / n
+		r.WaitSD += (w*tick - r.WaitMean) * (w*tick - r.WaitMean) / n
 	}
 	rank := func(thousandths float64) float64 { return q.waits[int(math.Ceil(n*thousandths/1000))-1] * tick }
 	r.WaitSD, r.WaitMax, r.WaitP50, r.WaitP90, r.WaitP99, r.WaitP999 = math.Sqrt(r.WaitSD), rank(1000), rank(500), rank(900), rank(990), rank(999)
@@ -183,6 +183,17 @@ func TestBankWarmUpFillsTheQueueUncounted(t *testing.T) {
 	arrivals.Load(b.Slice(2, 4))
 	bank.Offer(&arrivals)
 	if r := bank.Finish()[0]; r.Packets != 2 || r.WaitMean != 2.5 || math.Abs(r.WaitSD-0.5) > 1e-12 || r.Duration != 1 || math.Abs(r.WaitP50-2) > 0.02 {
+		t.Errorf("got %+v", r)
+	}
+}
+
+func TestBankOverYearsOfHugePackets(t *testing.T) {
+	var b packet.Batch
+	for range 100 {
+		b.Add(packet.MaxGap, packet.MaxSize) // each is sent in half the gap
+	}
+	r := bankResults(t, []queue.Lane{{Speed: 16 * packet.MaxSize / packet.MaxGap.Seconds()}}, &b)[0]
+	if busy := 50 / 99.5; r.Duration != 99*packet.MaxGap.Seconds() || r.WaitMax != 0 || math.Abs(r.QueueBytes/packet.MaxSize-busy) > 1e-12 {
 		t.Errorf("got %+v", r)
 	}
 }

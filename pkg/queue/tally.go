@@ -59,7 +59,7 @@ func (t *totals) result(waits *kernel.Histogram, duration, span float64) Result 
 		Utilisation:  min(1, t.service/span),
 		QueuePackets: (t.wait + t.service) / span,
 		QueueBytes:   (t.waitBytes + t.serviceBytes) / span,
-		UnsentBytes:  (t.waitBytes + t.serviceBytes/2) / span,
+		UnsentBytes:  (t.waitBytes + float64(t.serviceBytes/2)) / span,
 	}
 }
 
@@ -102,7 +102,7 @@ func (t *Tally) Add(o *Outcome) {
 		return
 	}
 	wait, sent := o.Wait, float64(o.Size-o.Lost)
-	if wait <= kernel.Instant {
+	if wait <= instant {
 		wait = 0
 	}
 	t.admitted++

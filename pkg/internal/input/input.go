@@ -68,6 +68,8 @@ type Request struct {
 	Dirs []string
 	// Altered is set if the command line changed what the scenario declares.
 	Altered bool
+	// Measured is set if the source's Profile may be wanted, which then takes no pass of its own.
+	Measured bool
 }
 
 // Input is a loaded trace.

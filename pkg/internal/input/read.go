@@ -36,7 +36,12 @@ func (l *Library) read(ctx context.Context, r Request, files []string) (*Input, 
 		first.kept = new(packet.Batch)
 	}
 	s := &traffic.Source{Model: r.Trace, Stream: func(traffic.Draw) (packet.Stream, error) { return first, nil }}
-	if _, err := s.Profile(); err != nil {
+	if r.Measured {
+		_, err = s.Profile()
+	} else {
+		err = packet.Each(first, func(*packet.Batch) error { return nil })
+	}
+	if err != nil {
 		return nil, err
 	}
 	summary := reader.Summary()

@@ -2,10 +2,10 @@
 
 #include "textflag.h"
 
-DATA instant<>+0(SB)/8, $0x3ff0000000000000
-DATA instant<>+8(SB)/8, $0x3ff0000000000000
-DATA instant<>+16(SB)/8, $0x3ff0000000000000
-DATA instant<>+24(SB)/8, $0x3ff0000000000000
+DATA instant<>+0(SB)/8, $0x4010000000000000
+DATA instant<>+8(SB)/8, $0x4010000000000000
+DATA instant<>+16(SB)/8, $0x4010000000000000
+DATA instant<>+24(SB)/8, $0x4010000000000000
 GLOBL instant<>(SB), RODATA|NOPTR, $32
 
 DATA one<>+0(SB)/8, $0x3ff0000000000000
@@ -20,21 +20,9 @@ DATA zero<>+16(SB)/8, $0x0000000000000000
 DATA zero<>+24(SB)/8, $0x0000000000000000
 GLOBL zero<>(SB), RODATA|NOPTR, $32
 
-DATA zeroBin<>+0(SB)/8, $0x0000ffbf0000ffbf
-DATA zeroBin<>+8(SB)/8, $0x0000ffbf0000ffbf
-DATA zeroBin<>+16(SB)/8, $0x0000ffbf0000ffbf
-DATA zeroBin<>+24(SB)/8, $0x0000ffbf0000ffbf
-GLOBL zeroBin<>(SB), RODATA|NOPTR, $32
-
-DATA lastBin<>+0(SB)/8, $0x000113c0000113c0
-DATA lastBin<>+8(SB)/8, $0x000113c0000113c0
-DATA lastBin<>+16(SB)/8, $0x000113c0000113c0
-DATA lastBin<>+24(SB)/8, $0x000113c0000113c0
-GLOBL lastBin<>(SB), RODATA|NOPTR, $32
-
 // func infiniteAVX2(s *byte, gaps []float64, sizes []float64, waits *byte, ring []float64)
 // Requires: AVX, AVX2
-TEXT ·infiniteAVX2(SB), $512-88
+TEXT ·infiniteAVX2(SB), $3072-88
 	MOVQ s+0(FP), AX
 	MOVQ waits+56(FP), CX
 	MOVQ gaps_base+8(FP), DX
@@ -56,51 +44,70 @@ TEXT ·infiniteAVX2(SB), $512-88
 	VMOVUPD 448(AX), Y8
 	VMOVUPD 480(AX), Y9
 
+	// Align the ring of bins so that clearing one bit of an address wraps it round.
+	LEAQ 2047(SP), DI
+	ANDQ $-2048, DI
+
 	// Start with zeros pending, and take them off the count.
-	VMOVDQU zeroBin<>+0(SB), Y10
-	VMOVDQU Y10, (SP)
-	VMOVDQU Y10, 32(SP)
-	VMOVDQU Y10, 64(SP)
-	VMOVDQU Y10, 96(SP)
-	VMOVDQU Y10, 128(SP)
-	VMOVDQU Y10, 160(SP)
-	VMOVDQU Y10, 192(SP)
-	VMOVDQU Y10, 224(SP)
-	VMOVDQU Y10, 256(SP)
-	VMOVDQU Y10, 288(SP)
-	VMOVDQU Y10, 320(SP)
-	VMOVDQU Y10, 352(SP)
-	VMOVDQU Y10, 384(SP)
-	VMOVDQU Y10, 416(SP)
-	VMOVDQU Y10, 448(SP)
-	VMOVDQU Y10, 480(SP)
-	SUBQ    $0x10, (CX)
-	SUBQ    $0x10, 41536(CX)
-	SUBQ    $0x10, 83072(CX)
-	SUBQ    $0x10, 124608(CX)
-	SUBQ    $0x10, 166144(CX)
-	SUBQ    $0x10, 207680(CX)
-	SUBQ    $0x10, 249216(CX)
-	SUBQ    $0x10, 290752(CX)
-	XORQ    DI, DI
+	VMOVDQU zero<>+0(SB), Y10
+	VMOVDQA Y10, (DI)
+	VMOVDQA Y10, 32(DI)
+	VMOVDQA Y10, 64(DI)
+	VMOVDQA Y10, 96(DI)
+	VMOVDQA Y10, 128(DI)
+	VMOVDQA Y10, 160(DI)
+	VMOVDQA Y10, 192(DI)
+	VMOVDQA Y10, 224(DI)
+	VMOVDQA Y10, 256(DI)
+	VMOVDQA Y10, 288(DI)
+	VMOVDQA Y10, 320(DI)
+	VMOVDQA Y10, 352(DI)
+	VMOVDQA Y10, 384(DI)
+	VMOVDQA Y10, 416(DI)
+	VMOVDQA Y10, 448(DI)
+	VMOVDQA Y10, 480(DI)
+	VMOVDQA Y10, 512(DI)
+	VMOVDQA Y10, 544(DI)
+	VMOVDQA Y10, 576(DI)
+	VMOVDQA Y10, 608(DI)
+	VMOVDQA Y10, 640(DI)
+	VMOVDQA Y10, 672(DI)
+	VMOVDQA Y10, 704(DI)
+	VMOVDQA Y10, 736(DI)
+	VMOVDQA Y10, 768(DI)
+	VMOVDQA Y10, 800(DI)
+	VMOVDQA Y10, 832(DI)
+	VMOVDQA Y10, 864(DI)
+	VMOVDQA Y10, 896(DI)
+	VMOVDQA Y10, 928(DI)
+	VMOVDQA Y10, 960(DI)
+	VMOVDQA Y10, 992(DI)
+	SUBQ    $0x20, (CX)
+	SUBQ    $0x20, 42048(CX)
+	SUBQ    $0x20, 84096(CX)
+	SUBQ    $0x20, 126144(CX)
+	SUBQ    $0x20, 168192(CX)
+	SUBQ    $0x20, 210240(CX)
+	SUBQ    $0x20, 252288(CX)
+	SUBQ    $0x20, 294336(CX)
 
 packet:
-	MOVL         (SP)(DI*1), R8
-	MOVL         4(SP)(DI*1), R9
-	MOVL         8(SP)(DI*1), R10
-	MOVL         12(SP)(DI*1), R11
-	MOVL         16(SP)(DI*1), R12
-	MOVL         20(SP)(DI*1), R13
-	MOVL         24(SP)(DI*1), R14
-	MOVL         28(SP)(DI*1), R15
-	INCQ         -523768(CX)(R8*8)
-	INCQ         -482232(CX)(R9*8)
-	INCQ         -357624(CX)(R10*8)
-	INCQ         -316088(CX)(R11*8)
-	INCQ         -440696(CX)(R12*8)
-	INCQ         -399160(CX)(R13*8)
-	INCQ         -274552(CX)(R14*8)
-	INCQ         -233016(CX)(R15*8)
+	MOVWLZX      2(DI), R8
+	MOVWLZX      6(DI), R9
+	MOVWLZX      10(DI), R10
+	MOVWLZX      14(DI), R11
+	MOVWLZX      18(DI), R12
+	MOVWLZX      22(DI), R13
+	MOVWLZX      26(DI), R14
+	MOVWLZX      30(DI), R15
+	INCQ         (CX)(R8*8)
+	INCQ         42048(CX)(R9*8)
+	INCQ         168192(CX)(R10*8)
+	INCQ         210240(CX)(R11*8)
+	INCQ         84096(CX)(R12*8)
+	INCQ         126144(CX)(R13*8)
+	INCQ         252288(CX)(R14*8)
+	INCQ         294336(CX)(R15*8)
 	VBROADCASTSD (DX)(SI*8), Y10
 	VBROADCASTSD (BX)(SI*8), Y11
 	VSUBPD       Y10, Y0, Y12
@@ -126,36 +133,34 @@ packet:
 	VMULPD       Y10, Y11, Y13
 	VADDPD       Y13, Y7, Y7
 	VSHUFPS      $0xdd, Y10, Y12, Y10
-	VPSRLD       $0x0e, Y10, Y10
-	VPMAXSD      zeroBin<>+0(SB), Y10, Y10
-	VPMINSD      lastBin<>+0(SB), Y10, Y10
-	VMOVDQU      Y10, (SP)(DI*1)
+	VPSLLD       $0x02, Y10, Y10
+	VMOVDQA      Y10, (DI)
 	ADDQ         $0x20, DI
-	ANDQ         $0x000001ff, DI
+	ANDQ         $-1025, DI
 	INCQ         SI
 	JNZ          packet
-	XORQ         DI, DI
+	ANDQ         $-1024, DI
 
 flush:
-	MOVL    (SP)(DI*1), DX
-	MOVL    4(SP)(DI*1), BX
-	MOVL    8(SP)(DI*1), SI
-	MOVL    12(SP)(DI*1), R8
-	MOVL    16(SP)(DI*1), R9
-	MOVL    20(SP)(DI*1), R10
-	MOVL    24(SP)(DI*1), R11
-	MOVL    28(SP)(DI*1), R12
-	INCQ    -523768(CX)(DX*8)
-	INCQ    -482232(CX)(BX*8)
-	INCQ    -357624(CX)(SI*8)
-	INCQ    -316088(CX)(R8*8)
-	INCQ    -440696(CX)(R9*8)
-	INCQ    -399160(CX)(R10*8)
-	INCQ    -274552(CX)(R11*8)
-	INCQ    -233016(CX)(R12*8)
+	MOVWLZX 2(DI), DX
+	MOVWLZX 6(DI), BX
+	MOVWLZX 10(DI), SI
+	MOVWLZX 14(DI), R8
+	MOVWLZX 18(DI), R9
+	MOVWLZX 22(DI), R10
+	MOVWLZX 26(DI), R11
+	MOVWLZX 30(DI), R12
+	INCQ    (CX)(DX*8)
+	INCQ    42048(CX)(BX*8)
+	INCQ    168192(CX)(SI*8)
+	INCQ    210240(CX)(R8*8)
+	INCQ    84096(CX)(R9*8)
+	INCQ    126144(CX)(R10*8)
+	INCQ    252288(CX)(R11*8)
+	INCQ    294336(CX)(R12*8)
 	ADDQ    $0x20, DI
-	CMPQ    DI, $0x00000200
-	JB      flush
+	TESTQ   $+1024, DI
+	JZ      flush
 	VMOVUPD Y0, 192(AX)
 	VMOVUPD Y1, 224(AX)
 	VMOVUPD Y2, 256(AX)
@@ -171,7 +176,7 @@ flush:
 
 // func dropBytesAVX2(s *byte, gaps []float64, sizes []float64, waits *byte, ring []float64)
 // Requires: AVX, AVX2
-TEXT ·dropBytesAVX2(SB), $512-88
+TEXT ·dropBytesAVX2(SB), $3072-88
 	MOVQ s+0(FP), AX
 	MOVQ waits+56(FP), CX
 	MOVQ gaps_base+8(FP), DX
@@ -191,51 +196,70 @@ TEXT ·dropBytesAVX2(SB), $512-88
 	VMOVUPD 384(AX), Y6
 	VMOVUPD 416(AX), Y7
 
+	// Align the ring of bins so that clearing one bit of an address wraps it round.
+	LEAQ 2047(SP), DI
+	ANDQ $-2048, DI
+
 	// Start with zeros pending, and take them off the count.
-	VMOVDQU zeroBin<>+0(SB), Y8
-	VMOVDQU Y8, (SP)
-	VMOVDQU Y8, 32(SP)
-	VMOVDQU Y8, 64(SP)
-	VMOVDQU Y8, 96(SP)
-	VMOVDQU Y8, 128(SP)
-	VMOVDQU Y8, 160(SP)
-	VMOVDQU Y8, 192(SP)
-	VMOVDQU Y8, 224(SP)
-	VMOVDQU Y8, 256(SP)
-	VMOVDQU Y8, 288(SP)
-	VMOVDQU Y8, 320(SP)
-	VMOVDQU Y8, 352(SP)
-	VMOVDQU Y8, 384(SP)
-	VMOVDQU Y8, 416(SP)
-	VMOVDQU Y8, 448(SP)
-	VMOVDQU Y8, 480(SP)
-	SUBQ    $0x10, (CX)
-	SUBQ    $0x10, 41536(CX)
-	SUBQ    $0x10, 83072(CX)
-	SUBQ    $0x10, 124608(CX)
-	SUBQ    $0x10, 166144(CX)
-	SUBQ    $0x10, 207680(CX)
-	SUBQ    $0x10, 249216(CX)
-	SUBQ    $0x10, 290752(CX)
-	XORQ    DI, DI
+	VMOVDQU zero<>+0(SB), Y8
+	VMOVDQA Y8, (DI)
+	VMOVDQA Y8, 32(DI)
+	VMOVDQA Y8, 64(DI)
+	VMOVDQA Y8, 96(DI)
+	VMOVDQA Y8, 128(DI)
+	VMOVDQA Y8, 160(DI)
+	VMOVDQA Y8, 192(DI)
+	VMOVDQA Y8, 224(DI)
+	VMOVDQA Y8, 256(DI)
+	VMOVDQA Y8, 288(DI)
+	VMOVDQA Y8, 320(DI)
+	VMOVDQA Y8, 352(DI)
+	VMOVDQA Y8, 384(DI)
+	VMOVDQA Y8, 416(DI)
+	VMOVDQA Y8, 448(DI)
+	VMOVDQA Y8, 480(DI)
+	VMOVDQA Y8, 512(DI)
+	VMOVDQA Y8, 544(DI)
+	VMOVDQA Y8, 576(DI)
+	VMOVDQA Y8, 608(DI)
+	VMOVDQA Y8, 640(DI)
+	VMOVDQA Y8, 672(DI)
+	VMOVDQA Y8, 704(DI)
+	VMOVDQA Y8, 736(DI)
+	VMOVDQA Y8, 768(DI)
+	VMOVDQA Y8, 800(DI)
+	VMOVDQA Y8, 832(DI)
+	VMOVDQA Y8, 864(DI)
+	VMOVDQA Y8, 896(DI)
+	VMOVDQA Y8, 928(DI)
+	VMOVDQA Y8, 960(DI)
+	VMOVDQA Y8, 992(DI)
+	SUBQ    $0x20, (CX)
+	SUBQ    $0x20, 42048(CX)
+	SUBQ    $0x20, 84096(CX)
+	SUBQ    $0x20, 126144(CX)
+	SUBQ    $0x20, 168192(CX)
+	SUBQ    $0x20, 210240(CX)
+	SUBQ    $0x20, 252288(CX)
+	SUBQ    $0x20, 294336(CX)
 
 packet:
-	MOVL         (SP)(DI*1), R8
-	MOVL         4(SP)(DI*1), R9
-	MOVL         8(SP)(DI*1), R10
-	MOVL         12(SP)(DI*1), R11
-	MOVL         16(SP)(DI*1), R12
-	MOVL         20(SP)(DI*1), R13
-	MOVL         24(SP)(DI*1), R14
-	MOVL         28(SP)(DI*1), R15
-	INCQ         -523768(CX)(R8*8)
-	INCQ         -482232(CX)(R9*8)
-	INCQ         -357624(CX)(R10*8)
-	INCQ         -316088(CX)(R11*8)
-	INCQ         -440696(CX)(R12*8)
-	INCQ         -399160(CX)(R13*8)
-	INCQ         -274552(CX)(R14*8)
-	INCQ         -233016(CX)(R15*8)
+	MOVWLZX      2(DI), R8
+	MOVWLZX      6(DI), R9
+	MOVWLZX      10(DI), R10
+	MOVWLZX      14(DI), R11
+	MOVWLZX      18(DI), R12
+	MOVWLZX      22(DI), R13
+	MOVWLZX      26(DI), R14
+	MOVWLZX      30(DI), R15
+	INCQ         (CX)(R8*8)
+	INCQ         42048(CX)(R9*8)
+	INCQ         168192(CX)(R10*8)
+	INCQ         210240(CX)(R11*8)
+	INCQ         84096(CX)(R12*8)
+	INCQ         126144(CX)(R13*8)
+	INCQ         252288(CX)(R14*8)
+	INCQ         294336(CX)(R15*8)
 	VBROADCASTSD (DX)(SI*8), Y8
 	VBROADCASTSD (BX)(SI*8), Y9
 	VSUBPD       Y8, Y0, Y10
@@ -287,36 +311,34 @@ packet:
 	VMULPD       Y8, Y9, Y11
 	VADDPD       Y11, Y7, Y7
 	VSHUFPS      $0xdd, Y8, Y10, Y8
-	VPSRLD       $0x0e, Y8, Y8
-	VPMAXSD      zeroBin<>+0(SB), Y8, Y8
-	VPMINSD      lastBin<>+0(SB), Y8, Y8
-	VMOVDQU      Y8, (SP)(DI*1)
+	VPSLLD       $0x02, Y8, Y8
+	VMOVDQA      Y8, (DI)
 	ADDQ         $0x20, DI
-	ANDQ         $0x000001ff, DI
+	ANDQ         $-1025, DI
 	INCQ         SI
 	JNZ          packet
-	XORQ         DI, DI
+	ANDQ         $-1024, DI
 
 flush:
-	MOVL    (SP)(DI*1), DX
-	MOVL    4(SP)(DI*1), BX
-	MOVL    8(SP)(DI*1), SI
-	MOVL    12(SP)(DI*1), R8
-	MOVL    16(SP)(DI*1), R9
-	MOVL    20(SP)(DI*1), R10
-	MOVL    24(SP)(DI*1), R11
-	MOVL    28(SP)(DI*1), R12
-	INCQ    -523768(CX)(DX*8)
-	INCQ    -482232(CX)(BX*8)
-	INCQ    -357624(CX)(SI*8)
-	INCQ    -316088(CX)(R8*8)
-	INCQ    -440696(CX)(R9*8)
-	INCQ    -399160(CX)(R10*8)
-	INCQ    -274552(CX)(R11*8)
-	INCQ    -233016(CX)(R12*8)
+	MOVWLZX 2(DI), DX
+	MOVWLZX 6(DI), BX
+	MOVWLZX 10(DI), SI
+	MOVWLZX 14(DI), R8
+	MOVWLZX 18(DI), R9
+	MOVWLZX 22(DI), R10
+	MOVWLZX 26(DI), R11
+	MOVWLZX 30(DI), R12
+	INCQ    (CX)(DX*8)
+	INCQ    42048(CX)(BX*8)
+	INCQ    168192(CX)(SI*8)
+	INCQ    210240(CX)(R8*8)
+	INCQ    84096(CX)(R9*8)
+	INCQ    126144(CX)(R10*8)
+	INCQ    252288(CX)(R11*8)
+	INCQ    294336(CX)(R12*8)
 	ADDQ    $0x20, DI
-	CMPQ    DI, $0x00000200
-	JB      flush
+	TESTQ   $+1024, DI
+	JZ      flush
 	VMOVUPD Y0, 192(AX)
 	VMOVUPD Y1, 224(AX)
 	VMOVUPD Y2, 256(AX)
@@ -330,7 +352,7 @@ flush:
 
 // func truncateBytesAVX2(s *byte, gaps []float64, sizes []float64, waits *byte, ring []float64)
 // Requires: AVX, AVX2
-TEXT ·truncateBytesAVX2(SB), $512-88
+TEXT ·truncateBytesAVX2(SB), $3072-88
 	MOVQ s+0(FP), AX
 	MOVQ waits+56(FP), CX
 	MOVQ gaps_base+8(FP), DX
@@ -350,51 +372,70 @@ TEXT ·truncateBytesAVX2(SB), $512-88
 	VMOVUPD 384(AX), Y6
 	VMOVUPD 416(AX), Y7
 
+	// Align the ring of bins so that clearing one bit of an address wraps it round.
+	LEAQ 2047(SP), DI
+	ANDQ $-2048, DI
+
 	// Start with zeros pending, and take them off the count.
-	VMOVDQU zeroBin<>+0(SB), Y8
-	VMOVDQU Y8, (SP)
-	VMOVDQU Y8, 32(SP)
-	VMOVDQU Y8, 64(SP)
-	VMOVDQU Y8, 96(SP)
-	VMOVDQU Y8, 128(SP)
-	VMOVDQU Y8, 160(SP)
-	VMOVDQU Y8, 192(SP)
-	VMOVDQU Y8, 224(SP)
-	VMOVDQU Y8, 256(SP)
-	VMOVDQU Y8, 288(SP)
-	VMOVDQU Y8, 320(SP)
-	VMOVDQU Y8, 352(SP)
-	VMOVDQU Y8, 384(SP)
-	VMOVDQU Y8, 416(SP)
-	VMOVDQU Y8, 448(SP)
-	VMOVDQU Y8, 480(SP)
-	SUBQ    $0x10, (CX)
-	SUBQ    $0x10, 41536(CX)
-	SUBQ    $0x10, 83072(CX)
-	SUBQ    $0x10, 124608(CX)
-	SUBQ    $0x10, 166144(CX)
-	SUBQ    $0x10, 207680(CX)
-	SUBQ    $0x10, 249216(CX)
-	SUBQ    $0x10, 290752(CX)
-	XORQ    DI, DI
+	VMOVDQU zero<>+0(SB), Y8
+	VMOVDQA Y8, (DI)
+	VMOVDQA Y8, 32(DI)
+	VMOVDQA Y8, 64(DI)
+	VMOVDQA Y8, 96(DI)
+	VMOVDQA Y8, 128(DI)
+	VMOVDQA Y8, 160(DI)
+	VMOVDQA Y8, 192(DI)
+	VMOVDQA Y8, 224(DI)
+	VMOVDQA Y8, 256(DI)
+	VMOVDQA Y8, 288(DI)
+	VMOVDQA Y8, 320(DI)
+	VMOVDQA Y8, 352(DI)
+	VMOVDQA Y8, 384(DI)
+	VMOVDQA Y8, 416(DI)
+	VMOVDQA Y8, 448(DI)
+	VMOVDQA Y8, 480(DI)
+	VMOVDQA Y8, 512(DI)
+	VMOVDQA Y8, 544(DI)
+	VMOVDQA Y8, 576(DI)
+	VMOVDQA Y8, 608(DI)
+	VMOVDQA Y8, 640(DI)
+	VMOVDQA Y8, 672(DI)
+	VMOVDQA Y8, 704(DI)
+	VMOVDQA Y8, 736(DI)
+	VMOVDQA Y8, 768(DI)
+	VMOVDQA Y8, 800(DI)
+	VMOVDQA Y8, 832(DI)
+	VMOVDQA Y8, 864(DI)
+	VMOVDQA Y8, 896(DI)
+	VMOVDQA Y8, 928(DI)
+	VMOVDQA Y8, 960(DI)
+	VMOVDQA Y8, 992(DI)
+	SUBQ    $0x20, (CX)
+	SUBQ    $0x20, 42048(CX)
+	SUBQ    $0x20, 84096(CX)
+	SUBQ    $0x20, 126144(CX)
+	SUBQ    $0x20, 168192(CX)
+	SUBQ    $0x20, 210240(CX)
+	SUBQ    $0x20, 252288(CX)
+	SUBQ    $0x20, 294336(CX)
 
 packet:
-	MOVL         (SP)(DI*1), R8
-	MOVL         4(SP)(DI*1), R9
-	MOVL         8(SP)(DI*1), R10
-	MOVL         12(SP)(DI*1), R11
-	MOVL         16(SP)(DI*1), R12
-	MOVL         20(SP)(DI*1), R13
-	MOVL         24(SP)(DI*1), R14
-	MOVL         28(SP)(DI*1), R15
-	INCQ         -523768(CX)(R8*8)
-	INCQ         -482232(CX)(R9*8)
-	INCQ         -357624(CX)(R10*8)
-	INCQ         -316088(CX)(R11*8)
-	INCQ         -440696(CX)(R12*8)
-	INCQ         -399160(CX)(R13*8)
-	INCQ         -274552(CX)(R14*8)
-	INCQ         -233016(CX)(R15*8)
+	MOVWLZX      2(DI), R8
+	MOVWLZX      6(DI), R9
+	MOVWLZX      10(DI), R10
+	MOVWLZX      14(DI), R11
+	MOVWLZX      18(DI), R12
+	MOVWLZX      22(DI), R13
+	MOVWLZX      26(DI), R14
+	MOVWLZX      30(DI), R15
+	INCQ         (CX)(R8*8)
+	INCQ         42048(CX)(R9*8)
+	INCQ         168192(CX)(R10*8)
+	INCQ         210240(CX)(R11*8)
+	INCQ         84096(CX)(R12*8)
+	INCQ         126144(CX)(R13*8)
+	INCQ         252288(CX)(R14*8)
+	INCQ         294336(CX)(R15*8)
 	VBROADCASTSD (DX)(SI*8), Y8
 	VBROADCASTSD (BX)(SI*8), Y9
 	VSUBPD       Y8, Y0, Y10
@@ -466,36 +507,34 @@ packet:
 	VMULPD       Y8, Y12, Y11
 	VADDPD       Y11, Y7, Y7
 	VSHUFPS      $0xdd, Y8, Y10, Y8
-	VPSRLD       $0x0e, Y8, Y8
-	VPMAXSD      zeroBin<>+0(SB), Y8, Y8
-	VPMINSD      lastBin<>+0(SB), Y8, Y8
-	VMOVDQU      Y8, (SP)(DI*1)
+	VPSLLD       $0x02, Y8, Y8
+	VMOVDQA      Y8, (DI)
 	ADDQ         $0x20, DI
-	ANDQ         $0x000001ff, DI
+	ANDQ         $-1025, DI
 	INCQ         SI
 	JNZ          packet
-	XORQ         DI, DI
+	ANDQ         $-1024, DI
 
 flush:
-	MOVL    (SP)(DI*1), DX
-	MOVL    4(SP)(DI*1), BX
-	MOVL    8(SP)(DI*1), SI
-	MOVL    12(SP)(DI*1), R8
-	MOVL    16(SP)(DI*1), R9
-	MOVL    20(SP)(DI*1), R10
-	MOVL    24(SP)(DI*1), R11
-	MOVL    28(SP)(DI*1), R12
-	INCQ    -523768(CX)(DX*8)
-	INCQ    -482232(CX)(BX*8)
-	INCQ    -357624(CX)(SI*8)
-	INCQ    -316088(CX)(R8*8)
-	INCQ    -440696(CX)(R9*8)
-	INCQ    -399160(CX)(R10*8)
-	INCQ    -274552(CX)(R11*8)
-	INCQ    -233016(CX)(R12*8)
+	MOVWLZX 2(DI), DX
+	MOVWLZX 6(DI), BX
+	MOVWLZX 10(DI), SI
+	MOVWLZX 14(DI), R8
+	MOVWLZX 18(DI), R9
+	MOVWLZX 22(DI), R10
+	MOVWLZX 26(DI), R11
+	MOVWLZX 30(DI), R12
+	INCQ    (CX)(DX*8)
+	INCQ    42048(CX)(BX*8)
+	INCQ    168192(CX)(SI*8)
+	INCQ    210240(CX)(R8*8)
+	INCQ    84096(CX)(R9*8)
+	INCQ    126144(CX)(R10*8)
+	INCQ    252288(CX)(R11*8)
+	INCQ    294336(CX)(R12*8)
 	ADDQ    $0x20, DI
-	CMPQ    DI, $0x00000200
-	JB      flush
+	TESTQ   $+1024, DI
+	JZ      flush
 	VMOVUPD Y0, 192(AX)
 	VMOVUPD Y1, 224(AX)
 	VMOVUPD Y2, 256(AX)
@@ -509,7 +548,7 @@ flush:
 
 // func dropPacketsAVX2(s *byte, gaps []float64, sizes []float64, waits *byte, ring []float64)
 // Requires: AVX, AVX2
-TEXT ·dropPacketsAVX2(SB), $512-88
+TEXT ·dropPacketsAVX2(SB), $3072-88
 	MOVQ s+0(FP), AX
 	MOVQ waits+56(FP), CX
 	MOVQ gaps_base+8(FP), DX
@@ -528,51 +567,70 @@ TEXT ·dropPacketsAVX2(SB), $512-88
 	VMOVUPD 896(AX), Y4
 	VMOVUPD 928(AX), Y5
 
+	// Align the ring of bins so that clearing one bit of an address wraps it round.
+	LEAQ 2047(SP), R8
+	ANDQ $-2048, R8
+
 	// Start with zeros pending, and take them off the count.
-	VMOVDQU zeroBin<>+0(SB), Y6
-	VMOVDQU Y6, (SP)
-	VMOVDQU Y6, 32(SP)
-	VMOVDQU Y6, 64(SP)
-	VMOVDQU Y6, 96(SP)
-	VMOVDQU Y6, 128(SP)
-	VMOVDQU Y6, 160(SP)
-	VMOVDQU Y6, 192(SP)
-	VMOVDQU Y6, 224(SP)
-	VMOVDQU Y6, 256(SP)
-	VMOVDQU Y6, 288(SP)
-	VMOVDQU Y6, 320(SP)
-	VMOVDQU Y6, 352(SP)
-	VMOVDQU Y6, 384(SP)
-	VMOVDQU Y6, 416(SP)
-	VMOVDQU Y6, 448(SP)
-	VMOVDQU Y6, 480(SP)
-	SUBQ    $0x10, (CX)
-	SUBQ    $0x10, 41536(CX)
-	SUBQ    $0x10, 83072(CX)
-	SUBQ    $0x10, 124608(CX)
-	SUBQ    $0x10, 166144(CX)
-	SUBQ    $0x10, 207680(CX)
-	SUBQ    $0x10, 249216(CX)
-	SUBQ    $0x10, 290752(CX)
-	XORQ    R8, R8
+	VMOVDQU zero<>+0(SB), Y6
+	VMOVDQA Y6, (R8)
+	VMOVDQA Y6, 32(R8)
+	VMOVDQA Y6, 64(R8)
+	VMOVDQA Y6, 96(R8)
+	VMOVDQA Y6, 128(R8)
+	VMOVDQA Y6, 160(R8)
+	VMOVDQA Y6, 192(R8)
+	VMOVDQA Y6, 224(R8)
+	VMOVDQA Y6, 256(R8)
+	VMOVDQA Y6, 288(R8)
+	VMOVDQA Y6, 320(R8)
+	VMOVDQA Y6, 352(R8)
+	VMOVDQA Y6, 384(R8)
+	VMOVDQA Y6, 416(R8)
+	VMOVDQA Y6, 448(R8)
+	VMOVDQA Y6, 480(R8)
+	VMOVDQA Y6, 512(R8)
+	VMOVDQA Y6, 544(R8)
+	VMOVDQA Y6, 576(R8)
+	VMOVDQA Y6, 608(R8)
+	VMOVDQA Y6, 640(R8)
+	VMOVDQA Y6, 672(R8)
+	VMOVDQA Y6, 704(R8)
+	VMOVDQA Y6, 736(R8)
+	VMOVDQA Y6, 768(R8)
+	VMOVDQA Y6, 800(R8)
+	VMOVDQA Y6, 832(R8)
+	VMOVDQA Y6, 864(R8)
+	VMOVDQA Y6, 896(R8)
+	VMOVDQA Y6, 928(R8)
+	VMOVDQA Y6, 960(R8)
+	VMOVDQA Y6, 992(R8)
+	SUBQ    $0x20, (CX)
+	SUBQ    $0x20, 42048(CX)
+	SUBQ    $0x20, 84096(CX)
+	SUBQ    $0x20, 126144(CX)
+	SUBQ    $0x20, 168192(CX)
+	SUBQ    $0x20, 210240(CX)
+	SUBQ    $0x20, 252288(CX)
+	SUBQ    $0x20, 294336(CX)
 
 packet:
-	MOVL         (SP)(R8*1), R9
-	MOVL         4(SP)(R8*1), R10
-	MOVL         8(SP)(R8*1), R11
-	MOVL         12(SP)(R8*1), R12
-	MOVL         16(SP)(R8*1), R13
-	MOVL         20(SP)(R8*1), R14
-	MOVL         24(SP)(R8*1), R15
-	MOVL         28(SP)(R8*1), BP
-	INCQ         -523768(CX)(R9*8)
-	INCQ         -482232(CX)(R10*8)
-	INCQ         -357624(CX)(R11*8)
-	INCQ         -316088(CX)(R12*8)
-	INCQ         -440696(CX)(R13*8)
-	INCQ         -399160(CX)(R14*8)
-	INCQ         -274552(CX)(R15*8)
-	INCQ         -233016(CX)(BP*8)
+	MOVWLZX      2(R8), R9
+	MOVWLZX      6(R8), R10
+	MOVWLZX      10(R8), R11
+	MOVWLZX      14(R8), R12
+	MOVWLZX      18(R8), R13
+	MOVWLZX      22(R8), R14
+	MOVWLZX      26(R8), R15
+	MOVWLZX      30(R8), BP
+	INCQ         (CX)(R9*8)
+	INCQ         42048(CX)(R10*8)
+	INCQ         168192(CX)(R11*8)
+	INCQ         210240(CX)(R12*8)
+	INCQ         84096(CX)(R13*8)
+	INCQ         126144(CX)(R14*8)
+	INCQ         252288(CX)(R15*8)
+	INCQ         294336(CX)(BP*8)
 	VBROADCASTSD (DX)(SI*8), Y6
 	VBROADCASTSD (BX)(SI*8), Y9
 	VSUBPD       Y6, Y0, Y10
@@ -678,36 +736,34 @@ packet:
 	VADDPD       416(AX), Y11, Y9
 	VMOVUPD      Y9, 416(AX)
 	VSHUFPS      $0xdd, Y6, Y10, Y6
-	VPSRLD       $0x0e, Y6, Y6
-	VPMAXSD      zeroBin<>+0(SB), Y6, Y6
-	VPMINSD      lastBin<>+0(SB), Y6, Y6
-	VMOVDQU      Y6, (SP)(R8*1)
+	VPSLLD       $0x02, Y6, Y6
+	VMOVDQA      Y6, (R8)
 	ADDQ         $0x20, R8
-	ANDQ         $0x000001ff, R8
+	ANDQ         $-1025, R8
 	INCQ         SI
 	JNZ          packet
-	XORQ         R8, R8
+	ANDQ         $-1024, R8
 
 flush:
-	MOVL    (SP)(R8*1), DX
-	MOVL    4(SP)(R8*1), BX
-	MOVL    8(SP)(R8*1), SI
-	MOVL    12(SP)(R8*1), DI
-	MOVL    16(SP)(R8*1), R9
-	MOVL    20(SP)(R8*1), R10
-	MOVL    24(SP)(R8*1), R11
-	MOVL    28(SP)(R8*1), R12
-	INCQ    -523768(CX)(DX*8)
-	INCQ    -482232(CX)(BX*8)
-	INCQ    -357624(CX)(SI*8)
-	INCQ    -316088(CX)(DI*8)
-	INCQ    -440696(CX)(R9*8)
-	INCQ    -399160(CX)(R10*8)
-	INCQ    -274552(CX)(R11*8)
-	INCQ    -233016(CX)(R12*8)
+	MOVWLZX 2(R8), DX
+	MOVWLZX 6(R8), BX
+	MOVWLZX 10(R8), SI
+	MOVWLZX 14(R8), DI
+	MOVWLZX 18(R8), R9
+	MOVWLZX 22(R8), R10
+	MOVWLZX 26(R8), R11
+	MOVWLZX 30(R8), R12
+	INCQ    (CX)(DX*8)
+	INCQ    42048(CX)(BX*8)
+	INCQ    168192(CX)(SI*8)
+	INCQ    210240(CX)(DI*8)
+	INCQ    84096(CX)(R9*8)
+	INCQ    126144(CX)(R10*8)
+	INCQ    252288(CX)(R11*8)
+	INCQ    294336(CX)(R12*8)
 	ADDQ    $0x20, R8
-	CMPQ    R8, $0x00000200
-	JB      flush
+	TESTQ   $+1024, R8
+	JZ      flush
 	VMOVUPD Y0, 192(AX)
 	VMOVUPD Y1, 224(AX)
 	VMOVUPD Y2, 768(AX)

@@ -5,22 +5,23 @@ import "math"
 // A wait's bin is the top of its float64: the exponent and six more bits. Bins
 // are then at most 1/64 wide, so their midpoints are within 0.8% of any value.
 const (
-	BinShift = 52 - 6
-	// ZeroBin is the bin, before it is subtracted, just below an Instant.
-	ZeroBin = 1023<<6 - 1
-	// LastBin holds every wait above 2^80 ps, which is 38,000 years.
-	LastBin = 80<<6 + 1
+	binShift = 52 - 6
+	// zeroBin is that of half a picosecond, and of all below it.
+	zeroBin = 1022 << 6
+	// lastBin holds every wait from longestWait, which is 38,000 years.
+	lastBin     = 81 << 6
+	longestWait = 0x1p80
 )
 
-// Histogram counts waits. Bin 0 holds exactly the zeros. Its length is padded so
-// that the same bin of neighbouring lanes falls in different cache sets.
-type Histogram [LastBin + 71]int64
+// Histogram counts waits, in picoseconds. Bin 0 holds exactly the zeros. Its length is
+// padded so that the same bin of neighbouring lanes falls in different cache sets.
+type Histogram [lastBin + 72]int64
 
 func bin(wait float64) int {
-	return max(0, min(int(math.Float64bits(wait)>>BinShift)-ZeroBin, LastBin))
+	return max(0, min(int(math.Float64bits(wait)>>binShift)-zeroBin, lastBin))
 }
 
-// Add counts a wait, which is zero or above an Instant.
+// Add counts a wait, which is zero or above a picosecond.
 func (h *Histogram) Add(wait float64) { h[bin(wait)]++ }
 
 // Clear empties a histogram that holds no wait above longest.
@@ -45,7 +46,7 @@ func (h *Histogram) Quantiles(q []float64, n int64, longest float64) {
 		case rank == n:
 			q[i] = longest
 		default:
-			q[i] = min(longest, math.Float64frombits(uint64(b+ZeroBin)<<BinShift|1<<(BinShift-1)))
+			q[i] = min(longest, math.Float64frombits(uint64(b+zeroBin)<<binShift|1<<(binShift-1)))
 		}
 	}
 }

@@ -2,7 +2,7 @@
 // packets. The plain Go loop in loop.go says what is computed; the AVX2 code
 // that gen writes gives the same bits, and is chosen at run time.
 //
-// Times are picoseconds and sizes bytes, both as float64.
+// Times are ticks and sizes bytes, both as float64.
 package kernel
 
 //go:generate go run ./gen -out avx2_amd64.s
@@ -10,8 +10,12 @@ package kernel
 // Lanes is the number of queues in a State.
 const Lanes = 8
 
-// Instant is the span within which two instants are the same.
-const Instant = 1.0
+// Ticks is how many ticks make a picosecond. A power of two changes no digit, and
+// with this one a single shift turns a wait into its bin.
+const Ticks = 4
+
+// Instant is the span within which two instants are the same: a picosecond.
+const Instant = Ticks
 
 // Mode is the kind of buffer, which all lanes of a State share.
 type Mode int
@@ -101,9 +105,21 @@ func (s *State) Start(mode Mode, queues []Queue) (ring []float64) {
 }
 
 // Run presents packets to the first n lanes, and counts each wait in the lane's
-// histogram. A refused packet is counted as a wait of zero.
+// histogram. A refused packet is counted as a wait of zero. No gap may be negative,
+// nor any size above 2^32.
 func (s *State) Run(mode Mode, n int, gaps, sizes []float64, waits *[Lanes]Histogram, ring []float64) {
-	if len(gaps) > 0 && !s.runVector(mode, gaps, sizes[:len(gaps)], waits, ring) {
+	if len(gaps) == 0 || !s.staysInRange(len(gaps)) || !s.runVector(mode, gaps, sizes[:len(gaps)], waits, ring) {
 		s.RunPlain(mode, n, gaps, sizes, waits, ring)
 	}
+}
+
+// staysInRange reports whether no wait can pass the last bin within so many packets.
+// The vector code relies on that; it fails only on links of a few hundred bit/s or less.
+func (s *State) staysInRange(packets int) bool {
+	for l := range Lanes {
+		if !(s.Work[l]+float64(packets)*0x1p32*s.ByteTime[l] < longestWait*Ticks) {
+			return false
+		}
+	}
+	return true
 }

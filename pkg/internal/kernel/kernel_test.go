@@ -57,6 +57,14 @@ func TestVectorGivesTheBitsOfThePlainLoop(t *testing.T) {
 	}
 }
 
+func TestWaitsPastTheLastBinStayInIt(t *testing.T) {
+	q := newQueues([]float64{1e30, 1}, 0, []int64{0, 0})
+	q.Run(Infinite, 2, []float64{0, 0, 0}, []float64{1e9, 1e9, 1e9}, &q.waits, nil)
+	if q.waits[0][0] != 1 || q.waits[0][lastBin] != 2 || q.waits[1][bin(1e9/Ticks)] != 1 {
+		t.Error("the waits were not counted where they belong")
+	}
+}
+
 func (s *State) lane(l int) (bits [10]uint64) {
 	for i, v := range []Vector{s.Work, s.Wait, s.WaitSquare, s.WaitBytes, s.WaitMax, s.Sent, s.SentSquare, s.Refused, s.Cut, s.Latest} {
 		bits[i] = math.Float64bits(v[l])

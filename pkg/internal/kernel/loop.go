@@ -38,7 +38,7 @@ func (s *State) infinite(l int, gaps, sizes []float64, waits *Histogram) {
 		if wait > longest {
 			longest = wait
 		}
-		waits.Add(wait)
+		waits.Add(wait / Ticks)
 	}
 	s.Work[l] = work
 	s.Wait[l], s.WaitSquare[l], s.WaitBytes[l], s.WaitMax[l] = sum, square, weighted, longest
@@ -71,7 +71,7 @@ func (s *State) limited(mode Mode, l int, gaps, sizes []float64, waits *Histogra
 		s.WaitSquare[l] += float64(wait * wait)
 		s.WaitBytes[l] += float64(wait * sent)
 		s.WaitMax[l] = max(s.WaitMax[l], wait)
-		waits.Add(wait)
+		waits.Add(wait / Ticks)
 	}
 }
 

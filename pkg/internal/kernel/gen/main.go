@@ -26,16 +26,14 @@ const (
 )
 
 // delay is how many packets late a bin is counted, and a power of two.
-const delay = 16
+const delay = 32
 
-var instant, one, zero, zeroBin, lastBin Mem
+var instant, one, zero Mem
 
 func main() {
 	instant = constant("instant", math.Float64bits(kernel.Instant))
 	one = constant("one", math.Float64bits(1))
 	zero = constant("zero", 0)
-	zeroBin = constant("zeroBin", kernel.ZeroBin<<32|kernel.ZeroBin)
-	lastBin = constant("lastBin", (kernel.ZeroBin+kernel.LastBin)*(1<<32+1))
 
 	function("infiniteAVX2", kernel.Infinite)
 	function("dropBytesAVX2", kernel.DropBytes)
@@ -64,7 +62,6 @@ func function(name string, mode kernel.Mode) {
 	TEXT(name, 0, "func(s *byte, gaps, sizes []float64, waits *byte, ring []float64)")
 	l := &loop{mode: mode, state: Load(Param("s"), GP64()), waits: Load(Param("waits"), GP64())}
 	gaps, sizes := Load(Param("gaps").Base(), GP64()), Load(Param("sizes").Base(), GP64())
-	pending := AllocLocal(32 * delay)
 
 	Comment("Count packets up to zero from the end, which saves a register.")
 	i := Load(Param("gaps").Len(), GP64())
@@ -88,33 +85,38 @@ func function(name string, mode kernel.Mode) {
 		}
 	}
 
+	Comment("Align the ring of bins so that clearing one bit of an address wraps it round.")
+	const ringBytes = 32 * delay
+	slot := GP64()
+	LEAQ(AllocLocal(3*ringBytes).Offset(2*ringBytes-1), slot)
+	ANDQ(I32(-2*ringBytes), slot)
+	pending := Mem{Base: slot}
+
 	Comment("Start with zeros pending, and take them off the count.")
 	zeros := YMM()
-	VMOVDQU(zeroBin, zeros)
+	VMOVDQU(zero, zeros)
 	for i := range delay {
-		VMOVDQU(zeros, pending.Offset(32*i))
+		VMOVDQA(zeros, pending.Offset(32*i))
 	}
 	for lane := range kernel.Lanes {
 		SUBQ(U8(delay), Mem{Base: l.waits, Disp: histogram(lane)})
 	}
 
-	slot := GP64()
-	XORQ(slot, slot)
 	Label("packet")
-	l.count(pending.Idx(slot, 1))
+	l.count(pending)
 	gap, size := Mem{Base: gaps, Index: i, Scale: 8}, Mem{Base: sizes, Index: i, Scale: 8}
-	VMOVDQU(l.packet(gap, size), pending.Idx(slot, 1))
+	VMOVDQA(l.packet(gap, size), pending)
 	ADDQ(U8(32), slot)
-	ANDQ(U32(32*delay-1), slot)
+	ANDQ(I32(^ringBytes), slot)
 	INCQ(i)
 	JNZ(LabelRef("packet"))
 
-	XORQ(slot, slot)
+	ANDQ(I32(-ringBytes), slot)
 	Label("flush")
-	l.count(pending.Idx(slot, 1))
+	l.count(pending)
 	ADDQ(U8(32), slot)
-	CMPQ(slot, U32(32*delay))
-	JB(LabelRef("flush"))
+	TESTQ(I32(ringBytes), slot)
+	JZ(LabelRef("flush"))
 
 	for _, field := range held {
 		for half := range 2 {
@@ -145,9 +147,9 @@ func (l *loop) count(bins Mem) {
 	var bin [kernel.Lanes]GPVirtual
 	for i := range bin {
 		bin[i] = GP64()
-		MOVL(bins.Offset(4*i), bin[i].As32())
+		MOVWLZX(bins.Offset(4*i+2), bin[i].As32())
 	}
 	for i, lane := range []int{0, 1, 4, 5, 2, 3, 6, 7} {
-		INCQ(Mem{Base: l.waits, Index: bin[i], Scale: 8, Disp: histogram(lane) - 8*kernel.ZeroBin})
+		INCQ(Mem{Base: l.waits, Index: bin[i], Scale: 8, Disp: histogram(lane)})
 	}
 }

@@ -16,11 +16,10 @@ func (l *loop) packet(gapAt, sizeAt Mem) VecVirtual {
 	VBROADCASTSD(sizeAt, size)
 	low, high := l.half(0, gap, size), l.half(1, gap, size)
 
+	// Shifting out the sign and the exponent's top bit leaves the bin in the top 16 bits.
 	bins := YMM()
 	VSHUFPS(U8(0b11_01_11_01), high, low, bins) // the upper word of each wait
-	VPSRLD(U8(kernel.BinShift-32), bins, bins)
-	VPMAXSD(zeroBin, bins, bins)
-	VPMINSD(lastBin, bins, bins)
+	VPSLLD(U8(2), bins, bins)
 	return bins
 }
 
