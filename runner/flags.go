@@ -1,10 +1,12 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
 	"runtime"
+	"runtime/debug"
 	"strconv"
 	"strings"
 
@@ -89,9 +91,15 @@ func (f *flags) parseShard(text string) error {
 	return nil
 }
 
-// limitProcess holds the whole process, its parsers and its collector too, to --jobs.
-func (f *flags) limitProcess() {
+// limitProcess holds the whole process, its parsers and its collector too, to --jobs
+// and near to --memory. Below that it collects rarely, which speeds up large grids.
+func (f *flags) limitProcess(cells int) {
 	if f.Jobs = min(f.Jobs, 1024); f.Jobs > 0 && f.Jobs < runtime.GOMAXPROCS(0) {
 		runtime.GOMAXPROCS(f.Jobs)
+	}
+	if os.Getenv("GOGC") == "" && os.Getenv("GOMEMLIMIT") == "" {
+		const least, perCell = 256 << 20, 800 // a limit below what is live would only waste time
+		debug.SetGCPercent(200)
+		debug.SetMemoryLimit(max(cmp.Or(f.Memory, 1<<30)/5*4, least, int64(cells)*perCell))
 	}
 }

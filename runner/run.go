@@ -45,7 +45,6 @@ scenario or input; 130 interrupted.`,
 
 // runAll reads every scenario before it runs any, and runs each even if another fails.
 func (f *flags) runAll(ctx context.Context, names []string) error {
-	f.limitProcess()
 	all, err := f.loadAll(names)
 	if err != nil {
 		return err
@@ -90,7 +89,8 @@ func (f *flags) loadAll(names []string) (all []*scenario.Scenario, faults error)
 }
 
 func (f *flags) run(ctx context.Context, s *scenario.Scenario, o experiment.Options) (terminal.Suite, error) {
-	if !f.quiet {
+	f.limitProcess(s.Cells())
+	if o.Jobs = f.Jobs; !f.quiet {
 		progress := terminal.NewProgress(os.Stderr, s.Name())
 		o.Progress = progress.Show
 		o.Warn = func(text string) {

@@ -32,7 +32,6 @@ type assembler struct {
 	swept   table.Row
 
 	record record
-	data   []byte
 }
 
 func (a *assembler) assemble(strict bool) error {
@@ -82,16 +81,17 @@ func (a *assembler) mark(standIn, foreign bool) {
 }
 
 // read fetches one replication of the subject.
-func (a *assembler) read(work string, id uint64, replication int) (err error) {
+func (a *assembler) read(work string, id uint64, replication int) error {
 	if err := a.ctx.Err(); err != nil {
 		return err
-	} else if a.tables.err != nil {
-		return writeError(a.tables.err)
+	} else if err := a.tables.err(); err != nil {
+		return writeError(err)
 	}
-	if a.data, err = a.journal.Get(a.lineage.key(work, id, replication), a.data); err != nil {
+	data, err := a.journal.Get(a.lineage.key(work, id, replication))
+	if err != nil {
 		return fmt.Errorf("source %s, replication %d: %w; run it again", a.subject.Source.Name, replication, err)
 	}
-	a.record.decode(a.data)
+	a.record.decode(data)
 	a.id[grid.ReplicationColumn] = table.Int(replication)
 	return nil
 }
@@ -126,6 +126,11 @@ func (a *assembler) emit(rows ...result.TableRow) {
 
 func (a *assembler) sources() error {
 	for _, s := range a.grid.Sources {
+		if a.grid.Analysis == nil { // it has a record only if it has fitted parameters
+			if lineage := a.facts.lineage(a.grid, s); !a.journal.Done(lineage.key(sourceWork, s.ID(), 0)) {
+				continue
+			}
+		}
 		a.turnTo(s, nil)
 		for replication := 0; replication == 0 || a.grid.Analysis != nil && replication < s.Replications; replication++ {
 			if err := a.read(sourceWork, s.ID(), replication); err != nil {

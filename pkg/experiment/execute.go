@@ -50,7 +50,7 @@ func (p *plan) execute(j *journal.Journal) (*Result, error) {
 	for _, f := range p.families {
 		for _, u := range f.units {
 			e.cells.Add(int64(len(u.cells)))
-			e.work.Add(f.weight() * int64(len(u.cells)+len(u.searches)))
+			e.work.Add(f.weight() * int64(len(u.cells)+searchCost*len(u.searches)+p.analyses(u.describe)))
 		}
 	}
 	var ticking sync.WaitGroup
@@ -63,6 +63,14 @@ func (p *plan) execute(j *journal.Journal) (*Result, error) {
 		return nil, err
 	}
 	return &Result{Dir: p.Out, Cells: int(e.cells.Load()), Reused: int(e.reused.Load()), FailedCells: int(e.failed.Load())}, nil
+}
+
+// analyses returns the work of a source's own rows, in cells.
+func (p *plan) analyses(describe bool) int {
+	if describe && p.grid.Analysis != nil {
+		return serverCost
+	}
+	return 0
 }
 
 // weight is the work of one cell of the family.
@@ -80,9 +88,17 @@ func (e *execution) tick(finished <-chan struct{}) {
 		}
 		e.check(e.journal.Flush())
 		if e.Progress != nil {
-			e.Progress(int(e.done.Load()), int(e.cells.Load()), min(1, float64(e.worked.Load())/float64(max(1, e.work.Load()))))
+			e.Progress(int(e.done.Load()), int(e.cells.Load()), e.share(last))
 		}
 	}
+}
+
+// share returns how much of the work is done, which is all only once the last step is.
+func (e *execution) share(last bool) float64 {
+	if last && e.ctx.Err() == nil {
+		return 1
+	}
+	return min(0.99, float64(e.worked.Load())/float64(max(1, e.work.Load())))
 }
 
 // check stops the run if the journal cannot be written.
@@ -135,7 +151,7 @@ func (e *execution) jobsOf(t task, u unit) (jobs []func()) {
 			others = append(others, func() { e.search(t, c, key) })
 		}
 	}
-	describe := u.describe && (t.replication == 0 || e.grid.Analysis != nil) && !e.journal.Done(t.sourceKey())
+	describe := u.describe && (t.replication == 0 && t.hasFits || e.grid.Analysis != nil) && !e.journal.Done(t.sourceKey())
 	for describe || len(simulated) > 0 {
 		cells, withSource := simulated[:min(len(simulated), cellsPerPass)], describe
 		jobs = append(jobs, func() { e.simulateCells(t, cells, withSource) })
@@ -185,6 +201,8 @@ func (e *execution) saveCell(t task, c *grid.Cell, k engine.Case, a *result.Answ
 	e.done.Add(1)
 }
 
+var encodings = sync.Pool{New: func() any { return new([]byte) }}
+
 // save puts a record in the journal. A failure during an interruption is only the interruption.
 func (e *execution) save(key journal.Key, r *record, failed bool) {
 	if failed && e.ctx.Err() != nil {
@@ -192,6 +210,8 @@ func (e *execution) save(key journal.Key, r *record, failed bool) {
 	} else if failed {
 		e.failed.Add(1)
 	}
-	var room [512]byte
-	e.check(e.journal.Put(key, r.encode(room[:0]), failed))
+	room := encodings.Get().(*[]byte)
+	*room = r.encode((*room)[:0])
+	e.check(e.journal.Put(key, *room, failed))
+	encodings.Put(room)
 }

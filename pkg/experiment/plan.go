@@ -21,7 +21,7 @@ import (
 
 // manySources is the size of grid above which sources are made again when they are
 // run, instead of being held from their validation until then.
-const manySources = 10_000
+const manySources = 150_000
 
 // plan is a grid on its way to being run.
 type plan struct {
@@ -114,7 +114,7 @@ func (p *plan) validate(f *family) {
 	if b.err != nil {
 		return
 	}
-	f.packets = b.Packets
+	f.packets, f.hasFits = b.Packets, len(b.Fitted) > 0
 	started := map[*grid.Queue]bool{}
 	start := func(q *grid.Queue, speed float64) {
 		if _, plain := lane(engine.Case{Queue: q.Discipline}); plain || started[q] {

@@ -5,7 +5,6 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
-	"os"
 	"slices"
 
 	"github.com/zeebo/xxh3"
@@ -31,7 +30,7 @@ func publish(ctx context.Context, g *grid.Grid, f *facts, j *journal.Journal, di
 		return writeError(err)
 	}
 	defer stage.Discard()
-	tables := &tableFiles{grid: g, stage: stage, manifest: manifest}
+	tables := newTableFiles(g, stage, manifest)
 	for _, t := range alwaysWritten {
 		tables.open(t)
 	}
@@ -91,55 +90,4 @@ func describe(g *grid.Grid, f *facts, o Options) (m *table.Manifest, err error) 
 // scenarioID identifies a scenario's text and overrides, wherever its file lies.
 func scenarioID(o *grid.Origin) string {
 	return fmt.Sprintf("%016x", xxh3.HashString(fmt.Sprintf("%q %q", o.Text, o.Set)))
-}
-
-// tableFiles writes tables to a stage, each from its first row. After an error it
-// does nothing, and close returns it.
-type tableFiles struct {
-	grid     *grid.Grid
-	stage    *outdir.Stage
-	manifest *table.Manifest
-	files    []*tableFile
-	err      error
-}
-
-type tableFile struct {
-	layout *grid.Layout
-	file   *os.File
-	writer *table.Writer
-}
-
-func (ts *tableFiles) open(t *result.Table) *tableFile {
-	for _, f := range ts.files {
-		if f.layout.Table == t {
-			return f
-		}
-	}
-	f := &tableFile{layout: ts.grid.Layout(t)}
-	ts.files, ts.manifest.Tables[t.Name] = append(ts.files, f), f.layout.All
-	if ts.err == nil {
-		f.file, ts.err = ts.stage.Create(t.Name + "." + string(ts.manifest.Format))
-	}
-	if ts.err == nil {
-		f.writer, ts.err = table.NewWriter(f.file, ts.manifest.Format, f.layout.All, &ts.manifest.Metadata)
-	}
-	return f
-}
-
-func (ts *tableFiles) write(f *tableFile, row table.Row) {
-	if ts.err == nil {
-		ts.err = f.writer.Write(row)
-	}
-}
-
-func (ts *tableFiles) close() error {
-	for _, f := range ts.files {
-		if ts.err == nil {
-			ts.err = f.writer.Close()
-		}
-		if f.file != nil {
-			ts.err = cmp.Or(ts.err, f.file.Close())
-		}
-	}
-	return ts.err
 }

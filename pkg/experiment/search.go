@@ -58,7 +58,7 @@ func (e *execution) search(t task, c *grid.Cell, key journal.Key) {
 		status, note := s.judge(a)
 		s.addRow(&r.rows, append([]string{""}, t.entry.Classes...)[goal], status, a.Least, a.Safe, note)
 	}
-	e.worked.Add(t.weight())
+	e.worked.Add(searchCost * t.weight())
 	e.save(key, &r, err != nil)
 }
 

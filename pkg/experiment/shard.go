@@ -38,8 +38,10 @@ type family struct {
 	cells, searches []*grid.Cell
 	// units are the shares of that work that are to be done here.
 	units []unit
-	// packets is roughly how many a pass reads, once the source is made.
+	// Once the source is made: roughly how many packets a pass reads, and whether
+	// there are fitted parameters.
 	packets float64
+	hasFits bool
 }
 
 // unit is part of the work on one replication of a source.

@@ -78,7 +78,7 @@ func (e *execution) simulateCells(t task, cells []*grid.Cell, describe bool) {
 	if describe && e.grid.Analysis != nil {
 		parts = append(parts, analyser(analysis.New(*e.grid.Analysis, t.entry.Source), &described.rows, &failure))
 	}
-	e.simulate(t, parts, int64(len(cells)))
+	e.simulate(t, parts, int64(len(cells)+e.analyses(describe)))
 	for i := range trials {
 		e.saveCell(t, linked[i], trials[i].Case, trials[i].conclude())
 	}

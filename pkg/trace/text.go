@@ -127,7 +127,7 @@ func (t *text) read(c *chunk) {
 }
 
 func (t *text) startParsers(d *dialect, jobs int) {
-	chunks := 2*jobs + 1
+	chunks := min(8*jobs, 24) // enough that a parser which loses its core for a moment holds up no other
 	t.free, t.ready, t.stop = make(chan *chunk, chunks+1), make(chan *chunk, chunks+1), make(chan struct{})
 	for range chunks {
 		t.free <- newChunk()

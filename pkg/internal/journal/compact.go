@@ -15,10 +15,8 @@ const slack = 16 << 20
 // others. The caller must have the whole folder to itself.
 func (j *Journal) Compact() error {
 	var live int64
-	for _, at := range j.index {
-		if at.read {
-			live += int64(headerSize) + int64(at.length)
-		}
+	for _, at := range j.wanted {
+		live += int64(headerSize) + int64(at.length)
 	}
 	if j.size <= 2*live+slack {
 		return j.Close()
@@ -47,13 +45,12 @@ func (j *Journal) copyLive(path string) error {
 		return err
 	}
 	out := bufio.NewWriterSize(f, 256<<10)
-	var data []byte
-	for key, at := range j.index {
-		if at.read && err == nil {
-			if data, err = j.read(at, data); err == nil {
-				err = write(out, key, data, at.failed)
-			}
+	for _, at := range j.wanted {
+		var record []byte
+		if record, err = j.read(at); err != nil {
+			break
 		}
+		_, _ = out.Write(record) // Flush reports any failure
 	}
 	return errors.Join(err, out.Flush(), f.Close())
 }

@@ -42,14 +42,20 @@ type Journal struct {
 	// The last of the files is this journal's own, if it has one.
 	out *bufio.Writer
 	end int64
+
+	wanted []location // by Get
+	window struct {
+		file  uint16
+		start int64
+		data  []byte
+	}
 }
 
 type location struct {
-	offset int64
-	length uint32
+	start  int64
+	length uint32 // of the data
 	file   uint16
 	failed bool
-	read   bool
 }
 
 // Open reads every journal file in dir. Records go to the file of the given
@@ -125,7 +131,7 @@ func (j *Journal) load(path string, flags int) (end int64, err error) {
 func (j *Journal) enter(key Key, start int64, length int, failed bool) {
 	j.size += int64(headerSize + length)
 	if !failed || !j.done(key) {
-		j.index[key] = location{offset: start + int64(headerSize), length: uint32(length), file: uint16(len(j.files) - 1), failed: failed}
+		j.index[key] = location{start: start, length: uint32(length), file: uint16(len(j.files) - 1), failed: failed}
 	}
 }
 
@@ -147,18 +153,15 @@ func (j *Journal) Put(key Key, data []byte, failed bool) error {
 	defer j.mu.Unlock()
 	j.enter(key, j.end, len(data), failed)
 	j.end += int64(headerSize + len(data))
-	return write(j.out, key, data, failed)
-}
 
-func write(out *bufio.Writer, key Key, data []byte, failed bool) error {
-	record := binary.LittleEndian.AppendUint64(out.AvailableBuffer(), uint64(len(data))<<32)
+	record := binary.LittleEndian.AppendUint64(j.out.AvailableBuffer(), uint64(len(data))<<32)
 	record = append(append(record, key[:]...), 0)
 	if failed {
 		record[headerSize-1] = 1
 	}
 	record = append(record, data...)
 	binary.LittleEndian.PutUint32(record, crc32.Checksum(record[4:], castagnoli))
-	_, err := out.Write(record)
+	_, err := j.out.Write(record)
 	return err
 }
 
@@ -179,25 +182,37 @@ func (j *Journal) Sync() error { return errors.Join(j.Flush(), j.files[len(j.fil
 // ErrMissing is the error of a key that has no record.
 var ErrMissing = errors.New("the result is not in the journal")
 
-// Get reads a flushed record into buffer, which it grows as needed.
-func (j *Journal) Get(key Key, buffer []byte) ([]byte, error) {
+// Get reads a flushed record, which is valid until the next call.
+func (j *Journal) Get(key Key) ([]byte, error) {
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	at, ok := j.index[key]
 	if !ok {
 		return nil, ErrMissing
 	}
-	at.read = true
-	j.index[key] = at
-	return j.read(at, buffer)
+	j.wanted = append(j.wanted, at)
+	record, err := j.read(at)
+	if err != nil {
+		return nil, err
+	}
+	return record[headerSize:], nil
 }
 
-func (j *Journal) read(at location, buffer []byte) ([]byte, error) {
-	buffer = slices.Grow(buffer[:0], int(at.length))[:at.length]
-	if _, err := j.files[at.file].ReadAt(buffer, at.offset); err != nil {
-		return nil, fmt.Errorf("reading %s: %w", j.files[at.file].Name(), err)
+// readAhead is the least that is read at once. Records are mostly wanted in about
+// the order in which they were written.
+const readAhead = 8 << 10
+
+// read returns a whole record.
+func (j *Journal) read(at location) ([]byte, error) {
+	w, size := &j.window, headerSize+int(at.length)
+	if w.file != at.file || at.start < w.start || at.start+int64(size) > w.start+int64(len(w.data)) {
+		w.data = slices.Grow(w.data[:0], size+readAhead)[:size+readAhead]
+		n, err := j.files[at.file].ReadAt(w.data, at.start)
+		if w.file, w.start, w.data = at.file, at.start, w.data[:n]; n < size {
+			return nil, fmt.Errorf("reading %s: %w", j.files[at.file].Name(), err)
+		}
 	}
-	return buffer, nil
+	return w.data[at.start-w.start:][:size], nil
 }
 
 // Close flushes the journal and closes its files.

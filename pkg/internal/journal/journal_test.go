@@ -47,7 +47,7 @@ func TestDamageLosesOnlyWhatFollowsIt(t *testing.T) {
 
 			j = open(t, dir, "", false)
 			for _, i := range []int{0, 1, 2, 9} {
-				got, _ := j.Get(Key{byte(i)}, nil)
+				got, _ := j.Get(Key{byte(i)})
 				if kept := i < at/size || i == 9; kept != j.Done(Key{byte(i)}) || kept && !bytes.Equal(got, payload(i)) {
 					t.Fatalf("damage at byte %d: record %d is %v", at, i, got)
 				}
@@ -66,8 +66,9 @@ func TestFailuresAreKeptButNotDone(t *testing.T) {
 	must(t, b.Put(Key{1}, []byte("failed"), true))
 	must(t, b.Put(Key{2}, []byte("failed"), true))
 	must(t, b.Flush())
-	first, _ := b.Get(Key{1}, nil)
-	second, _ := b.Get(Key{2}, nil)
+	first, _ := b.Get(Key{1})
+	first = bytes.Clone(first)
+	second, _ := b.Get(Key{2})
 	if string(first) != "worked" || string(second) != "failed" || !b.Done(Key{1}) || b.Done(Key{2}) {
 		t.Errorf("got %q and %q", first, second)
 	}
@@ -83,12 +84,12 @@ func TestCompactKeepsWhatWasRead(t *testing.T) {
 	must(t, other.Put(Key{2}, make([]byte, 2*slack), false))
 	must(t, other.Close())
 	j := open(t, dir, "own", false)
-	_, err := j.Get(Key{1}, nil)
+	_, err := j.Get(Key{1})
 	must(t, err)
 	must(t, j.Compact())
 
 	j = open(t, dir, "", false)
-	if got, _ := j.Get(Key{1}, nil); !bytes.Equal(got, payload(1)) || j.Done(Key{2}) || len(j.files) != 1 {
+	if got, _ := j.Get(Key{1}); !bytes.Equal(got, payload(1)) || j.Done(Key{2}) || len(j.files) != 1 {
 		t.Errorf("got %v in %d files", got, len(j.files))
 	}
 }

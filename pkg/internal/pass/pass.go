@@ -33,8 +33,12 @@ type Consumer struct {
 	busy, done bool
 }
 
-// ring is how far the reader may run ahead of the slowest consumer, in chunks.
-const ring = 16
+// ring is how far the reader may run ahead of the slowest consumer, in chunks. It is
+// long enough that a worker which loses its core for a moment holds up no other.
+const ring = 48
+
+// stride is the most chunks that a consumer takes in one step.
+const stride = 8
 
 // Memory is the most bytes that a pass holds in its own buffers.
 const Memory = ring * packet.BatchSize * 34
@@ -116,7 +120,7 @@ func (p *Pass) readChunk() {
 
 func (p *Pass) consume(c *Consumer) {
 	c.busy = true
-	from, to, end := c.next, min(p.read, c.next+ring/2), p.end
+	from, to, end := c.next, min(p.read, c.next+stride), p.end
 	c.Err = p.unlocked(func() error {
 		for i := from; i < to; i++ {
 			if err := c.Take(p.chunks[i%ring]); err != nil {

@@ -41,7 +41,10 @@ func NewProgress(out *os.File, name string) *Progress {
 func (p *Progress) Show(done, total int, share float64) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	text, over := fmt.Sprintf("%s: %d/%d cells", p.name, done, total), done == total && share == 1
+	text, over := fmt.Sprintf("%s: %d/%d cells", p.name, done, total), share == 1
+	if total == 0 { // there is only analysis, or a search
+		text = p.name
+	}
 	switch elapsed := time.Since(p.start); {
 	case p.over:
 	case p.bar != nil && over:
