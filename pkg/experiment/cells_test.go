@@ -155,7 +155,7 @@ func TestSummaryOfReplications(t *testing.T) {
 	}
 	mean := (x[0] + x[1] + x[2]) / 3
 	median := 3*mean - min(x[0], x[1], x[2]) - max(x[0], x[1], x[2])
-	half := 4.302652729749 * math.Sqrt((math.Pow(x[0]-mean, 2)+math.Pow(x[1]-mean, 2)+math.Pow(x[2]-mean, 2))/2/3) // Student's t, 2 degrees of freedom
+	half := 4.302652729749 * math.Sqrt(((x[0]-mean)*(x[0]-mean)+(x[1]-mean)*(x[1]-mean)+(x[2]-mean)*(x[2]-mean))/2/3) // Student's t, 2 degrees of freedom
 	got := s.table("summary")[0]
 	for column, want := range map[string]float64{"wait_mean_s": mean, "median_wait_mean_s": median, "ci_low_wait_mean_s": mean - half, "ci_high_wait_mean_s": mean + half, "replications": 3} {
 		if !near(got.float(column), want, 1e-9) || half == 0 {

@@ -65,7 +65,7 @@ func (e *execution) search(t task, c *grid.Cell, key journal.Key) {
 func (s *sizing) scan() *capacity.Search {
 	first := s.newTrial(s.task, s.cell, s.with(1))
 	search := &capacity.Search{Try: s.try, Cheap: !first.needsServer(), Whole: s.unit != inBitRate, Min: 1, From: 1}
-	switch rate := cmp.Or(s.task.entry.BitRate, 1e6); s.unit {
+	switch rate := cmp.Or(s.entry.BitRate, 1e6); s.unit {
 	case inPackets:
 		search.To, search.Max = 1<<12, 1<<32
 	case inBytes:
@@ -128,7 +128,7 @@ func (s *sizing) try(values []float64) (excess [][]float64, err error) {
 
 // excesses returns how an answer fares for all packets, and for each class.
 func (s *sizing) excesses(a *result.Answer) []float64 {
-	excess := slices.Repeat([]float64{math.Inf(1)}, 1+len(s.task.entry.Classes))
+	excess := slices.Repeat([]float64{math.Inf(1)}, 1+len(s.entry.Classes))
 	excess[0] = s.excess(a.Measures[:])
 	goal := 1
 	for _, row := range a.Rows {
@@ -166,13 +166,13 @@ func (s *sizing) judge(a capacity.Answer) (status, note string) {
 		notes = []string{"not monotone: some values up to " + show(a.Safe) + " miss the target again"}
 	case a.Least == a.Lowest:
 		notes = []string{"every value tried meets the target"}
-	case s.unit == inBitRate && a.Least < s.task.entry.BitRate && s.cell.Queue.Buffer().Limit == queue.Limit{} && len(s.task.entry.Classes) == 0:
+	case s.unit == inBitRate && a.Least < s.entry.BitRate && s.cell.Queue.Buffer().Limit == queue.Limit{} && len(s.entry.Classes) == 0:
 		notes = []string{"below the source's rate: a longer run would need more"}
 	}
 	if s.failure != nil {
 		notes = append(notes, "some values could not be run, and count as misses: "+s.failure.Error())
 	}
-	return status, strings.Join(append(notes, s.task.entry.notes...), "; ")
+	return status, strings.Join(append(notes, s.entry.notes...), "; ")
 }
 
 func (s *sizing) addRow(rows *result.Rows, class, status string, least, safe float64, note string) {

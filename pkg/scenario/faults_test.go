@@ -76,6 +76,7 @@ func TestFaults(t *testing.T) {
 		base + "hurst = []":                    "the list is empty",
 		base + "[link]\nload = 1\nspeed = 1":   "keep one",
 		base + "[link]\nspeed = '10 MB'":       "is a size",
+		base + "[queue.q]\ndiscipline = 'red'": `write overflow = "red"`,
 		base + "[queue.priority]":              `did you mean discipline = "priority"?`,
 		base + "[queue.q]\nbuffer = '0 B'":     `write "inf" for no limit`,
 		base + "[[sweep]]\nsource.modle.x = 1": `did you mean "model"?`,

@@ -17,7 +17,7 @@ import fgn_numpy
 import ns_disciplines
 import peer_simulators
 import workload
-from measure import HERE, RUNNER, go_benchmarks, heading, median, run_command, show
+from measure import HERE, ROOT, RUNNER, Command, go_benchmarks, heading, median, run_command, show
 
 PACKETS = 10_000_000
 
@@ -136,9 +136,9 @@ def solvers(_: Path) -> None:
 def studies(folder: Path) -> None:
     """Every shipped scenario, and what its report adds."""
     heading("Shipped scenarios, whole process")
-    for scenario in sorted((HERE.parents[1] / "scenarios").glob("*.toml")):
-        command = [RUNNER, scenario.stem, "--fresh", "--out", folder / scenario.stem]
-        command += ["--data-dir", workload.bellcore().parent]
+    for scenario in sorted((ROOT / "scenarios").glob("*.toml")):
+        data = workload.bellcore().parent
+        command: Command = [RUNNER, scenario, "--fresh", "--out", folder / scenario.stem, "--data-dir", data]
         whole, bare = median(command, runs=3), median([*command, "--no-report"], runs=3)
         show(scenario.stem, whole.seconds, "s", most=5 if scenario.stem == "clegg_bellcore" else None)
         show("  of which the report", whole.seconds - bare.seconds, "s", most=2)

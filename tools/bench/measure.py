@@ -83,4 +83,4 @@ def show(what: str, value: float, unit: str, *, least: float | None = None, most
     elif most is not None:
         verdict = f"{'meets' if value <= most else 'MISSES'} at most {most:g}"
     figure = f"{value:.0f}" if value >= 100 else f"{value:.3g}"
-    print(f"  {what:<58}{figure:>8} {unit:<14}{verdict}".rstrip(), flush=True)
+    print(f"  {what:<58}{figure:>8} {unit:<16}{verdict}".rstrip(), flush=True)

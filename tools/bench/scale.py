@@ -40,7 +40,9 @@ def backbone(folder: Path, packets: int) -> None:
     """One long trace."""
     need, free = 1.1 * packets * RECORD_BYTES, shutil.disk_usage(folder).free
     if free < need:
-        sys.exit(f"the capture needs {need / 1e9:.1f} GB, and {folder.parent} has {free / 1e9:.1f}; set TMPDIR or --packets")
+        sys.exit(
+            f"the capture needs {need / 1e9:.1f} GB, and {folder.parent} has {free / 1e9:.1f}; set TMPDIR or --packets"
+        )
     heading(f"A capture of {packets:,} packets, 64 link speeds, every column, whole process")
     tenth, whole = sweep_capture(folder, packets // 10), sweep_capture(folder, packets)
     kernel = go_benchmarks("./pkg/internal/kernel", "Kernel/infinite/vector", "Mcells/s")["Kernel/infinite/vector"]
@@ -85,8 +87,14 @@ def memory(folder: Path) -> None:
         'replications = 16\nsource.f = { kind = "fgn", hurst = 0.8, mean = 0.1, a = 0.1, slots = 16_000_000 }\n'
     )
     for jobs in ("1", "16"):
-        show(f"16 replications of 16,000,000 points of fGn, {jobs} jobs", once(run_command(scenario, "--jobs", jobs)).megabytes, "MB")
-    scenario.write_text('source.p = { kind = "poisson", rate = 1, size = 1000, packets = 100_000_000 }\nlink.load = 2\n')
+        show(
+            f"16 replications of 16,000,000 points of fGn, {jobs} jobs",
+            once(run_command(scenario, "--jobs", jobs)).megabytes,
+            "MB",
+        )
+    scenario.write_text(
+        'source.p = { kind = "poisson", rate = 1, size = 1000, packets = 100_000_000 }\nlink.load = 2\n'
+    )
     show("100,000,000 packets into an infinite FIFO at load 2", once(run_command(scenario)).megabytes, "MB", most=300)
 
 

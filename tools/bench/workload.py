@@ -13,7 +13,7 @@ LOADS = "{ from = 0.1, to = 0.9, count = 64 }"
 
 def bellcore() -> Path:
     """Finds the trace, as the tests do."""
-    folders = [*os.environ.get("RUNNER_DATA", "").split(os.pathsep), ROOT.parent / "shared" / "traces"]
+    folders = [*os.environ.get("RUNNER_DATA", "").split(os.pathsep), str(ROOT.parent / "shared" / "traces")]
     for folder in folders:
         if (path := Path(folder) / "BC-pAug89.TL").is_file():
             return path
@@ -27,7 +27,9 @@ def write_text(path: Path, packets: int) -> Path:
     with path.open("w") as out:
         for repeat in range(packets // len(times)):
             shifted = (microseconds + repeat * microseconds[-1]).tolist()
-            out.writelines(f"{t // 10**6:5d}.{t % 10**6:06d} {size:5.0f} \n" for t, size in zip(shifted, sizes, strict=True))
+            out.writelines(
+                f"{t // 10**6:5d}.{t % 10**6:06d} {size:5.0f} \n" for t, size in zip(shifted, sizes, strict=True)
+            )
     return path
 
 

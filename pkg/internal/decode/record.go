@@ -155,6 +155,9 @@ func (d *Decoder) kind(family *kind.Family, path string, unit param.Unit, n *doc
 	} else if given == nil {
 		given = &document.Node{Place: n.Place, Scalar: family.Default}
 	}
+	if word, _ := given.Scalar.(string); family.Hints[word] != "" {
+		return d.failf(given, k.Path, "%s %s", given, family.Hints[word])
+	}
 	names := d.Values(k, given)
 	known := []string{family.Key}
 	for _, name := range names {

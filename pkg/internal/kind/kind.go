@@ -36,6 +36,8 @@ type Family struct {
 	Default, Bare string
 	// Named is set if text stands for the [queue] table of that name.
 	Named bool
+	// Hints give the way out of words that users take for kinds.
+	Hints map[string]string
 	Kinds []Kind
 }
 

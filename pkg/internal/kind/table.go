@@ -60,7 +60,7 @@ var Disciplines = &Family{Noun: "queue", Key: "discipline", Interface: reflect.T
 	of[queue.LeakyBucket]("leaky_bucket", "A shaper that drains at one rate."),
 	of[queue.TokenBucket]("token_bucket", "A shaper that allows a burst above its rate."),
 	of[queue.Intelligent]("intelligent", "The shaper of Clegg and Golanski, which picks its rate to suppress autocorrelation."),
-}}
+}, Hints: map[string]string{"red": `is a drop policy of any discipline; write overflow = "red"`}}
 
 // Engines are the ways of answering a cell.
 var Engines = []*engine.Solver{

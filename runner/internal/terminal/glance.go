@@ -12,25 +12,41 @@ import (
 // glanceRows is how much of a table is looked at for a glance.
 const glanceRows = 2000
 
-// glance prints a short view of the tables.
-func glance(w io.Writer, results *table.Results) error {
-	labels := distinct([]string{"source", "queue", "engine", "class", "queue_buffer_packets", "queue_buffer_bytes"}, results.Metadata.Axes)
+// glanceMeasures are those worth a glance, the most telling first.
+var glanceMeasures = []string{"wait_mean_s", "wait_p99_s", "queue_mean_bytes", "loss_packets", "loss_bytes", "backlog_mean", "blocking"}
+
+// glance prints a short view of the tables. It shows what the scenario compares or
+// else what most of its checks read, which is a table and a column, or nothing.
+func glance(w io.Writer, results *table.Results, checked [2]string) error {
+	labels := distinct([]string{"source", "queue", "engine", "class", "queue_buffer_packets", "queue_buffer_bytes"}, results.Axes)
 	ranking, err := readSheet(results, "ranking", append([]string{"rank", "distance", "distance_sd", "bias", "reference", "column"}, labels...), maxLines, nil)
 	if err != nil {
 		return err
 	}
 	compared := ""
+	if checked[0] == "cells" && slices.Contains(glanceMeasures, checked[1]) {
+		compared = checked[1]
+	}
 	if len(ranking.rows) > 0 {
 		compared = ranking.get(ranking.rows[0], "column").String()
 	}
-	if err := glanceAtCells(w, results, labels, compared); err != nil {
+	hasCells, err := glanceAtCells(w, results, labels, compared)
+	if err != nil {
 		return err
 	}
 	if len(ranking.rows) > 0 {
 		title := "Nearest to " + ranking.show(ranking.rows[0], "reference") + " in " + compared + " (mean |ln ratio|)"
 		ranking.print(w, title, distinct([]string{"rank", "source"}, ranking.varying(labels...), ranking.telling("distance", "distance_sd", "bias")))
 	}
-	return glanceAtOthers(w, results, labels)
+	switch sized, err := glanceAtCapacity(w, results, labels); {
+	case err != nil:
+		return err
+	case checked[0] == "acf":
+		return glanceAtSources(w, results, labels, "acf", "lag")
+	case checked[0] == "hurst" && len(ranking.rows) == 0 || !hasCells && !sized:
+		return glanceAtSources(w, results, labels, "hurst", "estimator")
+	}
+	return nil
 }
 
 func distinct(lists ...[]string) (names []string) {
@@ -42,19 +58,19 @@ func distinct(lists ...[]string) (names []string) {
 	return names
 }
 
-func glanceAtCells(w io.Writer, results *table.Results, labels []string, compared string) error {
-	measures := distinct([]string{compared, "wait_mean_s", "wait_p99_s", "queue_mean_bytes", "loss_packets", "loss_bytes", "backlog_mean", "blocking"})
+func glanceAtCells(w io.Writer, results *table.Results, labels []string, compared string) (bool, error) {
+	measures := distinct([]string{compared}, glanceMeasures)
 	s, err := readSheet(results, "summary", slices.Concat(labels, []string{"link_bps", "load", "status"}, measures), glanceRows, nil)
 	if err != nil || len(s.rows) == 0 {
-		return err
+		return false, err
 	}
 	labels, measures = distinct([]string{"source"}, s.varying(labels...)), s.telling(measures...)
-	if axes := s.varying(results.Metadata.Axes...); len(s.rows) > maxLines && len(axes) > 0 && len(measures) > 0 {
+	if axes := s.varying(results.Axes...); len(s.rows) > maxLines && len(axes) > 0 && len(measures) > 0 {
 		s.pivot(w, axes[0], measures[0], " (means over replications)", labels)
-		return nil
+		return true, nil
 	}
 	s.print(w, "Cells (means over replications)", distinct(labels, s.telling("link_bps", "load", "status"), measures[:min(len(measures), 4)]))
-	return nil
+	return true, nil
 }
 
 // pivot prints one measure at a few values of an axis, a line for each curve.
@@ -77,7 +93,7 @@ func (s *sheet) pivot(w io.Writer, axis, measure, how string, labels []string) {
 	curves := map[string][]string{}
 	for _, row := range s.rows {
 		place, shown := places[s.get(row, axis)]
-		if !shown {
+		if !shown || s.get(row, "status") == table.Text("not_applicable") {
 			continue
 		}
 		line := slices.Repeat([]string{"-"}, len(lines[0]))
@@ -95,26 +111,27 @@ func (s *sheet) pivot(w io.Writer, axis, measure, how string, labels []string) {
 	printLines(w, measure+" by "+axis+how, lines, s.cut)
 }
 
-// glanceAtOthers prints the capacity and, where there are no cells, the Hurst estimates.
-func glanceAtOthers(w io.Writer, results *table.Results, labels []string) error {
-	first := func(s *sheet, row table.Row) bool { return s.get(row, "replication").Int() == 0 }
-	s, err := readSheet(results, "capacity", append([]string{"replication", "vary", "target", "status", "value", "unit", "load", "note"}, labels...), maxLines, first)
-	if err != nil {
-		return err
-	} else if len(s.rows) > 0 {
-		title := "Least " + s.show(s.rows[0], "vary") + " for " + s.show(s.rows[0], "target") + " (first replication)"
-		labels = slices.DeleteFunc(s.varying(labels...), func(name string) bool {
-			return name == "link_bps" || name == "load" || strings.HasPrefix(name, "queue_buffer") && s.show(s.rows[0], "vary") == "queue.buffer"
-		})
-		s.print(w, title, distinct([]string{"source"}, labels, []string{"value"}, s.telling("load", "status")))
-		return nil
+func firstReplication(s *sheet, row table.Row) bool { return s.get(row, "replication").Int() == 0 }
+
+func glanceAtCapacity(w io.Writer, results *table.Results, labels []string) (bool, error) {
+	s, err := readSheet(results, "capacity", append([]string{"replication", "vary", "target", "status", "value", "unit", "load"}, labels...), maxLines, firstReplication)
+	if err != nil || len(s.rows) == 0 {
+		return false, err
 	}
-	for range results.Rows("summary", "source") {
-		return nil
-	}
-	s, err = readSheet(results, "hurst", append([]string{"replication", "bin_s", "estimator", "hurst"}, labels...), glanceRows, first)
+	vary := s.show(s.rows[0], "vary")
+	labels = slices.DeleteFunc(s.varying(labels...), func(name string) bool { // without the answer itself
+		return name == "load" || name == "link_bps" && vary == "link.speed" || strings.HasPrefix(name, "queue_buffer") && vary == "queue.buffer"
+	})
+	title := "Least " + vary + " for " + s.show(s.rows[0], "target") + " (first replication)"
+	s.print(w, title, distinct([]string{"source"}, labels, []string{"value"}, s.telling("load", "status")))
+	return true, nil
+}
+
+// glanceAtSources prints the column that has its table's name, along an axis.
+func glanceAtSources(w io.Writer, results *table.Results, labels []string, name, axis string) error {
+	s, err := readSheet(results, name, append([]string{"replication", "bin_s", axis, name}, labels...), glanceRows, firstReplication)
 	if err == nil && len(s.rows) > 0 {
-		s.pivot(w, "estimator", "hurst", " (first replication)", distinct([]string{"source"}, s.varying(labels...), []string{"bin_s"}))
+		s.pivot(w, axis, name, " (first replication)", distinct([]string{"source"}, s.varying(labels...), []string{"bin_s"}))
 	}
 	return err
 }

@@ -20,6 +20,8 @@ type Suite struct {
 	run     *experiment.Result
 	results *table.Results
 	checks  []check
+	// checked is the table and column that most checks read.
+	checked [2]string
 	// failures describe the first few cells that failed.
 	failures []string
 }
@@ -31,12 +33,17 @@ func ReadSuite(r *experiment.Result) (s Suite, err error) {
 	if s.results, err = table.Open(r.Dir); err != nil {
 		return Suite{Name: r.Dir, Err: err}, err
 	}
-	s.Name, s.run = s.results.Metadata.Scenario, r
-	checks, err := readSheet(s.results, "checks", []string{"name", "status", "observed", "expected", "min", "max", "unit", "origin", "note"}, -1, nil)
+	s.Name, s.run = s.results.Scenario, r
+	checks, err := readSheet(s.results, "checks", []string{"name", "status", "observed", "expected", "min", "max", "unit", "origin", "note", "table", "column"}, -1, nil)
 	if err != nil {
 		return s, err
 	}
+	mentions := map[[2]string]int{}
 	for _, row := range checks.rows {
+		read := [2]string{checks.show(row, "table"), checks.show(row, "column")}
+		if mentions[read]++; mentions[read] > mentions[s.checked] {
+			s.checked = read
+		}
 		s.checks = append(s.checks, check{checks.show(row, "name"), checks.show(row, "status"), detail(checks, row), checks.show(row, "origin")})
 	}
 	for _, name := range []string{"cells", "capacity", "traffic"} {
@@ -66,7 +73,7 @@ func detail(s *sheet, row table.Row) string {
 }
 
 func (s *Suite) readFailures(name string) error {
-	where := distinct([]string{"source", "queue", "engine"}, s.results.Metadata.Axes)
+	where := distinct([]string{"source", "queue", "engine"}, s.results.Axes)
 	failed, err := readSheet(s.results, name, append([]string{"status", "note"}, where...), 5, func(s *sheet, row table.Row) bool {
 		return s.get(row, "status") == table.Text("failed") || strings.HasPrefix(s.get(row, "note").String(), "failed: ")
 	})
@@ -89,13 +96,13 @@ func (s *Suite) readFailures(name string) error {
 func (s *Suite) Print(to io.Writer) error {
 	w := bufio.NewWriter(to)
 	fmt.Fprintf(w, "%s: %s\n", clean(s.Name), Tally(s.run))
-	for _, in := range s.results.Metadata.Inputs {
+	for _, in := range s.results.Inputs {
 		if in.StandIn {
 			fmt.Fprintf(w, "STAND-IN: %s is synthetic, because %s was not found\n", clean(in.Source), clean(in.Path))
 			break
 		}
 	}
-	if err := glance(w, s.results); err != nil {
+	if err := glance(w, s.results, s.checked); err != nil {
 		return err
 	}
 	if len(s.failures) > 0 {
