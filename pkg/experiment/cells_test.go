@@ -6,6 +6,7 @@ import (
 	"maps"
 	"math"
 	"os"
+	"path/filepath"
 	"strconv"
 	"strings"
 	"testing"
@@ -101,6 +102,25 @@ func TestARowDoesNotDependOnTheRestOfTheGrid(t *testing.T) {
 	}
 	if len(cells) != 5*2+5 {
 		t.Errorf("%d cells", len(cells))
+	}
+}
+
+// With nothing kept, cells on links of a given speed run while the trace is validated.
+func TestOnePassOverATraceGivesTheFilesOfTwo(t *testing.T) {
+	s := newStudy(t)
+	s.writeSteady(30_000)
+	set := []string{"link.speed={ from = 7, to = 31, count = 20 }", "queue.buffer=[inf, 3 packets, 9 B]"}
+	s.run(steady, experiment.Options{}, set...)
+	want := s.files()
+	s.must(os.Remove(filepath.Join(s.out, ".lindley", "run.journal")))
+	if r := s.run(steady, experiment.Options{}, set...); r.Reused != 0 || !maps.Equal(s.files(), want) {
+		t.Errorf("the files differ, or %d cells were reused", r.Reused)
+	}
+
+	s.write("t.txt", strings.Repeat("1 2\n", 100_000)+"1 x\n")
+	_, err := experiment.Run(t.Context(), s.parse(steady), experiment.Options{Out: s.out, Fresh: true})
+	if input := new(experiment.InputError); !errors.As(err, &input) || !strings.Contains(err.Error(), "t.txt:100001") || !maps.Equal(s.files(), want) {
+		t.Errorf("a bad last line gave %v, or changed the files", err)
 	}
 }
 

@@ -20,7 +20,7 @@ type part struct {
 	fail   func(error)
 }
 
-// banks returns a consumer for each vector's worth of plain FIFO trials.
+// banks returns a consumer for each vector's worth of plain FIFO trials that have no result yet.
 func banks(trials []trial) (parts []part) {
 	type member struct {
 		queue.Lane
@@ -28,7 +28,7 @@ func banks(trials []trial) (parts []part) {
 	}
 	var members []member
 	for i := range trials {
-		if l, ok := lane(trials[i].Case); ok {
+		if l, ok := lane(trials[i].Case); ok && trials[i].fast == nil {
 			members = append(members, member{l, &trials[i]})
 		}
 	}

@@ -7,7 +7,6 @@ import (
 	"strings"
 	"sync"
 	"sync/atomic"
-	"time"
 
 	"lindley/pkg/internal/engine"
 	"lindley/pkg/internal/grid"
@@ -53,12 +52,9 @@ func (p *plan) execute(j *journal.Journal) (*Result, error) {
 			e.work.Add(f.weight() * int64(len(u.cells)+searchCost*len(u.searches)+p.analyses(u.describe)))
 		}
 	}
-	var ticking sync.WaitGroup
-	finished := make(chan struct{})
-	ticking.Go(func() { e.tick(finished) })
+	stopWatching := p.watch(e.tick)
 	e.pool.Do(p.Jobs, e.jobs)
-	close(finished)
-	ticking.Wait()
+	stopWatching()
 	if err := context.Cause(ctx); err != nil {
 		return nil, err
 	}
@@ -76,29 +72,14 @@ func (p *plan) analyses(describe bool) int {
 // weight is the work of one cell of the family.
 func (f *family) weight() int64 { return int64(max(1, min(f.packets, 1e12))) }
 
-// tick saves finished work and reports progress, for the last time when finished closes.
-func (e *execution) tick(finished <-chan struct{}) {
-	ticker := time.NewTicker(100 * time.Millisecond)
-	defer ticker.Stop()
-	for last := false; !last; {
-		select {
-		case <-ticker.C:
-		case <-finished:
-			last = true
-		}
-		e.check(e.journal.Flush())
-		if e.Progress != nil {
-			e.Progress(int(e.done.Load()), int(e.cells.Load()), e.share(last))
-		}
-	}
-}
-
-// share returns how much of the work is done, which is all only once the last step is.
-func (e *execution) share(last bool) float64 {
+// tick saves finished work, and says how much there is. Only the last tick says all.
+func (e *execution) tick(last bool) Progress {
+	e.check(e.journal.Flush())
+	share := min(0.99, float64(e.worked.Load())/float64(max(1, e.work.Load())))
 	if last && e.ctx.Err() == nil {
-		return 1
+		share = 1
 	}
-	return min(0.99, float64(e.worked.Load())/float64(max(1, e.work.Load())))
+	return Progress{Read: e.library.Read.Load(), Computing: true, Cells: int(e.cells.Load()), Done: int(e.done.Load()), Share: share}
 }
 
 // check stops the run if the journal cannot be written.

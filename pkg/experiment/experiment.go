@@ -10,6 +10,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"os"
 	"path/filepath"
 	"runtime"
 	"strings"
@@ -50,9 +51,19 @@ type Options struct {
 
 	// Warn, if not nil, is given each notice and caveat as it arises.
 	Warn func(string)
-	// Progress, if not nil, is told several times a second how many cells are
-	// finished, and roughly what share of the work.
-	Progress func(done, total int, share float64)
+	// Progress, if not nil, is called several times a second.
+	Progress func(Progress)
+}
+
+// Progress is how far a run has come.
+type Progress struct {
+	// Read counts the packets of traces that have been validated.
+	Read int64
+	// Computing is set once all is valid. Done of Cells are then finished, and
+	// roughly Share of the work, which is 1 only at the end.
+	Computing   bool
+	Cells, Done int
+	Share       float64
 }
 
 func (o Options) complete(g *grid.Grid) Options {
@@ -111,6 +122,8 @@ func classify(err error) error {
 func Run(ctx context.Context, s *scenario.Scenario, o Options) (_ *Result, err error) {
 	p := newPlan(ctx, grid.Of(s), o)
 	defer func() { err = classify(errors.Join(err, p.library.Close())) }()
+	_, errKept := os.Stat(outdir.Private(p.Out))
+	p.eager = p.Fresh || errKept != nil // else the cells may be there already
 	if err := p.prepare(); err != nil {
 		return nil, err
 	}

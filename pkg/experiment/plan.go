@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"sync"
+	"time"
 
 	"golang.org/x/sync/errgroup"
 
@@ -29,7 +30,9 @@ type plan struct {
 	ctx     context.Context
 	grid    *grid.Grid
 	library *input.Library
-	fitted  map[string]bool
+	uses    map[string]use
+	// eager is set if cells may be computed while their trace is validated.
+	eager bool
 	// families are the grid's sources, each with this shard's work on it.
 	families []*family
 
@@ -45,7 +48,7 @@ type plan struct {
 
 func newPlan(ctx context.Context, g *grid.Grid, o Options) *plan {
 	p := &plan{
-		Options: o.complete(g), ctx: ctx, grid: g, fitted: poissonFitted(g),
+		Options: o.complete(g), ctx: ctx, grid: g, uses: uses(g),
 		sources: map[uint64]*built{}, warned: map[string]bool{},
 		facts:    &facts{Build: build(), Version: Version(), Traces: map[uint64]traceFacts{}},
 		accepted: map[*engine.Solver]bool{}, declined: map[*engine.Solver]error{},
@@ -70,6 +73,31 @@ func (p *plan) fault(at *document.Node, key string, err error) {
 	p.faults.Add(at, key, err)
 }
 
+// watch reports progress several times a second, until the function that it returns
+// is called, and then once more.
+func (p *plan) watch(state func(last bool) Progress) (stop func()) {
+	var ticking sync.WaitGroup
+	finished := make(chan struct{})
+	ticking.Go(func() {
+		ticker := time.NewTicker(100 * time.Millisecond)
+		defer ticker.Stop()
+		for last := false; !last; {
+			select {
+			case <-ticker.C:
+			case <-finished:
+				last = true
+			}
+			if now := state(last); p.Progress != nil {
+				p.Progress(now)
+			}
+		}
+	})
+	return func() {
+		close(finished)
+		ticking.Wait()
+	}
+}
+
 // prepare reads the traces, fits the models and checks every cell against them.
 func (p *plan) prepare() error {
 	_, errFormat := table.ParseFormat(string(p.Format))
@@ -80,6 +108,7 @@ func (p *plan) prepare() error {
 		p.warn(warning)
 	}
 	p.families = families(p.grid, p.Shard)
+	defer p.watch(func(bool) Progress { return Progress{Read: p.library.Read.Load()} })()
 	var all errgroup.Group
 	for worker := range p.Jobs {
 		all.Go(func() error {

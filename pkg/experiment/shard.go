@@ -7,6 +7,7 @@ import (
 
 	"lindley/pkg/internal/grid"
 	"lindley/pkg/internal/kind"
+	"lindley/pkg/queue"
 )
 
 // maxShards bounds the files of a sharded run.
@@ -42,6 +43,8 @@ type family struct {
 	// there are fitted parameters.
 	packets float64
 	hasFits bool
+	// early holds the results of the cells that ran in the trace's first pass.
+	early map[*grid.Cell]*queue.Result
 }
 
 // unit is part of the work on one replication of a source.

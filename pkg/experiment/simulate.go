@@ -68,8 +68,9 @@ func (e *execution) simulateCells(t task, cells []*grid.Cell, describe bool) {
 			continue
 		}
 		trials, linked = append(trials, e.newTrial(t, c, k)), append(linked, c)
-		if e.grid.Analysis != nil {
-			trials[len(trials)-1].observing.Window = e.grid.Analysis.Window
+		last := &trials[len(trials)-1]
+		if last.fast = t.early[c]; e.grid.Analysis != nil {
+			last.observing.Window = e.grid.Analysis.Window
 		}
 	}
 	parts := slices.Concat(banks(trials), servers(trials))

@@ -6,10 +6,10 @@ import (
 	"strings"
 	"sync"
 
-	"lindley/pkg/internal/decode"
 	"lindley/pkg/internal/document"
 	"lindley/pkg/internal/grid"
 	"lindley/pkg/internal/input"
+	"lindley/pkg/internal/kind"
 	"lindley/pkg/internal/pass"
 	"lindley/pkg/packet"
 	"lindley/pkg/traffic"
@@ -105,9 +105,9 @@ func (p *plan) retain(b *built) {
 
 // load reads a trace, and notes what it found.
 func (p *plan) load(s *grid.Source, t input.Trace) (*traffic.Source, error) {
-	t.Strict, t.Jobs, t.Destinations = p.Strict, p.Jobs, p.fitted[s.Name]
+	t.Strict, t.Jobs, t.Destinations = p.Strict, p.Jobs, p.uses[s.Name].destinations
 	r := input.Request{Trace: t, Name: s.Name, Seed: s.Seed, Dirs: append([]string{p.grid.Dir}, p.DataDirs...)}
-	r.Measured = len(p.grid.Root.Get("source").Keys) > 1 || p.grid.Root.Get("engines") != nil
+	r.FirstPass = p.firstPass(s, t)
 	for key, value := range s.Node.All {
 		if fromFlag(value) && key == "path" {
 			r.Dirs = append([]string{"."}, r.Dirs...)
@@ -137,21 +137,30 @@ func (p *plan) load(s *grid.Source, t input.Trace) (*traffic.Source, error) {
 
 func fromFlag(n *document.Node) bool { return n != nil && n.Line == 0 }
 
-// poissonFitted returns the sources that Poisson traffic is fitted to, whose
-// destinations are then worth reading.
-func poissonFitted(g *grid.Grid) map[string]bool {
-	fitted := map[string]bool{}
-	seen := map[*decode.Space]bool{}
+// use is what a grid wants of a source besides its packets.
+type use struct {
+	// profile is set if a solver or another source may measure it, and destinations
+	// if Poisson traffic is fitted to it.
+	profile, destinations bool
+}
+
+func uses(g *grid.Grid) map[string]use {
+	all := map[string]use{}
+	for i := range g.Cells {
+		if c := &g.Cells[i]; c.Engine != kind.Lindley {
+			all[c.Source.Name] = use{profile: true}
+		}
+	}
 	for _, root := range g.Sources {
 		if len(root.Needs) == 0 {
 			continue
 		}
 		for _, s := range root.Family() {
-			if !seen[s.Space] && s.Value("kind").String() == "poisson" {
-				fitted[s.Value("fit").String()] = true
+			for _, need := range s.Needs {
+				fitted := s.Value("kind").String() == "poisson" && s.Value("fit").String() == need.Name
+				all[need.Name] = use{profile: true, destinations: fitted || all[need.Name].destinations}
 			}
-			seen[s.Space] = true
 		}
 	}
-	return fitted
+	return all
 }

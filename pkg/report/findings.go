@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -21,7 +22,7 @@ type check struct {
 var checkOrder = []string{"failed", "skipped", "passed"}
 
 func (s *study) checks() (checks []check) {
-	names := []string{"name", "status", "column", "observed", "expected", "min", "max", "unit", "origin", "cite", "note"}
+	names := []string{"name", "status", "column", "observed", "expected", "min", "max", "unit", "origin", "cite", "note", "versus", "expected_text"}
 	for row := range s.rows(result.Checks.Name, nil, names) {
 		get := func(name string) table.Value { return row[slices.Index(names, name)] }
 		number := func(name string) string { return show(get(name), get("unit").String(), 5) }
@@ -29,9 +30,13 @@ func (s *study) checks() (checks []check) {
 		if value == "" || value == bounds {
 			value, bounds = bounds, ""
 		}
+		column := get("column").String()
+		if !get("versus").IsNull() {
+			column += ", as a ratio to " + get("versus").String()
+		}
 		checks = append(checks, check{
-			Name: get("name").String(), Status: get("status").String(), Column: get("column").String(),
-			Observed: number("observed"), Expected: value, Range: bounds,
+			Name: get("name").String(), Status: get("status").String(), Column: column,
+			Observed: number("observed"), Expected: cmp.Or(value, get("expected_text").String()), Range: bounds,
 			Origin: get("origin").String(), Cite: get("cite").String(), Note: get("note").String(),
 		})
 	}

@@ -38,7 +38,7 @@ func (r *reader) readExpect(n *document.Node, keys *grid.ExpectKeys) grid.Expect
 	}
 	columns := r.grid.Layout(x.Table).All
 	x.Where = r.selector(keys.Where, "expect.where", columns)
-	x.Versus = r.selector(keys.Versus, "expect.versus", columns)
+	x.Versus, x.Against = r.selector(keys.Versus, "expect.versus", columns), strings.Join(keys.Versus.Assignments(""), ", ")
 	if keys.Versus.IsTable() && len(keys.Versus.Keys) == 0 {
 		r.faults.Addf(keys.Versus, "expect.versus", `is empty; say how the other row differs, as in { source = "real" }`)
 	}

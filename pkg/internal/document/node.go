@@ -126,6 +126,18 @@ func (n *Node) Plain() any {
 	return n.Scalar
 }
 
+// Assignments returns each value in a table, at any depth, as "dotted.key = value".
+func (n *Node) Assignments(prefix string) (all []string) {
+	for key, value := range n.All {
+		if value.IsTable() {
+			all = append(all, value.Assignments(Join(prefix, key))...)
+		} else {
+			all = append(all, fmt.Sprint(Join(prefix, key), " = ", value.Plain()))
+		}
+	}
+	return all
+}
+
 // String returns the node as a message shows it.
 func (n *Node) String() string {
 	switch v := n.Scalar.(type) {

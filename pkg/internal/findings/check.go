@@ -150,16 +150,16 @@ func (c *Check) observe(p *point, pairs *pairing) observation {
 
 // Row returns the check's row of the table checks.
 func (c *Check) Row(v Verdict) result.Rows {
-	expected, low, high, unit := c.Value, table.Float(c.Min), table.Float(c.Max), c.Column.Unit
+	expected, low, high, unit, text := c.Value, table.Float(c.Min), table.Float(c.Max), c.Column.Unit, ""
 	if c.Column.Type == table.String || c.Column.Type == table.Bool {
-		expected, low, high = table.Value{}, table.Value{}, table.Value{}
+		expected, low, high, text = table.Value{}, table.Value{}, table.Value{}, c.Value.String()
 	}
 	if c.Versus != nil {
 		unit = ""
 	}
 	var rows result.Rows
 	rows.Add(result.Checks, table.Text(c.Name), table.Text(v.Status), table.Text(c.Table.Name), table.Text(c.Column.Name),
-		table.Int(len(c.subjects.list)), v.observed, expected, low, high, table.Text(unit),
+		table.Text(c.Against), table.Int(len(c.subjects.list)), v.observed, expected, table.Text(text), low, high, table.Text(unit),
 		table.Text(c.Origin), table.Text(c.Cite), table.Flag(v.standIn), table.Text(v.Note))
 	return rows
 }

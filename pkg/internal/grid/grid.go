@@ -146,6 +146,8 @@ type Expect struct {
 	Table              *result.Table
 	Column             table.Column
 	Where, Versus      Selector
+	// Against is Versus as a person reads it.
+	Against string
 	// Value is null unless given. Min and Max are what passes, tolerance
 	// included, and are infinite where there is no bound.
 	Value    table.Value

@@ -48,6 +48,8 @@ type Library struct {
 	Patience time.Duration
 	// Say, if not nil, is told of each download.
 	Say func(string)
+	// Read counts the packets of first passes, as they go.
+	Read atomic.Int64
 
 	fetching sync.Mutex
 	held     atomic.Int64 // packets kept in memory
@@ -68,8 +70,9 @@ type Request struct {
 	Dirs []string
 	// Altered is set if the command line changed what the scenario declares.
 	Altered bool
-	// Measured is set if the source's Profile may be wanted, which then takes no pass of its own.
-	Measured bool
+	// FirstPass is given the source while it can be opened only once, and has no
+	// rate or classes yet. It must read it to the end; by default it takes its Profile.
+	FirstPass func(*traffic.Source) error
 }
 
 // Input is a loaded trace.

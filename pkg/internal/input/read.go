@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"sync/atomic"
 
 	"lindley/pkg/packet"
 	"lindley/pkg/trace"
@@ -31,15 +32,15 @@ func (l *Library) read(ctx context.Context, r Request, files []string) (*Input, 
 	if err != nil {
 		return nil, err
 	}
-	first := &keeper{Stream: packet.WithContext(ctx, reader)}
+	first := &keeper{Stream: packet.WithContext(ctx, reader), read: &l.Read}
 	if (size <= maxKeptFile || r.Limit > 0 && r.Limit <= maxKeptPackets) && l.held.Load() < maxHeldPackets {
 		first.kept = new(packet.Batch)
 	}
 	s := &traffic.Source{Model: r.Trace, Stream: func(traffic.Draw) (packet.Stream, error) { return first, nil }}
-	if r.Measured {
-		_, err = s.Profile()
+	if r.FirstPass != nil {
+		err = r.FirstPass(s)
 	} else {
-		err = packet.Each(first, func(*packet.Batch) error { return nil })
+		_, err = s.Profile()
 	}
 	if err != nil {
 		return nil, err
@@ -65,10 +66,12 @@ func (l *Library) read(ctx context.Context, r Request, files []string) (*Input, 
 type keeper struct {
 	packet.Stream
 	kept *packet.Batch
+	read *atomic.Int64
 }
 
 func (k *keeper) Read(b *packet.Batch) error {
 	err := k.Stream.Read(b)
+	k.read.Add(int64(b.Len()))
 	if k.kept != nil && k.kept.Len()+b.Len() <= maxKeptPackets {
 		k.kept.Append(b)
 	} else {

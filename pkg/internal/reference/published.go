@@ -45,7 +45,7 @@ func (p *page) published(dir string) error {
 		return err
 	}
 	started := false
-	for row, err := range results.Rows("checks", "origin", "name", "cite", "status", "unit", "observed", "expected", "min", "max") {
+	for row, err := range results.Rows("checks", "origin", "name", "cite", "status", "unit", "observed", "expected", "min", "max", "column", "versus", "expected_text") {
 		if err != nil {
 			return err
 		} else if row[0].String() != "published" {
@@ -53,12 +53,12 @@ func (p *page) published(dir string) error {
 		} else if !started {
 			started = true
 			p.printf("\n## %s\n", filepath.Base(dir))
-			p.header("finding", "source", "passes if", "ours", "status")
+			p.header("finding", "source", "measure", "passes if", "ours", "status")
 		}
 		unit, observed, expected, low, high := row[4].String(), row[5], row[6], row[7], row[8]
 		show := func(v table.Value) string {
 			if v.IsNull() {
-				return "as stated"
+				return row[11].String()
 			} else if unit == "" {
 				return fmt.Sprintf("%.5g", v.Float())
 			}
@@ -77,7 +77,11 @@ func (p *page) published(dir string) error {
 		default:
 			passes = show(low) + " to " + show(high)
 		}
-		p.row(row[1].String(), row[2].String(), passes, show(observed), row[3].String())
+		measure := "`" + row[9].String() + "`"
+		if !row[10].IsNull() {
+			measure += " over that at `" + row[10].String() + "`"
+		}
+		p.row(row[1].String(), row[2].String(), measure, passes, show(observed), row[3].String())
 	}
 	return nil
 }

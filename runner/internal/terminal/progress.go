@@ -10,6 +10,8 @@ import (
 
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
+
+	"lindley/pkg/experiment"
 )
 
 // Progress is a bar on a terminal, and elsewhere a plain line now and then.
@@ -38,12 +40,14 @@ func NewProgress(out *os.File, name string) *Progress {
 
 // Show reports how far the run has come. A terminal that cannot be written to
 // is no reason to stop a run, so errors are dropped.
-func (p *Progress) Show(done, total int, share float64) {
+func (p *Progress) Show(now experiment.Progress) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	text, over := fmt.Sprintf("%s: %d/%d cells", p.name, done, total), share == 1
-	if total == 0 { // there is only analysis, or a search
-		text = p.name
+	text, over := p.name, now.Share == 1
+	if !now.Computing {
+		text += fmt.Sprintf(": reading, %.0f M packets", float64(now.Read)/1e6)
+	} else if now.Cells > 0 { // else there is only analysis, or a search
+		text += fmt.Sprintf(": %d/%d cells", now.Done, now.Cells)
 	}
 	switch elapsed := time.Since(p.start); {
 	case p.over:
@@ -51,9 +55,12 @@ func (p *Progress) Show(done, total int, share float64) {
 		_ = p.bar.Finish()
 	case p.bar != nil:
 		p.bar.Describe(text)
-		_ = p.bar.Set(min(int(share*barSteps), barSteps-1))
+		_ = p.bar.Set(min(int(now.Share*barSteps), barSteps-1))
 	case over || elapsed >= p.next:
-		fmt.Fprintf(p.out, "%s, %.0f%% of the work, %.1f s\n", text, 100*share, elapsed.Seconds())
+		if now.Computing {
+			text += fmt.Sprintf(", %.0f%% of the work", 100*now.Share)
+		}
+		fmt.Fprintf(p.out, "%s, %.1f s\n", text, elapsed.Seconds())
 		p.next = elapsed + min(elapsed, time.Minute)
 	}
 	p.over = p.over || over

@@ -34,7 +34,7 @@ func ReadSuite(r *experiment.Result) (s Suite, err error) {
 		return Suite{Name: r.Dir, Err: err}, err
 	}
 	s.Name, s.run = s.results.Scenario, r
-	checks, err := readSheet(s.results, "checks", []string{"name", "status", "observed", "expected", "min", "max", "unit", "origin", "note", "table", "column"}, -1, nil)
+	checks, err := readSheet(s.results, "checks", []string{"name", "status", "observed", "expected", "min", "max", "unit", "origin", "note", "table", "column", "expected_text"}, -1, nil)
 	if err != nil {
 		return s, err
 	}
@@ -61,7 +61,7 @@ func detail(s *sheet, row table.Row) string {
 	value := func(name string) string { return show(s.get(row, name), s.get(row, "unit").String(), 5) }
 	switch has := func(name string) bool { return !s.get(row, name).IsNull() }; {
 	case !has("observed"):
-		return ""
+		return clean(s.get(row, "expected_text").String())
 	case has("expected"):
 		return value("observed") + ", expected " + value("expected")
 	case has("min") && has("max"):
