@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -99,6 +100,28 @@ func TestIterationAgreesWithDoubling(t *testing.T) {
 	}
 }
 
+func TestKernelsMatchGonum(t *testing.T) {
+	r := rand.New(rand.NewPCG(9, 10))
+	random := func(rows, width int) *mat.Dense {
+		m := mat.NewDense(rows, width+3, nil)
+		m.Apply(func(int, int, float64) float64 { return max(0, r.NormFloat64()) }, m)
+		return columns(m, 1, width+1)
+	}
+	for range 30 {
+		rows, inner, width := 1+r.IntN(150), 1+r.IntN(150), 1+r.IntN(150)
+		a, b := random(rows, inner), random(inner, width)
+		var want mat.Dense
+		if want.Mul(a, b); !mat.Equal(product(a, b), &want) {
+			t.Errorf("%d by %d by %d differs", rows, inner, width)
+		}
+		to, from := want.RawRowView(0), b.RawRowView(0)
+		sums := floats.AddScaledTo(make([]float64, width), to, 0.3, from)
+		if addScaled(to, 0.3, from); !floats.Equal(to, sums) {
+			t.Errorf("a scaled sum of %d differs", width)
+		}
+	}
+}
+
 // Two states that last 1/leave slots each, with 2 packets in one and none in the
 // other, make a walk whose law is geometric above 0.
 func TestDMMPWithRareTransitions(t *testing.T) {
@@ -152,6 +175,7 @@ func BenchmarkDMMP(b *testing.B) {
 		{"birth_death", birthDeath(200, 2, 0.9)},
 		{"birth_death", birthDeath(200, 3, 0.9)},
 		{"birth_death", birthDeath(200, 4, 0.9)},
+		{"birth_death", birthDeath(200, 5, 0.9)},
 	} {
 		b.Run(fmt.Sprintf("%s/batch%d", c.name, c.q.largestBatch()), func(b *testing.B) {
 			for b.Loop() {

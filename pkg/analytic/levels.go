@@ -65,7 +65,7 @@ func (l *levels) renew(x []float64) []float64 {
 func (l *levels) push(flows, x []float64) {
 	for i, share := range x {
 		if share > tiny {
-			floats.AddScaled(flows, share, l.rates.RawRowView(i))
+			addScaled(flows, share, l.rates.RawRowView(i))
 		}
 	}
 }
@@ -106,7 +106,7 @@ func (l *levels) laws(ahead [][]float64, depth float64) (backlog, wait Law) {
 			floats.AddScaled(wait.P[q:q+len(ahead[i])], share, ahead[i])
 		}
 		l.push(flows, x)
-		if q%16 == 0 {
+		if q%16 == 0 && (sum(flows) <= depth || q >= longest) { // the rest is at least the flows
 			if rest := l.renew(fold(make([]float64, n), flows, 0)); sum(rest) <= depth || q >= longest {
 				beyond = rest
 			}

@@ -26,7 +26,7 @@ func stationary(transitions mat.Matrix) []float64 {
 		floats.Scale(1/leave[root], exits)
 		for i := range root {
 			row := p.RawRowView(i)
-			floats.AddScaled(row[:root], row[root], exits)
+			addScaled(row[:root], row[root], exits)
 		}
 	}
 	pi := make([]float64, n)
@@ -66,7 +66,7 @@ func eliminate(moves *mat.Dense, end int) *mat.Dense {
 		flush(pivot)
 		for i := k + 1; i < n; i++ {
 			if row := moves.RawRowView(i); row[k] > tiny {
-				floats.AddScaled(row[k+1:], row[k], pivot)
+				addScaled(row[k+1:], row[k], pivot)
 			}
 		}
 	}
@@ -74,7 +74,7 @@ func eliminate(moves *mat.Dense, end int) *mat.Dense {
 		row := moves.RawRowView(k)
 		for j := k + 1; j < n; j++ {
 			if row[j] != 0 {
-				floats.AddScaled(row[n:], row[j], moves.RawRowView(j)[n:])
+				addScaled(row[n:], row[j], moves.RawRowView(j)[n:])
 			}
 		}
 		flush(row[n:])
@@ -94,11 +94,14 @@ func flush(xs []float64) {
 }
 
 // product returns a b.
-func product(a, b mat.Matrix) *mat.Dense {
-	var c mat.Dense
-	c.Mul(a, b)
+func product(a, b *mat.Dense) *mat.Dense {
+	c := tiledProduct(a, b)
+	if c == nil {
+		c = new(mat.Dense)
+		c.Mul(a, b)
+	}
 	flush(c.RawMatrix().Data)
-	return &c
+	return c
 }
 
 func identity(n int) *mat.Dense {
