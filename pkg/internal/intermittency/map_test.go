@@ -80,6 +80,21 @@ func TestShareAgreesWithAnOrbit(t *testing.T) {
 	}
 }
 
+// With exponents near 2, nearly all the time goes to stays that start within
+// rounding of a fixed point.
+func TestExponentsNearTwo(t *testing.T) {
+	for _, m := range []float64{1.95, 1.98, 1.999} {
+		if low, high := (Map{0.3, m, m}).Share(), (Map{0.7, m, m}).Share(); math.Abs(low+high-1) > 1e-4 {
+			t.Errorf("m = %v: mirror images have shares of %v and %v", m, low, high)
+		}
+		for _, other := range []float64{1.6, m} {
+			if _, ok := Threshold(other, m, 0.1); !ok {
+				t.Errorf("exponents of %v and %v have no d for a share of 0.1", other, m)
+			}
+		}
+	}
+}
+
 func TestThreshold(t *testing.T) {
 	if d, ok := Threshold(1.7, 1.7, 0.5); !ok || math.Abs(d-0.5) > 1e-4 {
 		t.Errorf("a symmetric map has d = %v, %v", d, ok)

@@ -100,11 +100,12 @@ func (t *pasts) meanStay(entry *cdf) float64 {
 		sum += entry.at(u)
 	}
 	// The rest is an integral over the Fatou coordinate. It is taken in terms of
-	// u^(1-p), which removes the pole at 0.
-	const points = 256
+	// u^(1-p), which removes the pole at 0. The integrand is flat below least, where
+	// the rounding left in entry[0] would swamp it.
+	const points, least = 256, 1e-18
 	integral := 0.0
 	for i := range points {
-		u := max(1e-100, last*power((float64(i)+0.5)/points, 1/(1-t.p)))
+		u := max(least, last*power((float64(i)+0.5)/points, 1/(1-t.p)))
 		w := t.depth(u)
 		integral += float64((entry.at(u) - entry[0]) / u * (1 + (t.a-t.b/w)/w))
 	}
