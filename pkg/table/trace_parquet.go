@@ -77,11 +77,12 @@ func (p *parquetTrace) nextGroup(wanted []int) error {
 		p.vectors, p.fill = make([]trace.Vector, len(wanted)), make([]func(int) error, len(wanted))
 	}
 	for i, column := range wanted {
-		stored, err := group.Column(column)
+		pages, err := group.GetColumnPageReader(column)
 		if err != nil {
 			return fmt.Errorf("the parquet file cannot be read: %v", err) //nolint:errorlint // as in Read
 		}
-		d := stored.Descriptor()
+		d := p.file.MetaData().Schema.Column(column)
+		stored := file.NewColumnReader(d, &joinedPages{PageReader: pages, column: d}, traceAllocator, p.file.BufferPool())
 		p.vectors[i].Tick = max(p.ticks[d.Path()], parquetTick(d))
 		if p.fill[i] = parquetFiller(stored, traceVector{&p.vectors[i]}); p.fill[i] == nil {
 			return errTraceType(d.Path(), strings.ToLower(d.PhysicalType().String()+" ("+d.LogicalType().String()+")"))
