@@ -192,6 +192,8 @@ func epochUnit(in *input, s *session, first float64) (string, error) {
 		// A smaller count could also be nanoseconds since a machine started.
 		if unit != "ns" {
 			s.warn("%s: the times are taken as %s since 1970, from their size; set time_unit to confirm or correct that", in.name, unit)
+		} else if first > 6.3e17 && first < 6.5e17 { // 1990 as nanoseconds, or about now as ticks
+			return "", fmt.Errorf(`the time %g could be in the 100 ns ticks of .NET; convert it, or set time_unit to "ns" if it is not`, first)
 		}
 		return unit, nil
 	}
@@ -218,7 +220,7 @@ func (c *cells) checkOrder(s *session, top *sample) error {
 	}
 	if late >= 4 && 5*late > 3*len(top.times) {
 		return fmt.Errorf(`%d of the first %d times step back; set gaps = true if they are gaps between packets, `+
-			`or order = "sort" if they are times`, late, len(top.times))
+			`order = "sort" if they are times, or time_column if the times are in another column`, late, len(top.times))
 	}
 	return nil
 }

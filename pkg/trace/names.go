@@ -43,11 +43,17 @@ var unitWords = func() map[string]string {
 		"ns":  "ns nsec nsecs nano nanos nanosec nanosecond nanoseconds",
 		"ps":  "ps psec picosecond picoseconds",
 		"min": "min mins minute minutes", "h": "h hr hrs hour hours", "d": "d day days",
-		"B": "b byte bytes octet octets", "bit": "bit bits",
+		"B": "b byte bytes octet octets", "bit": "bit bits nbits numbits",
 		"multiple": "kb kib mb mib kbit kbits mbit kbyte kbytes kilobyte kilobytes",
 	} {
 		for word := range strings.FieldsSeq(spellings) {
 			words[word] = unit
+		}
+	}
+	// A header in another language must not pass for one with no unit.
+	for prefix, unit := range map[string]string{"": "s", "milli": "ms", "mili": "ms", "micro": "us", "mikro": "us", "nano": "ns"} {
+		for word := range strings.FieldsSeq("sekunden sekunder secondes seconden secondi segundos") {
+			words[prefix+word] = unit
 		}
 	}
 	return words
