@@ -184,6 +184,20 @@ func TestSummaryOfReplications(t *testing.T) {
 	}
 }
 
+func TestASourceThatIsOnlySolvedNeedsNoLength(t *testing.T) {
+	const text = `
+		engines = ["mm1k"]
+		source.p = { kind = "poisson", rate = 1, size = { dist = "exponential", mean = 1000 } }
+		link.load = 0.5`
+	s := newStudy(t)
+	if s.run(text, experiment.Options{}); !near(s.table("cells")[0].float("queue_mean_packets"), 1, 1e-12) {
+		t.Errorf("got %v", s.table("cells"))
+	}
+	if err := experiment.Validate(t.Context(), s.parse(text, "engines=lindley"), experiment.Options{}); err == nil || !strings.Contains(err.Error(), "has no length") {
+		t.Errorf("simulating it gave %v", err)
+	}
+}
+
 func TestFaultsThatOnlyTheDataShowsComeBeforeAnythingRuns(t *testing.T) {
 	s := newStudy(t)
 	s.write("one.txt", "5 100\n")

@@ -32,6 +32,9 @@ func Packets(ctx context.Context, s *scenario.Scenario, name string, replication
 	if err != nil {
 		return nil, nil, &InputError{err}
 	}
+	for _, member := range variant.Family() {
+		p.uses[member.Name].packets = true
+	}
 	b := p.ready(p.entry(variant), variant)
 	if b.err != nil {
 		return nil, nil, errors.Join(cmp.Or[error](ctx.Err(), &InputError{p.faults.Err()}), p.library.Close())

@@ -30,7 +30,7 @@ type plan struct {
 	ctx     context.Context
 	grid    *grid.Grid
 	library *input.Library
-	uses    map[string]use
+	uses    map[string]*use
 	// eager is set if cells may be computed while their trace is validated.
 	eager bool
 	// families are the grid's sources, each with this shard's work on it.

@@ -9,7 +9,6 @@ import (
 	"lindley/pkg/internal/document"
 	"lindley/pkg/internal/grid"
 	"lindley/pkg/internal/input"
-	"lindley/pkg/internal/kind"
 	"lindley/pkg/internal/pass"
 	"lindley/pkg/packet"
 	"lindley/pkg/traffic"
@@ -79,6 +78,9 @@ func (p *plan) make(b *built, s *grid.Source) (err error) {
 		p.retain(b)
 		b.Source, err = p.load(s, model)
 	case traffic.Model:
+		if !p.uses[s.Name].packets {
+			model = withLength(model)
+		}
 		b.Source, err = model.Build()
 	}
 	if err != nil {
@@ -136,31 +138,3 @@ func (p *plan) load(s *grid.Source, t input.Trace) (*traffic.Source, error) {
 }
 
 func fromFlag(n *document.Node) bool { return n != nil && n.Line == 0 }
-
-// use is what a grid wants of a source besides its packets.
-type use struct {
-	// profile is set if a solver or another source may measure it, and destinations
-	// if Poisson traffic is fitted to it.
-	profile, destinations bool
-}
-
-func uses(g *grid.Grid) map[string]use {
-	all := map[string]use{}
-	for i := range g.Cells {
-		if c := &g.Cells[i]; c.Engine != kind.Lindley {
-			all[c.Source.Name] = use{profile: true}
-		}
-	}
-	for _, root := range g.Sources {
-		if len(root.Needs) == 0 {
-			continue
-		}
-		for _, s := range root.Family() {
-			for _, need := range s.Needs {
-				fitted := s.Value("kind").String() == "poisson" && s.Value("fit").String() == need.Name
-				all[need.Name] = use{profile: true, destinations: fitted || all[need.Name].destinations}
-			}
-		}
-	}
-	return all
-}

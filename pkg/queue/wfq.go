@@ -120,7 +120,8 @@ func (f *fair) pop() *held {
 	best, finish := 0, math.Inf(1)
 	for class := range f.flows {
 		if p := f.flows[class].first; p != nil && p.finish < finish {
-			best, finish = class, p.finish
+			// A later class must lead by more than rounding, or six sixths could beat one.
+			best, finish = class, p.finish-1e-9-float64(1e-13*math.Abs(p.finish))
 		}
 	}
 	f.waiting--

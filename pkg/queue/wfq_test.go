@@ -2,6 +2,7 @@ package queue_test
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"lindley/pkg/queue"
@@ -75,6 +76,16 @@ func TestWFQAdvancesVirtualTimeWhenAClassEmpties(t *testing.T) {
 	d := queue.WFQ{Weights: map[string]float64{"a": 1, "b": 1, "c": 1}}
 	b := script(scripted{0, 1, 0}, scripted{0, 10, 1}, scripted{0, 2, 1}, scripted{9, 6, 2})
 	wantStarts(t, serve(t, d, byteASecond, b), 0, 1, 11, 13)
+}
+
+// Six sixths do not add up to one in floating point, yet the tie is exact.
+func TestWFQTiesGoToTheFirstClassWhateverTheRounding(t *testing.T) {
+	for _, heavy := range []uint16{0, 1} {
+		d := queue.WFQ{Weights: map[string]float64{classNames[heavy]: 6, classNames[1-heavy]: 1, "c": 1}}
+		b := script(append(slices.Repeat([]scripted{{0, 100, heavy}}, 6), scripted{0, 100, 1 - heavy})...)
+		last, light := 500+100*float64(heavy), 600-100*float64(heavy)
+		wantStarts(t, serve(t, d, byteASecond, b), 0, 100, 200, 300, 400, last, light)
+	}
 }
 
 func TestBackloggedClassesShareTheLinkByWeight(t *testing.T) {

@@ -171,7 +171,9 @@ func (r *reader) tryModels(b *block) {
 		case input.Trace:
 			err = model.Check()
 		case traffic.Model:
-			_, err = model.Build()
+			if slices.Contains(b.engines, kind.Lindley) { // else it may do without a length
+				_, err = model.Build()
+			}
 		}
 		r.faults.Add(n, "source."+name, err)
 	}

@@ -176,5 +176,9 @@ func (w *window) tooLate(b *block, i int, newest instant) error {
 	if !width.before(back) {
 		limit = fmt.Sprintf("past more than %d packets", maxHeld)
 	}
+	if back.sec/60 == 59 { // a spreadsheet's mm:ss.0, which sorting would scramble
+		limit += "; if the times are minutes and seconds that start again each hour, save them in full, and otherwise"
+		return fmt.Errorf(`%s steps back by %v, %s set order = "sort"`, b.place(i), back, limit)
+	}
 	return fmt.Errorf(`%s steps back by %v, %s; set order = "sort" to sort the whole trace`, b.place(i), back, limit)
 }
