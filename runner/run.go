@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -45,9 +46,12 @@ scenario or input; 130 interrupted.`,
 
 // runAll reads every scenario before it runs any, and runs each even if another fails.
 func (f *flags) runAll(ctx context.Context, names []string) error {
-	all, err := f.loadAll(names)
-	if err != nil {
+	if err := f.checkJUnit(); err != nil {
 		return err
+	}
+	all, err := f.loadAll(names)
+	if err != nil { // and let no earlier report of success stand
+		return errors.Join(err, f.writeJUnit([]terminal.Suite{{Name: strings.Join(names, " "), Err: err}}))
 	}
 	var suites []terminal.Suite
 	worst := 0
@@ -126,18 +130,4 @@ func (f *flags) conclude(r *experiment.Result) (terminal.Suite, error) {
 		err = exitCode(exitFailed)
 	}
 	return suite, err
-}
-
-func (f *flags) writeJUnit(suites []terminal.Suite) error {
-	if f.junit == "" {
-		return nil
-	}
-	data, err := terminal.JUnit(suites)
-	if err == nil {
-		err = os.MkdirAll(filepath.Dir(f.junit), 0o777)
-	}
-	if err == nil {
-		err = os.WriteFile(f.junit, data, 0o666)
-	}
-	return err
 }

@@ -91,6 +91,7 @@ func TestCapacityOfABurst(t *testing.T) {
 		{"link.speed = '1M'\ncapacity = { vary = 'queue.buffer', target.loss_packets = 0 }", "queue_buffer_bytes", 10_000},
 		{"link.speed = '1M'\ncapacity = { vary = 'queue.buffer', unit = 'packets', target.dropped_packets = 3 }", "queue_buffer_packets", 7},
 		{"queue.q.buffer = '5 packets'\ncapacity.target.loss_packets = 0.1", "link_bps", math.NaN()},
+		{"queue.q.buffer = '999 B'\ncapacity.target.loss_packets = 0.1", "link_bps", math.NaN()},
 	} {
 		s := newStudy(t)
 		s.writeBurst()

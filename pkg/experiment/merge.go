@@ -73,7 +73,8 @@ func readShards(dir string) (states []*shardState, err error) {
 			return nil, err
 		}
 		if s := new(shardState); json.Unmarshal(data, s) == nil && s.Facts != nil && s.Count > 0 && s.check() == nil { // else it counts as missing
-			states = append(states, s)
+			_, lost := os.Stat(outdir.Private(dir, s.name()+journal.Extension))
+			s.Finished, states = s.Finished && lost == nil, append(states, s)
 		}
 	}
 	slices.SortStableFunc(states, func(a, b *shardState) int { return b.Started.Compare(a.Started) })

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"sync"
 	"time"
 
@@ -106,6 +107,11 @@ func (p *plan) prepare() error {
 	}
 	for _, warning := range p.grid.Warnings {
 		p.warn(warning)
+	}
+	for _, dir := range p.DataDirs {
+		if info, err := os.Stat(dir); err != nil || !info.IsDir() {
+			p.warn("--data-dir " + dir + " is not a folder")
+		}
 	}
 	p.families = families(p.grid, p.Shard)
 	defer p.watch(func(bool) Progress { return Progress{Read: p.library.Read.Load()} })()

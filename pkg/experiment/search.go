@@ -25,6 +25,10 @@ const (
 	inBytes   = "B"
 )
 
+// fastestLink ends a search, in bit/s. Beyond it a byte takes about an instant, and
+// packets that arrive together would seem not to queue.
+const fastestLink = 4e12
+
 // sizing is the search of one cell.
 type sizing struct {
 	*execution
@@ -46,7 +50,7 @@ func (e *execution) search(t task, c *grid.Cell, key journal.Key) {
 	s.base.Distributions = false
 	if want := e.grid.Capacity; want.VarySpeed {
 		s.unit = inBitRate
-	} else if want.Unit == "packets" || want.Unit == "" && c.Queue.Buffer().Limit.Packets > 0 {
+	} else if want.InPackets(c.Queue) {
 		s.unit = inPackets
 	}
 	answers, err := s.scan().Run()
@@ -71,7 +75,7 @@ func (s *sizing) scan() *capacity.Search {
 	case inBytes:
 		search.From, search.To, search.Max = 64, 1<<22, 1<<44
 	default:
-		search.Min, search.From, search.To, search.Max = rate/(1<<20), rate/2, rate*64, rate*(1<<36)
+		search.Min, search.From, search.To, search.Max = rate/(1<<20), rate/2, rate*64, max(rate*64, fastestLink)
 	}
 	// With no buffer to overflow, a faster FIFO shortens every packet's wait.
 	l, plain := lane(first.Case)

@@ -114,7 +114,8 @@ func (p *plan) load(s *grid.Source, t input.Trace) (*traffic.Source, error) {
 		if fromFlag(value) && key == "path" {
 			r.Dirs = append([]string{"."}, r.Dirs...)
 		}
-		r.Altered = r.Altered || fromFlag(value) && !fromFlag(s.Node.Get("digest"))
+		selects := !slices.Contains([]string{"url", "about", "stand_in"}, key)
+		r.Altered = r.Altered || selects && fromFlag(value) && !fromFlag(s.Node.Get("digest"))
 	}
 	in, err := p.library.Load(p.ctx, r)
 	if err != nil {

@@ -13,7 +13,7 @@ type use struct {
 	// packets is set if they are simulated or analysed, or lead to some that are.
 	packets bool
 	// profile is set if a solver or another source may measure it, and destinations
-	// if Poisson traffic is fitted to it.
+	// if a model is fitted to it, or to what is made from it.
 	profile, destinations bool
 }
 
@@ -33,9 +33,13 @@ func uses(g *grid.Grid) map[string]*use {
 		for _, s := range root.Family() {
 			all[s.Name].packets = all[s.Name].packets || packets
 			for _, need := range s.Needs {
-				u := all[need.Name]
-				u.profile = true
-				u.destinations = u.destinations || s.Value("kind").String() == "poisson" && s.Value("fit").String() == need.Name
+				all[need.Name].profile = true
+				if s.Value("fit").String() != need.Name {
+					continue
+				}
+				for _, member := range need.Family() {
+					all[member.Name].destinations = true
+				}
 			}
 		}
 	}

@@ -33,7 +33,7 @@ type block struct {
 func (r *reader) readBlock(root, sweep *document.Node) *block {
 	r.refuseUnknown(sweep, "sweep", keysOf[grid.Block](), keysOf[grid.Sweep]())
 	before := r.faults.Count()
-	root = merge(root, only(r.address(root, sweep), keysOf[grid.Block]()), nil)
+	root = r.withSets(merge(root, only(address(r.withSets(root), sweep, &r.faults), keysOf[grid.Block]()), nil))
 	b := &block{root: root, sweep: sweep, spaces: map[string]*decode.Space{}}
 
 	for _, key := range []string{"seed", "warmup"} {
@@ -171,7 +171,7 @@ func (r *reader) tryModels(b *block) {
 		case input.Trace:
 			err = model.Check()
 		case traffic.Model:
-			if slices.Contains(b.engines, kind.Lindley) { // else it may do without a length
+			if len(b.engines) == 0 || slices.Contains(b.engines, kind.Lindley) { // else it may do without a length
 				_, err = model.Build()
 			}
 		}

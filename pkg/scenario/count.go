@@ -5,6 +5,7 @@ import (
 	"strconv"
 
 	"lindley/pkg/internal/decode"
+	"lindley/pkg/internal/grid"
 	"lindley/pkg/internal/kind"
 )
 
@@ -12,7 +13,7 @@ import (
 func (r *reader) withinLimit(blocks []*block, limit int) bool {
 	cells := 0
 	for _, b := range blocks {
-		cells = min(cells+b.count(), decode.Many)
+		cells = min(cells+b.count(r.grid.Capacity), decode.Many)
 	}
 	if cells <= limit {
 		return true
@@ -26,10 +27,10 @@ func (r *reader) withinLimit(blocks []*block, limit int) bool {
 	return false
 }
 
-// count returns the number of cells, before exclusions and repeats are taken out.
-func (b *block) count() int {
+// count returns the number of cells and searches, before exclusions and repeats are taken out.
+func (b *block) count(capacity *grid.Capacity) int {
 	if len(b.zips) > 0 {
-		return decode.Times(b.zips[0].length, b.pinned(0).count())
+		return decode.Times(b.zips[0].length, b.pinned(0).count(capacity))
 	}
 	links, total := 1, 0
 	if link := b.spaces["link"]; link != nil {
@@ -38,18 +39,26 @@ func (b *block) count() int {
 	for _, name := range b.sources {
 		variants, random := b.survey(name)
 		each := 0
-		for _, e := range b.engines {
-			if e.SourceOnly {
-				each++
-				continue
-			}
+		add := func(links int, simulated bool) {
 			for _, queue := range b.queues {
 				space, runs := b.spaces["queue."+queue], 1
-				if e == kind.Lindley && (random || mayBeRandom(space)) {
+				if simulated && (random || mayBeRandom(space)) {
 					runs = b.replications
 				}
 				each = min(each+decode.Times(links, space.Len(), runs), decode.Many)
 			}
+		}
+		for _, e := range b.engines {
+			if e.SourceOnly {
+				each++
+			} else {
+				add(links, e == kind.Lindley)
+			}
+		}
+		if capacity != nil && capacity.VarySpeed {
+			add(1, true)
+		} else if capacity != nil {
+			add(links, true)
 		}
 		if random {
 			each = max(each, b.replications)

@@ -2,9 +2,11 @@ package scenario
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"reflect"
 	"slices"
+	"strings"
 
 	"lindley/pkg/internal/decode"
 	"lindley/pkg/internal/document"
@@ -20,6 +22,7 @@ type expander struct {
 	sources         map[uint64]*grid.Source
 	queues          map[uint64]*grid.Queue
 	cells, searches map[uint64]int
+	analysed        map[uint64]bool
 	variation       variation
 	exclusions      []*exclusion
 	scratch         []decode.Setting
@@ -36,7 +39,7 @@ func (r *reader) expand(blocks []*block) {
 	e := &expander{
 		reader: r, variation: variation{},
 		sources: map[uint64]*grid.Source{}, queues: map[uint64]*grid.Queue{},
-		cells: map[uint64]int{}, searches: map[uint64]int{},
+		cells: map[uint64]int{}, searches: map[uint64]int{}, analysed: map[uint64]bool{},
 	}
 	for _, b := range blocks {
 		e.exclusions = nil
@@ -63,13 +66,13 @@ func (e *expander) block(b *block) {
 	}
 	queues := e.queuesOf(b)
 	for _, name := range b.sources {
-		for i, seeded := range points[grid.Block](b.spaces["seed"]) {
+		for _, seeded := range points[grid.Block](b.spaces["seed"]) {
 			if b.root.Get("seed") == nil {
 				seeded.Seed = 1
 			}
-			for j, warmed := range points[grid.Block](b.spaces["warmup"]) {
+			for _, warmed := range points[grid.Block](b.spaces["warmup"]) {
 				v := variants{e, b, seeded.Seed, warmed.Warmup, map[string]*grid.Source{}}
-				v.each(name, func(s *grid.Source) { e.source(b, s, links, queues, i > 0, j > 0) })
+				v.each(name, func(s *grid.Source) { e.source(b, s, links, queues) })
 			}
 		}
 	}
@@ -83,40 +86,60 @@ func points[T any](space *decode.Space) []T {
 	return all
 }
 
-// source adds the cells of one variant of a source. A further seed or warm-up
-// adds only the cells that it affects.
-func (e *expander) source(b *block, s *grid.Source, links []grid.Link, queues []*grid.Queue, furtherSeed, furtherWarmup bool) {
-	id, used := s.ID(), len(b.engines) == 0 && (s.Random || !furtherSeed)
-	add := func(to *[]grid.Cell, index map[uint64]int, c grid.Cell) {
+// essence identifies a source as far as it matters: with its seed only if something
+// is random, and its warm-up only if it is simulated.
+func essence(s *grid.Source, random, simulated bool) uint64 {
+	h := grid.NewHash().Number(s.Unseeded)
+	if random {
+		h = h.Number(uint64(s.Seed))
+	}
+	if simulated {
+		h = h.Text(s.Warmup.String())
+	}
+	return h.Sum()
+}
+
+// source adds the cells of one variant of a source, but for those that only repeat another.
+func (e *expander) source(b *block, s *grid.Source, links []grid.Link, queues []*grid.Queue) {
+	id, used := s.ID(), false
+	if len(b.engines) == 0 {
+		key := essence(s, s.Random, true)
+		used, e.analysed[key] = s.Random || !e.analysed[key], true
+	}
+	add := func(to *[]grid.Cell, index map[uint64]int, c grid.Cell, queueID uint64) {
 		random := c.Engine == kind.Lindley && (s.Random || c.Queue.Random)
 		if c.Replications = 1; random {
 			c.Replications = b.replications
 		}
-		if furtherSeed && !random || furtherWarmup && c.Engine != kind.Lindley || e.excluded(&c) {
+		if e.excluded(&c) {
 			return
 		}
-		c.ID, used = cellID(id, &c), true
-		if i, seen := index[c.ID]; seen {
-			(*to)[i].Replications = max((*to)[i].Replications, c.Replications)
-		} else {
-			index[c.ID], *to = len(*to), append(*to, c)
+		key := cellID(essence(s, random, c.Engine == kind.Lindley), queueID, &c)
+		if i, seen := index[key]; seen {
+			(*to)[i].Replications, used = max((*to)[i].Replications, c.Replications), used || (*to)[i].Source == s
+			return
 		}
+		c.ID, used = cellID(id, queueID, &c), true
+		index[key], *to = len(*to), append(*to, c)
 	}
 	capacity := e.grid.Capacity
 	for _, link := range links {
 		for _, q := range queues {
 			for _, engine := range b.engines {
 				if engine.SourceOnly {
-					add(&e.grid.Cells, e.cells, grid.Cell{Source: s, Engine: engine})
+					add(&e.grid.Cells, e.cells, grid.Cell{Source: s, Engine: engine}, 0)
 				} else if link != (grid.Link{}) || capacity == nil || !capacity.VarySpeed { // else the search supplies the link
-					add(&e.grid.Cells, e.cells, grid.Cell{Source: s, Link: link, Queue: q, Engine: engine})
+					add(&e.grid.Cells, e.cells, grid.Cell{Source: s, Link: link, Queue: q, Engine: engine}, q.Hash)
 				}
 			}
 			if search := (grid.Cell{Source: s, Link: link, Queue: q, Engine: kind.Lindley}); capacity != nil {
+				queueID := q.Hash
 				if capacity.VarySpeed {
 					search.Link = grid.Link{}
+				} else {
+					queueID = unsized(q, capacity)
 				}
-				add(&e.grid.Searches, e.searches, search)
+				add(&e.grid.Searches, e.searches, search, queueID)
 			}
 		}
 	}
@@ -131,10 +154,21 @@ func (e *expander) source(b *block, s *grid.Source, links []grid.Link, queues []
 	}
 }
 
-func cellID(source uint64, c *grid.Cell) uint64 {
+// unsized identifies a queue whose buffer a search replaces.
+func unsized(q *grid.Queue, c *grid.Capacity) uint64 {
+	h := grid.NewHash().Text(q.Name).Text(fmt.Sprint(c.InPackets(q)))
+	for _, s := range q.Settings(nil) {
+		if !s.Default && s.Path != "buffer" && !strings.HasPrefix(s.Path, "buffer.") {
+			h = h.Text(s.Path).Text(s.Value.String())
+		}
+	}
+	return h.Sum()
+}
+
+func cellID(source, queue uint64, c *grid.Cell) uint64 {
 	h := grid.NewHash().Number(source).Text(c.Engine.Name).Number(math.Float64bits(c.Link.Speed)).Number(math.Float64bits(c.Link.Load))
 	if c.Queue != nil {
-		h = h.Number(c.Queue.Hash)
+		h = h.Number(queue)
 	}
 	return h.Sum()
 }
@@ -227,12 +261,12 @@ func (v *variants) all(mentions []*document.Node, needs []*grid.Source, visit fu
 }
 
 func (v *variants) intern(section grid.Section, needs []*grid.Source) *grid.Source {
-	h := grid.NewHash().Number(section.Hash).Number(uint64(v.seed))
+	h, unseeded := grid.NewHash().Number(section.Hash).Number(uint64(v.seed)), grid.NewHash().Number(section.Hash)
 	for _, need := range needs {
-		h, section.Random = h.Number(need.Hash), section.Random || need.Random
+		h, unseeded, section.Random = h.Number(need.Hash), unseeded.Number(need.Unseeded), section.Random || need.Random
 	}
 	section.Hash = h.Sum()
-	s := &grid.Source{Section: section, Seed: v.seed, Warmup: v.warmup, Needs: needs}
+	s := &grid.Source{Section: section, Seed: v.seed, Unseeded: unseeded.Sum(), Warmup: v.warmup, Needs: needs}
 	id := s.ID()
 	if v.sources[id] == nil {
 		v.sources[id] = s

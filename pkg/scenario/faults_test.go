@@ -95,6 +95,12 @@ func TestFaults(t *testing.T) {
 		base + "[[sweep]]\nexclude = [{engine = 'lindley'}]":                                                            "leaves no cell",
 		"source.a = {kind='shuffle', of='b', block=1}\nsource.b = {kind='departures', of='a'}":                          "cycle, a -> b -> a",
 
+		base + "[[sweep]]\nlink.load = [1, 2]\nqueue.a = {discipline = 'fifo', buffer = ['1 B']}\nqueue.fifo.buffer = ['1 B', '2 B']\nzip = [['link.load', 'queue.buffer']]": "queue.a.buffer has 1",
+		base + "[[sweep]]\nqueue.buffer = ['1 B', '2 B']\nzip = [['queue.buffer'], ['queue.fifo.buffer']]":                                                                   "named twice",
+		base + "[[sweep]]\nexclude = [{queue.bufer = 'inf'}]":                                                                                                                `did you mean "queue.buffer"?`,
+		"max_cells = 9\nengines = []" + base + "[link]\nload = [1, 2, 3, 4, 5]\n[capacity]\nvary = 'queue.buffer'\ntarget.loss_bytes = 0":                                    "the grid has 10 cells",
+		base + "[[figure]]\nx = 'load'\ny = 'wait_mean_s'\nwhere = {queue.buffer = 'inf', source = 'rael'}":                                                                  `figure.where.source: "rael" is not known`,
+
 		expect:                      "give either min and/or max, or value",
 		expect + "min = 2\nmax = 1": "nothing could pass",
 		expect + "max = '1 Mbit/s'": "unknown unit",

@@ -10,27 +10,43 @@ import (
 	"lindley/pkg/internal/param"
 )
 
-// override gives a document its default queue and applies --set. It returns the
-// sweeps too, without the keys that --set has settled.
-func (r *reader) override(root *document.Node) (_ *document.Node, sweeps []*document.Node, err error) {
-	if q := root.Get("queue"); q == nil || q.IsTable() && len(q.Keys) == 0 {
-		root = root.With("queue", document.Nest([]string{"fifo"}, document.NewTable(root.Place)))
-	}
-	for _, sweep := range r.tables(root.Get("sweep"), "sweep") {
-		sweeps = append(sweeps, unfold(sweep))
-	}
+// readSets reads the overrides of the command line.
+func (r *reader) readSets() (err error) {
 	for _, assignment := range r.grid.Set {
-		set, bad := document.ParseAssignment("--set", assignment)
-		if err = errors.Join(err, bad); bad != nil {
-			continue
-		}
-		set = r.address(root, unfold(set))
-		root = merge(root, set, nil)
-		for i, sweep := range sweeps {
-			sweeps[i] = yield(r.address(root, sweep), set, nil)
+		if set, bad := document.ParseAssignment("--set", assignment); bad != nil {
+			err = errors.Join(err, bad)
+		} else {
+			r.sets = append(r.sets, unfold(set))
 		}
 	}
-	return root, sweeps, err
+	return err
+}
+
+// withSets lays --set on a scenario, last of all. It passes over sources and queues
+// that are not declared here, since a sweep may declare them.
+func (r *reader) withSets(root *document.Node) *document.Node {
+	for _, set := range r.sets {
+		root = merge(root, address(root, set, new(document.Faults)), nil)
+	}
+	return root
+}
+
+// checkSets refuses a --set of a source or queue that nothing declares.
+func (r *reader) checkSets(blocks []*block) {
+	all := r.grid.Root
+	for _, b := range blocks {
+		all = combine(all, b.root)
+	}
+	for _, set := range r.sets {
+		address(all, set, &r.faults)
+	}
+}
+
+func withDefaultQueue(root *document.Node) *document.Node {
+	if q := root.Get("queue"); q == nil || q.IsTable() && len(q.Keys) == 0 {
+		return root.With("queue", document.Nest([]string{"fifo"}, document.NewTable(root.Place)))
+	}
+	return root
 }
 
 // unfold reads a quoted key such as "link.load" as the dotted key that it spells.
@@ -55,7 +71,7 @@ func combine(a, b *document.Node) *document.Node {
 
 // address checks which sources and queues an override speaks of. One that names
 // no queue, such as queue.buffer, is made to speak of them all.
-func (r *reader) address(root, over *document.Node) *document.Node {
+func address(root, over *document.Node, faults *document.Faults) *document.Node {
 	for _, family := range []*kind.Family{kind.Sources, kind.Disciplines} {
 		declared, changes := root.Get(family.Noun), over.Get(family.Noun)
 		if !declared.IsTable() || !changes.IsTable() {
@@ -67,7 +83,7 @@ func (r *reader) address(root, over *document.Node) *document.Node {
 			}
 			changes = changes.With(name, nil)
 			if family != kind.Disciplines || !hasKey(family, name) {
-				r.faults.Addf(value, family.Noun+"."+name, "there is no such %s; %s", family.Noun, param.Suggest(name, declared.Keys))
+				faults.Addf(value, family.Noun+"."+name, "there is no such %s; %s", family.Noun, param.Suggest(name, declared.Keys))
 				continue
 			}
 			for _, each := range declared.Keys {
@@ -102,34 +118,14 @@ func merge(base, over *document.Node, path []string) *document.Node {
 	return base
 }
 
-// yield returns a sweep without the keys that an override sets.
-func yield(sweep, over *document.Node, path []string) *document.Node {
-	if sweep == nil || replaces(over, path) {
-		return nil
-	} else if !sweep.IsTable() {
-		return sweep
-	}
-	for key, value := range over.All {
-		for _, rival := range rivals(sweep, path, key) {
-			sweep = sweep.With(rival, nil)
-		}
-		inner := append(slices.Clip(path), key)
-		if own := sweep.Get(key); own.IsTable() && replaces(own, inner) {
-			sweep = sweep.With(key, merge(own, value, inner))
-		} else {
-			sweep = sweep.With(key, yield(own, value, inner))
-		}
-	}
-	return sweep
-}
-
-// replaces reports whether an override at path is a value, and not a way to one.
+// replaces reports whether an override at path is a value, and not a way to one. A
+// source or queue in braces is a value if it says what kind it is.
 func replaces(over *document.Node, path []string) bool {
-	sectionDepth := 1
-	if len(path) > 0 && (path[0] == "source" || path[0] == "queue") {
-		sectionDepth = 2
+	if !over.IsTable() || !over.Inline || len(path) < 2 {
+		return !over.IsTable()
 	}
-	return !over.IsTable() || over.Inline && len(path) > sectionDepth
+	named := path[0] == "source" || path[0] == "queue"
+	return !named || len(path) > 2 || over.Get(kind.Sources.Key) != nil || over.Get(kind.Disciplines.Key) != nil
 }
 
 // rivals returns the keys of a table that give way when another is overridden,

@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"cmp"
 	"slices"
 
 	"lindley/pkg/internal/analysis"
@@ -38,6 +39,8 @@ func (r *reader) readCompare(n *document.Node) {
 		r.faults.Addf(n.Get("reference"), "compare.reference", "there is no source %q; %s", c.Reference, param.Suggest(c.Reference, known))
 	} else if r.grid.Sources != nil && !hasCells {
 		r.faults.Addf(n.Get("reference"), "compare.reference", "the source %q has no cells to compare with; add it to sources", c.Reference)
+	} else if hasCells && !slices.ContainsFunc(r.grid.Cells, func(cell grid.Cell) bool { return cell.Source.Name != c.Reference }) {
+		r.grid.Warnings = append(r.grid.Warnings, n.Place.String()+": compare: no other source has cells, so there is no ranking")
 	}
 }
 
@@ -91,9 +94,33 @@ func (r *reader) readFigures(all *document.Node) {
 	}
 	for _, n := range r.tables(all, "figure") {
 		var f report.Figure
+		if where := n.Get("where"); where.IsTable() {
+			n = n.With("where", r.byColumn(where))
+		}
 		if r.decoder("figure").Into(&f, n) && r.grid.Sources != nil {
 			r.faults.Add(n, "figure", f.Check(columns))
 			r.grid.Figures = append(r.grid.Figures, f)
 		}
 	}
+}
+
+// byColumn restates a figure's where in column names, since a report has only the tables.
+func (r *reader) byColumn(where *document.Node) *document.Node {
+	restated := document.NewTable(where.Place)
+	conditions(where, "", func(name string, value *document.Node) {
+		path, _ := r.findKey(name)
+		switch columns := r.columnsOf(path); {
+		case path.Section == "queue" && path.Key == "buffer":
+			name = "queue_buffer"
+		case len(columns) == 1:
+			name = columns[0]
+		case name == "source" || name == "queue" || name == "engine":
+			r.readColumnValues(new(grid.Term), value, "figure.where."+name, result.Word(name, ""))
+		}
+		if owner := (&document.Node{Place: value.Place, Scalar: path.Name}); path.Name != "" && restated.Get(path.Section) == nil {
+			restated = restated.With(path.Section, owner)
+		}
+		restated = restated.With(cmp.Or(linkColumns[name], name), value)
+	})
+	return restated
 }

@@ -15,6 +15,9 @@ import (
 type reader struct {
 	grid   *grid.Grid
 	faults document.Faults
+	sets   []*document.Node
+	// sound is set if every block is, so that all keys of sources and queues are known.
+	sound bool
 }
 
 func (r *reader) decoder(section string) *decode.Decoder {
@@ -22,10 +25,11 @@ func (r *reader) decoder(section string) *decode.Decoder {
 }
 
 func (r *reader) read(root *document.Node) error {
-	root, sweeps, err := r.override(root)
-	if err != nil {
+	if err := r.readSets(); err != nil {
 		return err
 	}
+	written := withDefaultQueue(root)
+	root = r.withSets(written)
 	r.grid.Root = root
 	r.refuseUnknown(root, "", keysOf[grid.Header](), keysOf[grid.Block]())
 	var header grid.Header
@@ -35,14 +39,15 @@ func (r *reader) read(root *document.Node) error {
 	r.readCapacity(root.Get("capacity"))
 
 	var blocks []*block
-	for _, sweep := range sweeps {
-		blocks = append(blocks, r.readBlock(root, sweep))
+	for _, sweep := range r.tables(root.Get("sweep"), "sweep") {
+		blocks = append(blocks, r.readBlock(written, unfold(sweep)))
 	}
 	if len(blocks) == 0 {
-		blocks = append(blocks, r.readBlock(root, document.NewTable(root.Place)))
+		blocks = append(blocks, r.readBlock(written, document.NewTable(root.Place)))
 	}
-	sound := !slices.ContainsFunc(blocks, func(b *block) bool { return !b.sound })
-	if sound && r.withinLimit(blocks, cmp.Or(r.grid.MaxCells, header.MaxCells, 1e6)) {
+	r.checkSets(blocks)
+	r.sound = !slices.ContainsFunc(blocks, func(b *block) bool { return !b.sound })
+	if r.sound && r.withinLimit(blocks, cmp.Or(r.grid.MaxCells, header.MaxCells, 1e6)) {
 		r.expand(blocks)
 	}
 	r.readCompare(root.Get("compare"))

@@ -139,6 +139,26 @@ func TestGrids(t *testing.T) {
 			"source load link_bps queue_buffer_packets", "real 10000000 5; real 20000000 5",
 		},
 		{
+			"--set reaches what only a sweep declares",
+			"sources = 'real'" + base + "[[sweep]]\nqueue.extra = {discipline = 'fifo', buffer = '5 packets'}\nsource.p = {kind = 'poisson', rate = [1, 2]}\nsources = 'p'",
+			[]string{"queue.buffer=50 packets", "source.p.rate=[3]", "name=123"}, "scenario source_rate queue queue_buffer_packets", "123 3 fifo 50; 123 3 extra 50",
+		},
+		{
+			"a queue in braces that names its kind is a new one",
+			"sources = 'real'" + base + "[queue.q]\nbuffer = '5 packets'\n[[sweep]]\nqueue.q = {overflow = 'drop'}\n[[sweep]]\nqueue.q = {discipline = 'fifo'}", nil,
+			"queue queue_buffer_packets", "q 5; q",
+		},
+		{
+			"a range in a list is zipped value by value",
+			"sources = 'real'" + base + "[[sweep]]\nlink.load = [0.1, {from = 0.5, to = 0.6, count = 2}]\nwarmup = {from = 0, to = 0.5, count = 3}\nzip = [['link.load', 'warmup']]", nil,
+			"load warmup_s", "0.1 0; 0.5 0.25; 0.6 0.5",
+		},
+		{
+			"what a seed or warm-up does not affect runs once, under the first that is left",
+			"engines = ['lindley', 'kingman']\nsources = 'real'" + base + "[[sweep]]\nseed = [1, 2]\nwarmup = [1, 2, 3]\nexclude = [{seed = 1}, {warmup = '1s'}]\n[[sweep]]\nseed = 3\nwarmup = 3", nil,
+			"engine seed warmup_s", "lindley 2 2; kingman 2 2; lindley 2 3",
+		},
+		{
 			"--set reaches inside a range",
 			"sources = 'real'" + base + "[[sweep]]\nlink.load = {from = 0.1, to = 0.9, step = 0.1}", []string{"link.load.count=2"}, "load", "0.1; 0.9",
 		},

@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -19,18 +20,23 @@ func (r *reader) selector(n *document.Node, key string, columns []table.Column) 
 		r.faults.Addf(n, key, `got %s; write a table such as { source = "real", load = 0.5 }`, n)
 		return nil
 	}
-	var walk func(prefix string, n *document.Node)
-	walk = func(prefix string, n *document.Node) {
-		for name, value := range n.All {
-			if name = document.Join(prefix, name); value.IsTable() && value.Get("from") == nil && value.Get("to") == nil {
-				walk(name, value)
-			} else if term, ok := r.term(name, value, document.Join(key, name), columns); ok {
-				sel = append(sel, term)
-			}
+	conditions(n, "", func(name string, value *document.Node) {
+		if term, ok := r.term(name, value, document.Join(key, name), columns); ok {
+			sel = append(sel, term)
+		}
+	})
+	return sel
+}
+
+// conditions visits each dotted name in a table with its value, which may be bounds.
+func conditions(n *document.Node, prefix string, visit func(string, *document.Node)) {
+	for name, value := range n.All {
+		if name = document.Join(prefix, name); value.IsTable() && value.Get("from") == nil && value.Get("to") == nil {
+			conditions(value, name, visit)
+		} else {
+			visit(name, value)
 		}
 	}
-	walk("", n)
-	return sel
 }
 
 var linkColumns = map[string]string{"link.load": "load", "link_load": "load", "link.speed": "link_bps", "link_speed": "link_bps", "speed": "link_bps"}
@@ -46,10 +52,12 @@ func (r *reader) term(name string, n *document.Node, key string, columns []table
 	switch {
 	case t.Column >= 0 && (keys == nil || columns[t.Column].Type != table.String):
 		r.readColumnValues(&t, n, key, columns[t.Column])
+	case name == "warmup" || name == "warmup_s" || name == "warmup_packets":
+		r.readWarmups(&t, n, key, name == "warmup_packets")
 	case keys != nil:
 		t.Column, t.Path, t.Varies = -1, path, r.columnsOf(path)
 		r.readKeyValues(&t, n, key, keys)
-	case r.grid.Sources != nil || !mayBeSwept(name):
+	case r.sound || !mayBeSwept(name):
 		r.faults.Addf(n, key, "is neither a column here nor a key of a source or queue; %s", param.Suggest(name, r.selectable(name, columns)))
 	}
 	return t, r.faults.Count() == before
@@ -130,10 +138,31 @@ func (r *reader) quantity(n *document.Node, key string, unit param.Unit, fallbac
 	return x
 }
 
+// readWarmups reads warm-ups, whose bare numbers are seconds or packets.
+func (r *reader) readWarmups(t *grid.Term, n *document.Node, key string, inPackets bool) {
+	t.Column, t.Path, t.Varies = -1, grid.Path{Section: "warmup"}, []string{"warmup_s", "warmup_packets"}
+	items := n.Items
+	if len(items) == 0 {
+		items = []*document.Node{n}
+	}
+	for _, item := range items {
+		text := fmt.Append(nil, item.Plain())
+		if inPackets {
+			text = append(text, " packets"...)
+		}
+		var w grid.Warmup
+		r.faults.Add(item, key, w.UnmarshalText(text))
+		t.Values = append(t.Values, table.Text(w.String()))
+	}
+}
+
 // readKeyValues reads values as the key itself would. It is enough that one of
 // the sources or queues with such a key understands them.
 func (r *reader) readKeyValues(t *grid.Term, n *document.Node, key string, keys []*decode.Key) {
-	if n.IsTable() {
+	if n.IsTable() && keys[0].Path == "buffer" {
+		r.faults.Addf(n, key, "has no order, being in packets or bytes; put the bounds on queue_buffer_packets or queue_buffer_bytes")
+		return
+	} else if n.IsTable() {
 		r.readBounds(t, n, key, keys[0].Unit)
 		return
 	}

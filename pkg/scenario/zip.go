@@ -18,6 +18,13 @@ type zip struct {
 // axis is a key of one of a block's spaces.
 type axis struct{ space, key string }
 
+func (a axis) String() string {
+	if a.space == a.key {
+		return a.key
+	}
+	return a.space + "." + a.key
+}
+
 func (r *reader) readZips(b *block) {
 	n := b.sweep.Get("zip")
 	if n == nil {
@@ -27,25 +34,27 @@ func (r *reader) readZips(b *block) {
 	}
 	var keys grid.Sweep
 	r.decoder("sweep").Into(&keys, document.Nest([]string{"zip"}, n))
-	var seen []string
+	zipped := map[axis]bool{}
 	for _, paths := range keys.Zip {
 		z, first := zip{}, ""
 		for _, path := range paths {
-			axes, length := b.axesAt(path)
-			switch {
-			case slices.Contains(seen, path):
-				r.faults.Addf(n, "sweep.zip", "%q is named twice; put all the axes that move together in one group", path)
-			case length == 0 && b.root.Nearest(path).Line == 0: // --set has fixed it
-			case length == 0:
+			axes := b.axesAt(path)
+			if len(axes) == 0 && b.root.Nearest(path).Line != 0 && !b.fixed(path) { // else --set has fixed it
 				r.faults.Addf(n, "sweep.zip", "%q is not an axis; name a key that has a list or a range, such as link.load or source.NAME.KEY", path)
-			case z.length == 0:
-				z, first = zip{axes, length}, path
-			case length != z.length:
-				r.faults.Addf(n, "sweep.zip", "%s has %d values and %s has %d; axes that move together need as many each", first, z.length, path, length)
-			default:
-				z.axes = append(z.axes, axes...)
 			}
-			seen = append(seen, path)
+			for _, a := range axes {
+				if zipped[a] {
+					r.faults.Addf(n, "sweep.zip", "%s is named twice; put all the axes that move together in one group", a)
+				}
+				zipped[a], z.axes = true, append(z.axes, a)
+				for _, length := range b.spaces[a.space].Axes(a.key) {
+					if z.length == 0 {
+						z.length, first = length, a.String()
+					} else if length != z.length {
+						r.faults.Addf(n, "sweep.zip", "%s has %d values and %s has %d; axes that move together need as many each", first, z.length, a, length)
+					}
+				}
+			}
 		}
 		if z.length > 0 {
 			b.zips = append(b.zips, z)
@@ -53,21 +62,27 @@ func (r *reader) readZips(b *block) {
 	}
 }
 
-// axesAt returns the axes that a dotted path names, and their length. A path
-// such as queue.buffer names that key of every queue.
-func (b *block) axesAt(path string) (axes []axis, length int) {
-	for name, space := range b.spaces {
+// fixed reports whether --set has given a key that names no queue, such as queue.buffer.
+func (b *block) fixed(path string) bool {
+	key, ofQueues := strings.CutPrefix(path, "queue.")
+	return ofQueues && b.root.Get("queue").Get(b.queues[0]).Nearest(key).Line == 0
+}
+
+// axesAt returns the axes that a dotted path names. A path such as queue.buffer
+// names that key of every queue.
+func (b *block) axesAt(path string) (axes []axis) {
+	for _, name := range slices.Sorted(maps.Keys(b.spaces)) {
 		key, ok := strings.CutPrefix(path, name+".")
 		if !ok && strings.HasPrefix(name, "queue.") {
 			key, ok = strings.CutPrefix(path, "queue.")
 		} else if name == path {
 			key, ok = path, true
 		}
-		if ok && space.Axis(key) > 0 {
-			axes, length = append(axes, axis{name, key}), max(length, space.Axis(key))
+		if ok && key != "" && len(b.spaces[name].Axes(key)) > 0 {
+			axes = append(axes, axis{name, key})
 		}
 	}
-	return axes, length
+	return axes
 }
 
 // pinned returns the block at one position of its first zip, without that zip.

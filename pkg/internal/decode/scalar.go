@@ -21,7 +21,7 @@ func scalar(f *param.Field, t reflect.Type, unit param.Unit, n *document.Node) (
 	case Boolean:
 		v.SetBool(n.Scalar.(bool))
 	case Word:
-		v.SetString(n.Scalar.(string))
+		v.SetString(fmt.Sprint(n.Scalar))
 		if err = f.CheckWord(v.String()); err == nil && f.Required && v.String() == "" {
 			err = errors.New("is empty; give it a value")
 		}

@@ -33,27 +33,32 @@ func (d *Decoder) sequence(k *Key, n *document.Node) *Space {
 	if !inner.Into(&r, n) {
 		return nil
 	}
-	// Both ends must be values of the key; those between them then are too.
 	f := k.best(r.From)
 	if first, last := d.value(k, r.From), d.value(k, r.To); first == nil || last == nil {
 		return nil
 	} else if f == nil || r.From.Scalar == nil {
 		return d.failf(n, k.Path, "from and to must each be one number or quantity")
 	}
-	count, at, err := r.plan(notationOf(f.Type, k.Unit, r.From))
+	how := notationOf(f.Type, k.Unit, r.From)
+	count, at, err := r.plan(how)
 	if err != nil {
 		return d.failf(n, k.Path, "%w", err)
 	}
-	if form, _ := FormOf(f.Type); form != List {
-		for _, i := range []int{0, count - 1} { // as they are once rounded
+	form, _ := FormOf(f.Type)
+	if count > maxList && (form == List || how.doubtful) {
+		return d.failf(n, k.Path, "the range holds %d values, and this key takes at most %d; take a larger step", count, maxList)
+	}
+	if form != List {
+		stride := max(1, count-1) // just the ends, as they are once rounded
+		if how.doubtful {
+			stride = 1
+		}
+		for i := 0; i < count; i += stride {
 			if d.value(k, at(i)) == nil {
 				return nil
 			}
 		}
 		return &Space{n: count, axis: k.Path, leaf: func(i int) leaf { return d.typed(k, f, f.Type, at(i)).leaf(0) }}
-	}
-	if count > maxList {
-		return d.failf(n, k.Path, "the range holds %d values, and a list at most %d; take a larger step", count, maxList)
 	}
 	list := &document.Node{Place: n.Place}
 	for i := range count {
@@ -67,6 +72,8 @@ type notation struct {
 	read   func(*document.Node) (float64, error)
 	whole  bool
 	suffix string // for types that read their own text
+	// doubtful is set if a value between two good ones may not be good.
+	doubtful bool
 }
 
 func notationOf(t reflect.Type, unit param.Unit, from *document.Node) notation {
@@ -87,7 +94,7 @@ func notationOf(t reflect.Type, unit param.Unit, from *document.Node) notation {
 	if _, isCount, _ := param.Packets(fmt.Sprint(from.Scalar)); isCount {
 		return notation{read: packetCount, whole: true, suffix: " packets"}
 	} else if _, err := Quantity(from, param.Plain); err == nil {
-		return notation{read: in(param.Plain), whole: true}
+		return notation{read: in(param.Plain), doubtful: true}
 	} else if _, err := Quantity(from, param.Seconds); err == nil {
 		return notation{read: in(param.Seconds), suffix: " s"}
 	}

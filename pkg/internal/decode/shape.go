@@ -97,7 +97,8 @@ func fit(t reflect.Type, n *document.Node) int {
 	case bool:
 		return score(form == Boolean, 3)
 	case int64, float64:
-		return max(score(form == Number, 3), score(form == Parsed || form == Choice && kind.FamilyOf(t).Bare != "", 2))
+		unquoted := form == Word && n.Line == 0 // on a command line
+		return max(score(form == Number, 3), score(form == Parsed || form == Choice && kind.FamilyOf(t).Bare != "", 2), score(unquoted, 1))
 	case string:
 		numeric := v != "" && (v[0] >= '0' && v[0] <= '9' || v[0] == '.')
 		if form == Number || form == Choice && kind.FamilyOf(t).Bare != "" {

@@ -144,16 +144,27 @@ func (s *Space) make(i int, resolve Resolver) reflect.Value {
 	return s.join(values)
 }
 
-// Axis returns how many values are listed at a path, or 0 if it is no axis.
-func (s *Space) Axis(path string) int {
-	if s.axis == path && s.leaf != nil {
-		return s.n
-	} else if s.axis == path {
-		return len(s.options)
+// Axes returns how many values are listed at a path, for each place that lists some.
+func (s *Space) Axes(path string) (lengths []int) {
+	if s.axis == path {
+		return []int{s.listed(path)}
 	}
-	n := 0
 	for _, inner := range slices.Concat(s.options, s.members) {
-		n = max(n, inner.Axis(path))
+		lengths = append(lengths, inner.Axes(path)...)
+	}
+	return lengths
+}
+
+// listed returns how many values of the axis at path the space stands for. A range
+// inside a list counts for each of its own.
+func (s *Space) listed(path string) (n int) {
+	if s.axis != path {
+		return 1
+	} else if s.leaf != nil {
+		return s.n
+	}
+	for _, option := range s.options {
+		n = min(n+option.listed(path), Many)
 	}
 	return n
 }
@@ -169,9 +180,13 @@ func (s *Space) Pin(path string, i int) *Space {
 	}
 	switch {
 	case s.axis == path && s.leaf != nil:
-		return union(path, []*Space{single(s.leaf(i % s.n))})
+		return union(path, []*Space{single(s.leaf(i))})
 	case s.axis == path:
-		return union(path, []*Space{s.options[i%len(s.options)]})
+		k := 0
+		for ; i >= s.options[k].listed(path); k++ {
+			i -= s.options[k].listed(path)
+		}
+		return union(path, []*Space{s.options[k].Pin(path, i)})
 	case s.leaf != nil:
 		return s
 	case s.options != nil:

@@ -51,8 +51,8 @@ func newPairing(partners *points, varies []string) *pairing {
 			r = equal
 		case isLink:
 			r = link
-		case partners.layout.Table == result.Capacity && strings.HasPrefix(name, "queue_buffer"), name == "seed":
-			r = preferred // a search's answer, and a seed that a trace does not repeat
+		case partners.layout.Table == result.Capacity && strings.HasPrefix(name, "queue_buffer"), name == "seed", section == "warmup":
+			r = preferred // a search's answer, and axes along which a trace or a solver is not repeated
 		case keyed && slices.Contains(varies, section):
 			r = preferred
 		case strings.HasPrefix(name, "queue_buffer"):

@@ -2,6 +2,7 @@ package findings
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -53,6 +54,7 @@ type Place struct {
 	signed, absolute, terms []float64
 	points, missed          int
 	distances               []float64
+	ambiguous               bool
 	distance, bias          float64
 }
 
@@ -70,6 +72,8 @@ func (r *Ranking) Places() []*Place {
 		}
 		if partner, err := pairs.partner(p); err == nil && partner.mean() > 0 {
 			place.add(p, partner)
+		} else if errors.Is(err, errAmbiguous) {
+			place.ambiguous = true
 		}
 	}
 	for _, place := range places {
@@ -116,6 +120,9 @@ func (p *Place) measure() {
 func (p *Place) describe(rank int, c *grid.Compare) {
 	var place, sd, least, most table.Value
 	note := "it shares no point with the reference at which both are above 0"
+	if p.ambiguous {
+		note = "the reference is swept, and none of its variants is this source's own; give its keys one value each"
+	}
 	if p.points > 0 {
 		place, note = table.Int(rank), ""
 		sd, least, most = table.Float(stat.StdDev(p.distances, nil)), table.Float(slices.Min(p.distances)), table.Float(slices.Max(p.distances))

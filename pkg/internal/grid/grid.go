@@ -88,8 +88,10 @@ func (s *Section) Value(key string) table.Value {
 // Source is one variant of a source, under one warm-up.
 type Source struct {
 	Section
-	Seed   int64
-	Warmup Warmup
+	Seed int64
+	// Unseeded is as Hash, but the same for every seed.
+	Unseeded uint64
+	Warmup   Warmup
 	// Needs are the sources that it reads or is fitted to.
 	Needs []*Source
 	// Replications is how many times it is analysed.
@@ -161,6 +163,11 @@ type Capacity struct {
 	// Unit is "packets" or "bytes" for a buffer, or empty for the queue's own.
 	Unit    string
 	Targets []Target
+}
+
+// InPackets reports whether a queue's buffer is sized in packets.
+func (c *Capacity) InPackets(q *Queue) bool {
+	return c.Unit == "packets" || c.Unit == "" && q.Buffer().Limit.Packets > 0
 }
 
 // Target is the most that a measure may be.

@@ -40,6 +40,8 @@ func (t *Term) value(s *Source, c *Cell, row table.Row) table.Value {
 	switch {
 	case t.Column >= 0:
 		return row[t.Column]
+	case t.Path.Section == "warmup" && s != nil:
+		return table.Text(s.Warmup.String())
 	case t.Path.Section == "queue" && c != nil && c.Queue != nil && named(c.Queue.Name):
 		return c.Queue.Value(t.Path.Key)
 	case t.Path.Section == "source" && s != nil:

@@ -60,7 +60,7 @@ func (l *Library) install(ctx context.Context, r Request, file string) error {
 	if err != nil {
 		return fmt.Errorf("what arrived cannot be read: %w", err)
 	}
-	if r.Digest != "" && !strings.EqualFold(r.Digest, in.Digest) {
+	if r.Digest != "" && !r.Altered && !strings.EqualFold(r.Digest, in.Digest) {
 		return fmt.Errorf("what arrived has digest %s, not %s", in.Digest, r.Digest)
 	}
 	return os.Rename(part.Name(), file)

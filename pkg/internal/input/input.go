@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net/url"
 	"os"
 	"path"
 	"path/filepath"
@@ -68,7 +69,7 @@ type Request struct {
 	Seed int64
 	// Dirs are searched first for a relative path.
 	Dirs []string
-	// Altered is set if the command line changed what the scenario declares.
+	// Altered is set if the command line changed which packets the scenario selects.
 	Altered bool
 	// FirstPass is given the source while it can be opened only once, and has no
 	// rate or classes yet. It must read it to the end; by default it takes its Profile.
@@ -129,6 +130,10 @@ func (t Trace) Check() error {
 	if t.Digest != "" && !strings.HasPrefix(t.Digest, "xxh128:") {
 		faults = append(faults, param.Errorf("digest", "%q is not a digest of packets; copy the one that `runner inspect` prints", t.Digest))
 	}
+	if t.StandIn != nil { // or only those who lack the data would learn that it is faulty
+		_, err := t.StandIn.Build()
+		faults = append(faults, param.Under("stand_in", err))
+	}
 	return errors.Join(faults...)
 }
 
@@ -143,7 +148,7 @@ func (l *Library) verify(ctx context.Context, r Request, files []string) (*Input
 	if r.Digest == "" || strings.EqualFold(r.Digest, in.Digest) {
 		return in, nil
 	}
-	if !r.Altered && (r.URL == "" || stem(filepath.Base(r.Path[0])) == stem(path.Base(r.URL))) {
+	if !r.Altered && !r.renamed() {
 		return nil, param.Errorf("digest", "the packets selected from %s have digest %s, not %s; get the right file, or change or remove the digest",
 			files[0], in.Digest, r.Digest)
 	}
@@ -153,10 +158,15 @@ func (l *Library) verify(ctx context.Context, r Request, files []string) (*Input
 	return in, nil
 }
 
-// stem returns a file's name up to its first dot.
-func stem(name string) string {
-	before, _, _ := strings.Cut(name, ".")
-	return before
+// renamed reports whether url ends in a file's name, and path in another. Endings do not count.
+func (r Request) renamed() bool {
+	address, err := url.Parse(r.URL)
+	if err != nil || address.RawQuery != "" {
+		return false
+	}
+	declared, _, isFile := strings.Cut(path.Base(address.Path), ".")
+	given, _, _ := strings.Cut(filepath.Base(r.Path[0]), ".")
+	return isFile && declared != "" && declared != given
 }
 
 // blame lays an error on key, unless it already names one.

@@ -103,6 +103,8 @@ func TestAnyEncodingOfThePacketsHasTheirDigest(t *testing.T) {
 	refused(t, new(Library), r, "digest: ", r.Digest)
 	r.URL = "http://127.0.0.1/t.txt.Z"
 	refused(t, new(Library), r, "digest: ")
+	r.URL = "http://127.0.0.1/download.php?id=3"
+	refused(t, new(Library), r, "digest: ")
 	r.URL = "http://127.0.0.1/famous.txt" // the user has pointed path at a trace of their own
 	if in := load(t, new(Library), r); !in.Foreign || !strings.Contains(in.Notice, in.Digest) {
 		t.Errorf("got %+v", in)
@@ -119,7 +121,15 @@ func TestStandInIsForAWhollyAbsentTrace(t *testing.T) {
 	if in := load(t, new(Library), r); !in.StandIn || in.Source.Packets != 10_000 || !strings.Contains(in.Notice, "RUNNER_DATA") {
 		t.Errorf("got %+v with %v packets", in, in.Source.Packets)
 	}
+	steady := r
+	steady.StandIn = traffic.Renewal{Gap: traffic.Constant{Value: 1}, Size: traffic.Constant{Value: 100}, Length: traffic.Length{Packets: 30_000}}
+	steady.Options = trace.Options{Start: 9000.5, Duration: 10_000, Overhead: 25}
+	if s := load(t, new(Library), steady).Source; s.Packets != 10_000 || s.BitRate != 8*125*10_000/9999.0 {
+		t.Errorf("got %v packets at %v bit/s", s.Packets, s.BitRate)
+	}
 	write(t, r.Dirs[0], "a.txt", threePackets)
+	steady.Path, steady.StandIn = []string{"a.txt"}, traffic.Poisson{}
+	refused(t, new(Library), steady, "stand_in.rate")
 	refused(t, new(Library), r, "b.txt was not found")
 }
 

@@ -1,19 +1,18 @@
 package input
 
 import (
-	"cmp"
 	"fmt"
 	"io"
-	"math"
 
 	"lindley/pkg/internal/param"
 	"lindley/pkg/packet"
+	"lindley/pkg/trace"
 	"lindley/pkg/traffic"
 )
 
 // standIn makes one realisation of a model behave as the missing trace would:
 // the same in every replication, with the rate that it really has, and cut by
-// skip and limit.
+// start, skip, duration and limit.
 func standIn(r Request, missing *missingError) (*Input, error) {
 	model, err := r.StandIn.Build()
 	if err != nil {
@@ -23,13 +22,13 @@ func standIn(r Request, missing *missingError) (*Input, error) {
 	s := &traffic.Source{Model: r.Trace, Memory: model.Memory, Classes: model.Classes, Notes: model.Notes}
 	s.Stream = func(traffic.Draw) (packet.Stream, error) {
 		stream, err := model.Open(traffic.Run{})
-		return &excerpt{Stream: stream, skip: r.Skip, left: cmp.Or(r.Limit, math.MaxInt64)}, err
+		return &excerpt{Stream: stream, Options: r.Options}, err
 	}
 	profile, err := s.Profile()
 	if err != nil {
 		return nil, param.Under("stand_in", err)
 	} else if profile.Packets == 0 {
-		return nil, param.Errorf("stand_in", "has no packets after the %d skipped; make it longer", r.Skip)
+		return nil, param.Errorf("stand_in", "has no packets after start and skip; make it longer")
 	}
 	s.BitRate, s.Packets = profile.BitRate(), float64(profile.Packets)
 	brief := fmt.Sprintf("source %s is a synthetic stand-in, and expectations on it are skipped: %s was not found", r.Name, missing.name)
@@ -39,25 +38,56 @@ func standIn(r Request, missing *missingError) (*Input, error) {
 	}, nil
 }
 
-// excerpt passes over some packets of a stream and stops after some more.
+// excerpt selects packets from a stream as a trace's options do from a file.
 type excerpt struct {
 	packet.Stream
-	skip, left int64
+	trace.Options
 	whole      packet.Batch
+	seen, kept int64
+	// now counts from the first packet, and end is where duration runs out.
+	now, end packet.Clock
+	done     bool
 }
 
 func (e *excerpt) Read(b *packet.Batch) error {
 	for b.Reset(); b.Len() == 0; {
-		if e.left == 0 {
+		if e.done {
 			return io.EOF
 		}
 		if err := e.Stream.Read(&e.whole); err != nil {
 			return err
 		}
-		from := min(e.skip, int64(e.whole.Len()))
-		n := min(e.left, int64(e.whole.Len())-from)
-		b.Append(e.whole.Slice(int(from), int(from+n)))
-		e.skip, e.left = e.skip-from, e.left-n
+		from, to := e.choose()
+		b.Append(e.whole.Slice(from, to))
+	}
+	for i, size := range b.Size {
+		b.Size[i] = uint32(max(0, min(int64(size)+int64(e.Overhead), packet.MaxSize)))
 	}
 	return nil
+}
+
+// choose returns the part of the latest batch that is selected.
+func (e *excerpt) choose() (from, to int) {
+	start := packet.ClockAt(e.Start)
+	for i, gap := range e.whole.Gap {
+		if e.seen++; e.seen > 1 {
+			e.now.Add(gap)
+		}
+		switch {
+		case e.now.Before(start):
+			from, e.end = i+1, start
+			continue
+		case e.Skip > 0:
+			from, e.Skip = i+1, e.Skip-1
+			e.end = e.now
+			continue
+		case e.kept == 0:
+			e.end = e.end.Plus(packet.ClockAt(e.Duration))
+		}
+		if e.done = e.kept == e.Limit && e.Limit > 0 || e.Duration > 0 && !e.now.Before(e.end); e.done {
+			return from, i
+		}
+		e.kept++
+	}
+	return from, e.whole.Len()
 }

@@ -21,10 +21,10 @@ import (
 	"sync"
 )
 
-const (
-	extension  = ".journal"
-	headerSize = 4 + 4 + len(Key{}) + 1
-)
+// Extension ends the name of each file.
+const Extension = ".journal"
+
+const headerSize = 4 + 4 + len(Key{}) + 1
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
@@ -73,7 +73,7 @@ func Open(dir, name string, fresh bool) (_ *Journal, err error) {
 		return nil, err
 	}
 	for _, e := range entries {
-		if !fresh && strings.HasSuffix(e.Name(), extension) && e.Name() != name+extension {
+		if !fresh && strings.HasSuffix(e.Name(), Extension) && e.Name() != name+Extension {
 			if _, err := j.load(filepath.Join(dir, e.Name()), os.O_RDONLY); err != nil {
 				return nil, err
 			}
@@ -86,7 +86,7 @@ func Open(dir, name string, fresh bool) (_ *Journal, err error) {
 	if fresh {
 		flags |= os.O_TRUNC
 	}
-	if j.end, err = j.load(filepath.Join(dir, name+extension), flags); err != nil {
+	if j.end, err = j.load(filepath.Join(dir, name+Extension), flags); err != nil {
 		return nil, err
 	}
 	own := j.files[len(j.files)-1]

@@ -91,7 +91,7 @@ func (s *State) Start(mode Mode, queues []Queue) (ring []float64) {
 			q = queues[l]
 			s.ByteTime[l], s.ByteRate[l] = q.ByteTime, 1/q.ByteTime
 		}
-		s.Room[l] = float64(float64(q.Bytes)*q.ByteTime*slack) + Instant
+		s.Room[l] = float64(float64(q.Bytes)*q.ByteTime*slack) + min(Instant, q.ByteTime/2) // never a whole byte
 		if q.Packets > 1 {
 			s.Reach[l] = q.ByteTime * slack
 		}

@@ -80,7 +80,7 @@ func (u Unit) Parse(text string) (float64, error) {
 		return 0, fmt.Errorf("%q is not %s", text, u.Example())
 	}
 	if strings.HasPrefix(m[3], ",") {
-		return 0, fmt.Errorf("%q has a comma, which could mean thousands or decimals; write 1500 or 1.5", text)
+		return 0, fmt.Errorf("%q has a comma, which could mean thousands or decimals; write 1500 or 1.5, or a list in brackets", text)
 	}
 	s, err := u.scale(m[3])
 	if err != nil {

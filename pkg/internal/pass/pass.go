@@ -59,6 +59,8 @@ type Pass struct {
 	reading bool
 	end     error // of the stream
 	workers int
+	// over is set once the consumers are their owner's again, so a late helper leaves them alone.
+	over bool
 }
 
 // work takes steps until every consumer is done.
@@ -66,13 +68,12 @@ func (p *Pass) work() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.changed.L = &p.mu
-	for p.workers++; ; {
+	for p.workers++; !p.over; {
 		ready, slowest := p.survey()
 		mayRead := !p.reading && p.end == nil && p.read < slowest+ring
 		switch {
 		case slowest < 0 && !p.reading:
 			p.release()
-			return
 		case slowest >= 0 && mayRead && (ready == nil || p.workers > 1): // a lone worker consumes while its cache is warm
 			p.readChunk()
 		case ready != nil:
@@ -144,6 +145,7 @@ func (p *Pass) unlocked(step func() error) error {
 }
 
 func (p *Pass) release() {
+	p.over = true
 	for i, chunk := range p.chunks {
 		if chunk != nil {
 			chunks.Put(chunk)

@@ -71,6 +71,16 @@ func TestEveryConsumerSeesEveryChunkInOrder(t *testing.T) {
 	}
 }
 
+func TestALateHelperLeavesAFinishedPassAlone(t *testing.T) {
+	p := counting(3, io.EOF)
+	follow(p)
+	p.work()
+	*p.Consumers[0] = Consumer{}
+	if p.work(); p.Consumers[0].Err != nil || p.Consumers[0].done {
+		t.Errorf("the consumer became %+v", p.Consumers[0])
+	}
+}
+
 func TestAFailureStopsOnlyThoseItTouches(t *testing.T) {
 	cut := errors.New("cut")
 	sound, broken := counting(100, io.EOF), counting(50, cut)

@@ -56,7 +56,9 @@ func (s *sheet) get(row table.Row, name string) table.Value {
 func (s *sheet) show(row table.Row, name string) string {
 	unit := s.columns[table.Index(s.columns, name)].Unit
 	if name == "value" {
-		unit = s.get(row, "unit").String()
+		if unit = s.get(row, "unit").String(); unit == "packets" && !s.get(row, name).IsNull() {
+			return s.get(row, name).String() + " packets"
+		}
 	}
 	return show(s.get(row, name), unit, 4)
 }
