@@ -32,8 +32,8 @@ const (
 	maxDigits = 12
 	// lookahead is how much text a line needs from its start for the loads to stay inside.
 	lookahead = 64
-	// shortestLine is "1 1\n".
-	shortestLine = 4
+	// shortestTail is " 1\n".
+	shortestTail = 3
 
 	eachByte = 0x0101010101010101
 	highBits = 0x80 * eachByte
@@ -84,7 +84,7 @@ func eightDigits(x uint64) uint64 {
 // repeat appends to b the lines of this shape at the start of text, and returns the rest.
 func (s *shape) repeat(text []byte, b *block) []byte {
 	n := b.len()
-	b.at = resized(b.at, n+len(text)/shortestLine)
+	b.at = resized(b.at, n+len(text)/(s.length+s.digits+shortestTail))
 	b.size = resized(b.size, len(b.at))
 	for {
 		used, lines := s.scanVector(text, b.at[n:], b.size[n:])

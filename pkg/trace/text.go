@@ -83,8 +83,13 @@ func openText(in *input, s *session) (decoder, error) {
 	return d.timeline(s, t), nil
 }
 
+// spareChunks lets the next file or pass use memory that is already mapped.
+var spareChunks = sync.Pool{New: func() any { return &chunk{buffer: make([]byte, chunkSize)} }}
+
 func newChunk() *chunk {
-	return &chunk{buffer: make([]byte, chunkSize), parsed: make(chan struct{}, 1)}
+	old := spareChunks.Get().(*chunk)
+	old.block.reset()
+	return &chunk{buffer: old.buffer, block: block{columns: old.block.columns}, parsed: make(chan struct{}, 1)}
 }
 
 func (t *text) skipPreamble() error {
@@ -127,7 +132,7 @@ func (t *text) read(c *chunk) {
 }
 
 func (t *text) startParsers(d *dialect, jobs int) {
-	chunks := min(8*jobs, 24) // enough that a parser which loses its core for a moment holds up no other
+	chunks := min(6*jobs, 24) // enough that a parser which loses its core for a moment holds up no other
 	t.free, t.ready, t.stop = make(chan *chunk, chunks+1), make(chan *chunk, chunks+1), make(chan struct{})
 	for range chunks {
 		t.free <- newChunk()
@@ -138,6 +143,7 @@ func (t *text) startParsers(d *dialect, jobs int) {
 			for c := t.claim(); c != nil; c = t.claim() {
 				parser.parse(c)
 				c.parsed <- struct{}{}
+				runtime.Gosched() // so that the block is used while it is in this core's cache
 			}
 		})
 	}
@@ -149,7 +155,7 @@ func (t *text) claim() *chunk {
 	case <-t.stop:
 		return nil
 	case c := <-t.free:
-		t.reading.Lock()
+		t.awaitTurn()
 		defer t.reading.Unlock()
 		if t.finished {
 			return nil
@@ -158,6 +164,18 @@ func (t *text) claim() *chunk {
 		t.ready <- c
 		return c
 	}
+}
+
+// awaitTurn takes the lock on reading. A chunk of a plain file is read sooner than a
+// sleeping core wakes, so at first it only yields.
+func (t *text) awaitTurn() {
+	for tries := 0; tries < 1000 && t.in.compression == ""; tries++ {
+		if t.reading.TryLock() {
+			return
+		}
+		runtime.Gosched()
+	}
+	t.reading.Lock()
 }
 
 // advance moves on to the next chunk, which unfinished comes before.
@@ -214,5 +232,10 @@ func (t *text) close() {
 	if t.stop != nil {
 		close(t.stop)
 		t.parsers.Wait()
+		for _, idle := range []chan *chunk{t.free, t.ready} {
+			for len(idle) > 0 {
+				spareChunks.Put(<-idle)
+			}
+		}
 	}
 }

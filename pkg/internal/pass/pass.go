@@ -35,7 +35,7 @@ type Consumer struct {
 
 // ring is how far the reader may run ahead of the slowest consumer, in chunks. It is
 // long enough that a worker which loses its core for a moment holds up no other.
-const ring = 48
+const ring = 32
 
 // stride is the most chunks that a consumer takes in one step.
 const stride = 8
