@@ -17,10 +17,10 @@ func (c clock) add(ticks uint64) clock {
 // since returns the picoseconds from an earlier reading to c.
 func (c clock) since(earlier clock) float64 {
 	ticks, borrow := bits.Sub64(c.ticks, earlier.ticks, 0)
-	if laps := c.laps - earlier.laps - uint16(borrow); laps > 0 {
+	if laps := c.laps - earlier.laps - uint16(borrow); laps > 0 || int64(ticks) < 0 {
 		return float64(float64(laps)*(1<<64)) + float64(ticks)
 	}
-	return float64(ticks)
+	return float64(int64(ticks))
 }
 
 // moment is any instant: an offset in picoseconds from a nearby arrival's. The

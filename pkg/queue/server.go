@@ -144,10 +144,7 @@ func (s *server) send() {
 		hold, s.byteTime = s.pacer.send(moment{s.now, s.free}, p.kept)
 		s.free += hold
 	}
-	wait := s.now.since(p.arrival()) + s.free
-	if wait <= instant {
-		wait = 0
-	}
+	wait := noticeable(s.now.since(p.arrival()) + s.free)
 	service := float64(float64(p.kept) * s.byteTime)
 	s.free += service
 	s.sending, s.sendingBytes = s.rooms[p.class], int64(p.kept)

@@ -86,12 +86,8 @@ func (t *Tally) Add(o *Outcome) {
 	}
 	if at < t.first {
 		t.first = at
-	} else if at > t.last {
-		t.last = at
 	}
-	if end := at + o.Wait + o.Service; end > t.lastEvent {
-		t.lastEvent = end
-	}
+	t.last, t.lastEvent = later(t.last, at), later(t.lastEvent, at+o.Wait+o.Service)
 	t.packets++
 	t.bytes += int64(o.Size)
 	if o.Refused || o.Lost > 0 {
@@ -101,10 +97,7 @@ func (t *Tally) Add(o *Outcome) {
 	if o.Refused {
 		return
 	}
-	wait, sent := o.Wait, float64(o.Size-o.Lost)
-	if wait <= instant {
-		wait = 0
-	}
+	wait, sent := noticeable(o.Wait), float64(o.Size-o.Lost)
 	t.admitted++
 	t.wait += wait
 	t.waitSquare += float64(wait * wait)
@@ -115,6 +108,22 @@ func (t *Tally) Add(o *Outcome) {
 	t.service += o.Service
 	t.serviceBytes += float64(o.Service * sent)
 	t.waits.Add(wait)
+}
+
+// later returns the greater of two times, of which the first is not negative. As
+// integers they order alike, and need no branch.
+func later(a, b float64) float64 {
+	return math.Float64frombits(uint64(max(int64(math.Float64bits(a)), int64(math.Float64bits(b)))))
+}
+
+// noticeable returns a wait, or zero if it is within an instant. It takes no branch,
+// since which packets wait cannot be predicted.
+func noticeable(wait float64) float64 {
+	bits := math.Float64bits(wait)
+	if wait <= instant {
+		bits = 0
+	}
+	return math.Float64frombits(bits)
 }
 
 // Result returns the statistics of the outcomes so far.

@@ -43,6 +43,8 @@ type law struct {
 	least, most          float64 // the support; most may be +Inf
 	exponential          bool
 	draw                 func(*rand.Rand) float64
+	// tabulated, if set, is the table that draw picks from.
+	tabulated func() ([]float64, picker)
 
 	// A discrete law sets mass, P[X = x], which is asked only within the support.
 	mass func(x float64) float64
@@ -140,6 +142,21 @@ func (l *law) constant() bool { return l.least == l.most }
 
 // size draws a packet size.
 func (l *law) size(r *rand.Rand) uint32 { return uint32(nearest(l.draw(r), 1, packet.MaxSize)) }
+
+// fill draws many sizes.
+func (l *law) fill(sizes []uint32, source *rand.PCG) {
+	if l.tabulated != nil {
+		values, table := l.tabulated()
+		for i := range sizes {
+			sizes[i] = uint32(nearest(values[table.at(source.Uint64())], 1, packet.MaxSize))
+		}
+		return
+	}
+	r := rand.New(source)
+	for i := range sizes {
+		sizes[i] = l.size(r)
+	}
+}
 
 // run draws a number of slots.
 func (l *law) run(r *rand.Rand) int64 { return nearest(l.draw(r), 1, maxSlots) }

@@ -111,21 +111,24 @@ func (c *modulator) gapMoments() *Moments {
 }
 
 // gaps returns a function that draws one gap after another.
-func (c *modulator) gaps(r *rand.Rand) func() packet.Time {
+func (c *modulator) gaps(r *rand.Rand) func([]packet.Time) {
 	successors := make([]picker, len(c.rates))
 	state := newPicker(c.shares).pick(r)
 	left := r.ExpFloat64() / c.leave[state] // seconds in this state; +Inf if there is no other
-	return func() packet.Time {
-		for waited := 0.0; ; {
-			if gap := r.ExpFloat64() / c.rates[state]; gap < left || c.leave[state] == 0 {
-				left -= gap
-				return picoseconds(waited + gap)
+	return func(gaps []packet.Time) {
+		remaining, rate, waited := left, c.rates[state], 0.0
+		for i := 0; i < len(gaps); {
+			if gap := r.ExpFloat64() / rate; gap < remaining || c.leave[state] == 0 {
+				gaps[i] = picoseconds(waited + gap)
+				remaining, waited, i = remaining-gap, 0, i+1
+				continue
 			}
 			if successors[state] == nil {
 				successors[state] = newPicker(c.moves[state])
 			}
-			waited, state = waited+left, successors[state].pick(r)
-			left = r.ExpFloat64() / c.leave[state]
+			waited, state = waited+remaining, successors[state].pick(r)
+			remaining, rate = r.ExpFloat64()/c.leave[state], c.rates[state]
 		}
+		left = remaining
 	}
 }

@@ -46,13 +46,14 @@ func newPicker(weights []float64) picker {
 	return p
 }
 
-func (p picker) pick(r *rand.Rand) int {
-	i, rest := bits.Mul64(r.Uint64(), uint64(len(p)))
-	picked := p[i].other
-	if rest < p[i].keep {
-		picked = int(i)
-	}
-	return picked
+func (p picker) pick(r *rand.Rand) int { return p.at(r.Uint64()) }
+
+// at returns the index that some random bits pick.
+func (p picker) at(random uint64) int {
+	i, rest := bits.Mul64(random, uint64(len(p)))
+	// A branch here could not be predicted, and the compiler would not remove it.
+	_, kept := bits.Sub64(rest, p[i].keep, 0)
+	return p[i].other ^ (p[i].other^int(i))&-int(kept)
 }
 
 // total adds in order. Gonum's Sum adds in an order that depends on the platform.

@@ -3,6 +3,7 @@ package traffic
 import (
 	"errors"
 	"math/rand/v2"
+	"slices"
 
 	"lindley/pkg/packet"
 )
@@ -43,8 +44,12 @@ func (m Renewal) Build() (*Source, error) {
 }
 
 func renewalSource(gap, size *law, length Length, f *fitting) *Source {
-	s := withSizes(gap.mean, func(r *rand.Rand) func() packet.Time {
-		return func() packet.Time { return gap.gap(r) }
+	s := withSizes(gap.mean, func(r *rand.Rand) func([]packet.Time) {
+		return func(gaps []packet.Time) {
+			for i := range gaps {
+				gaps[i] = gap.gap(r)
+			}
+		}
 	}, size, length, f)
 	s.Gap, s.Random = gap.moments(), !gap.constant() || !size.constant() || len(s.Destinations) > 1
 	return s
@@ -53,18 +58,18 @@ func renewalSource(gap, size *law, length Length, f *fitting) *Source {
 // withSizes returns a source of the gaps that open draws, with independent sizes
 // and destinations. Each has its own generator, so that changing the law of one
 // leaves the others as they were.
-func withSizes(meanGap float64, open func(*rand.Rand) func() packet.Time, size *law, length Length, f *fitting) *Source {
+func withSizes(meanGap float64, open func(*rand.Rand) func([]packet.Time), size *law, length Length, f *fitting) *Source {
 	names, destinations := f.destinations()
 	return &Source{
 		BitRate: 8 * size.mean / meanGap, Packets: length.expected(1 / meanGap),
 		Size: size.moments(), Destinations: names, Random: true,
 		Stream: func(d Draw) (packet.Stream, error) {
 			seeds := d.Rand()
-			gap, sizes, places := open(fork(seeds)), fork(seeds), fork(seeds)
+			gaps, sizes, places := open(fork(seeds)), forkBits(seeds), fork(seeds)
 			return length.stream(func(b *packet.Batch, n int) {
-				for range n {
-					b.Add(gap(), size.size(sizes))
-				}
+				b.Gap, b.Size = slices.Grow(b.Gap, n)[:n], slices.Grow(b.Size, n)[:n]
+				gaps(b.Gap)
+				size.fill(b.Size, sizes)
 				for i := 0; destinations != nil && i < n; i++ {
 					b.Dest = append(b.Dest, uint32(destinations.pick(places)))
 				}
@@ -74,4 +79,6 @@ func withSizes(meanGap float64, open func(*rand.Rand) func() packet.Time, size *
 }
 
 // fork returns a new generator, seeded from another.
-func fork(seeds rand.Source) *rand.Rand { return rand.New(rand.NewPCG(seeds.Uint64(), seeds.Uint64())) }
+func fork(seeds rand.Source) *rand.Rand { return rand.New(forkBits(seeds)) }
+
+func forkBits(seeds rand.Source) *rand.PCG { return rand.NewPCG(seeds.Uint64(), seeds.Uint64()) }

@@ -52,6 +52,7 @@ func (t tally) law() *law {
 	sum, table := total(weights), sync.OnceValue(func() picker { return newPicker(weights) })
 	l := weightedMoments(values, func(i int) float64 { return weights[i] / sum })
 	l.draw = func(r *rand.Rand) float64 { return values[table().pick(r)] }
+	l.tabulated = func() ([]float64, picker) { return values, table() }
 	l.mass = func(x float64) float64 { return t[x] / sum }
 	return l
 }
