@@ -54,6 +54,9 @@ func execute(args []string) int {
 	switch {
 	case err == nil:
 		return 0
+	case ctx.Err() != nil && cmd != root:
+		fmt.Fprintln(os.Stderr, "interrupted")
+		return exitInterrupted
 	case ctx.Err() != nil:
 		fmt.Fprintln(os.Stderr, "interrupted; finished cells are kept, and the same command goes on from here")
 		return exitInterrupted

@@ -164,8 +164,13 @@ func (e *execution) solve(t task, c *grid.Cell) {
 	}
 	if err != nil {
 		answer = result.Decline(result.NotApplicable, "%v", err)
-	} else if err := pass.Guard(func() error { answer = c.Engine.Solve(k); return nil }); err != nil {
-		answer = result.Decline(result.Failed, "%v", err)
+	} else {
+		// A solver may have to measure the source, and so holds what a pass would.
+		e.pool.Run(new(pass.Pass), t.entry.Memory, func() {
+			if err := pass.Guard(func() error { answer = c.Engine.Solve(k); return nil }); err != nil {
+				answer = result.Decline(result.Failed, "%v", err)
+			}
+		})
 	}
 	e.worked.Add(t.weight())
 	e.saveCell(t, c, k, &answer)
