@@ -20,7 +20,6 @@ TEXT ·scanAVX2(SB), NOSPLIT, $0-96
 	MOVQ at_base+32(FP), R9
 	MOVQ size_base+56(FP), R10
 	XORQ R11, R11              // lines read
-	XORQ R15, R15              // the next line, or 0 if it is not yet known
 	LEAQ toEnd<>(SB), R14
 
 	MOVQ    vectorShape_digitsAt(DI), R12
@@ -30,7 +29,6 @@ TEXT ·scanAVX2(SB), NOSPLIT, $0-96
 	VMOVDQU vectorShape_least(DI), Y4
 	VMOVDQU vectorShape_spread(DI), Y5
 	SPLAT(0x0a0a0a0a, X6)      // newlines, which are also tens
-	VPBROADCASTD X6, Y6
 	SPLAT(0x0d0d0d0d, X7)      // carriage returns
 	SPLAT(0x20202020, X8)      // spaces
 	SPLAT(0x30303030, X9)      // zeros
@@ -52,12 +50,11 @@ line:
 	JNZ      done
 
 	// CX is the length of the tail, which a newline ends within 16 bytes.
-	VMOVDQU   (SI)(R13*1), Y1
-	VPCMPEQB  Y6, Y1, Y2
-	VPMOVMSKB Y2, DX
-	TZCNTL    DX, CX
-	CMPL      CX, $16
-	JAE       done
+	VMOVDQU   (SI)(R13*1), X1
+	VPCMPEQB  X6, X1, X2
+	VPMOVMSKB X2, CX
+	TZCNTL    CX, CX
+	JCS       done
 
 	// BX has a bit for each byte of the tail that is not blank. They must be
 	// one run of one to eight, which ends at AX.
@@ -107,21 +104,10 @@ line:
 	ADDQ    vectorShape_base(DI), AX
 	MOVQ    AX, (R9)(R11*8)
 
-	// DX often shows where the next line ends too. A line's start then depends on
-	// the line two before it, and the processor works on two at once.
-	INCQ  R11
-	LEAQ  1(SI)(R13*1), AX
-	TESTQ R15, R15
-	JNZ   known
-	LEAQ  (AX)(CX*1), R15
-
-known:
-	MOVQ   R15, SI
-	BLSRL  DX, R15
-	JZ     line
-	TZCNTL R15, R15
-	ADDQ   AX, R15
-	JMP    line
+	INCQ R11
+	LEAQ 1(SI)(R13*1), SI
+	ADDQ CX, SI
+	JMP  line
 
 done:
 	VZEROUPPER
