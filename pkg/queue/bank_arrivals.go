@@ -33,6 +33,10 @@ func (a *Arrivals) Load(b *packet.Batch) {
 		return
 	}
 	gaps, sizes, wholeSizes := a.gaps[:n], a.sizes[:n], b.Size[:n]
+	// Clearing takes whole lines from the caches of the cores that last read them, which
+	// is far quicker than claiming each at its first store.
+	clear(gaps)
+	clear(sizes)
 	var sum, gapBits packet.Time
 	var bytes, square, sizeBits uint64
 	for i, gap := range b.Gap {
