@@ -42,8 +42,8 @@ func standIn(r Request, missing *missingError) (*Input, error) {
 type excerpt struct {
 	packet.Stream
 	trace.Options
-	whole      packet.Batch
-	seen, kept int64
+	whole               packet.Batch
+	seen, skipped, kept int64
 	// now counts from the first packet, and end is where duration runs out.
 	now, end packet.Clock
 	done     bool
@@ -75,14 +75,15 @@ func (e *excerpt) choose() (from, to int) {
 		}
 		switch {
 		case e.now.Before(start):
-			from, e.end = i+1, start
+			from = i + 1
 			continue
-		case e.Skip > 0:
-			from, e.Skip = i+1, e.Skip-1
-			e.end = e.now
+		case e.skipped < e.Skip:
+			from, e.skipped = i+1, e.skipped+1
 			continue
+		case e.kept == 0 && e.Skip > 0:
+			e.end = e.now.Plus(packet.ClockAt(e.Duration))
 		case e.kept == 0:
-			e.end = e.end.Plus(packet.ClockAt(e.Duration))
+			e.end = start.Plus(packet.ClockAt(e.Duration))
 		}
 		if e.done = e.kept == e.Limit && e.Limit > 0 || e.Duration > 0 && !e.now.Before(e.end); e.done {
 			return from, i
