@@ -41,7 +41,11 @@ func banks(trials []trial) (parts []part) {
 		for kind := vectorKind(members[0].Lane); len(members) > 0 && len(lanes) < kernel.Lanes && vectorKind(members[0].Lane) == kind; members = members[1:] {
 			lanes, group = append(lanes, members[0].Lane), append(group, members[0].trial)
 		}
-		parts = append(parts, bank(lanes, group))
+		if p, err := bank(lanes, group); err != nil {
+			p.fail(err)
+		} else {
+			parts = append(parts, p)
+		}
 	}
 	return parts
 }
@@ -51,7 +55,7 @@ func vectorKind(l queue.Lane) kernel.Mode {
 	return kernel.ModeOf(l.Limit.Packets, l.Limit.Bytes, l.Truncate)
 }
 
-func bank(lanes []queue.Lane, trials []*trial) part {
+func bank(lanes []queue.Lane, trials []*trial) (part, error) {
 	p := part{memory: kernel.Lanes * (int64(unsafe.Sizeof(kernel.Histogram{})) + 8*lanes[len(lanes)-1].Limit.Packets)}
 	p.fail = func(err error) {
 		for _, t := range trials {
@@ -59,24 +63,25 @@ func bank(lanes []queue.Lane, trials []*trial) part {
 		}
 	}
 	b, err := queue.NewBank(lanes)
+	if err != nil {
+		return p, err
+	}
 	p.Take = func(c *pass.Chunk) error {
-		if err == nil && c.Warm {
+		if c.Warm {
 			b.Warm(&c.Arrivals)
-		} else if err == nil {
+		} else {
 			b.Offer(&c.Arrivals)
 		}
-		return err
+		return nil
 	}
 	p.Finish = func() error {
-		if err == nil {
-			results := b.Finish()
-			for i, t := range trials {
-				t.fast = &results[i]
-			}
+		results := b.Finish()
+		for i, t := range trials {
+			t.fast = &results[i]
 		}
-		return err
+		return nil
 	}
-	return p
+	return p, nil
 }
 
 // servers returns a consumer for each trial that is followed packet by packet.

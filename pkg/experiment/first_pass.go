@@ -19,10 +19,11 @@ func (p *plan) firstPass(s *grid.Source, t input.Trace) func(*traffic.Source) er
 	if p.uses[s.Name].profile {
 		return nil
 	}
-	simple := p.eager && p.grid.Analysis == nil && t.Class == "" && t.ClassColumn == "" && s.Warmup == grid.Warmup{}
-	if i := slices.IndexFunc(p.families, func(f *family) bool { return f.source == s }); simple && i >= 0 {
-		if trials := earlyTrials(p.families[i]); trials != nil {
-			return func(source *traffic.Source) error { return p.runEarly(p.families[i], trials, source) }
+	if p.eager && p.grid.Analysis == nil && t.Class == "" && t.ClassColumn == "" && s.Warmup == (grid.Warmup{}) {
+		// Only a source that no other needs gets here, so it has a family of its own.
+		f := p.families[slices.IndexFunc(p.families, func(f *family) bool { return f.source == s })]
+		if trials := earlyTrials(f); trials != nil {
+			return func(source *traffic.Source) error { return p.runEarly(f, trials, source) }
 		}
 	}
 	return func(source *traffic.Source) error {

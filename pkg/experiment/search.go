@@ -95,8 +95,7 @@ func (s *sizing) with(value float64) engine.Case {
 	}
 	buffer := s.cell.Queue.Buffer()
 	buffer.Limit, buffer.PerClass = limitOf(value, s.unit), nil
-	discipline := reflect.New(reflect.TypeOf(k.Queue)).Elem()
-	discipline.Set(reflect.ValueOf(k.Queue))
+	discipline := param.Editable(k.Queue)
 	discipline.FieldByName("Buffer").Set(reflect.ValueOf(buffer))
 	k.Queue = discipline.Interface().(queue.Discipline)
 	return k
@@ -112,7 +111,6 @@ func limitOf(value float64, unit string) queue.Limit {
 // try simulates some values. One that cannot be run, such as a link so slow that
 // the queue outgrows memory, does not meet the target.
 func (s *sizing) try(values []float64) (excess [][]float64, err error) {
-	ran := false
 	for some := range slices.Chunk(values, cellsPerPass) {
 		trials := make([]trial, len(some))
 		for i, value := range some {
@@ -121,10 +119,10 @@ func (s *sizing) try(values []float64) (excess [][]float64, err error) {
 		s.simulate(s.task, slices.Concat(banks(trials), servers(trials)), 0)
 		for i := range trials {
 			excess = append(excess, s.excesses(trials[i].conclude()))
-			s.failure, ran = cmp.Or(trials[i].err, s.failure), ran || trials[i].err == nil
+			s.failure, s.ran = cmp.Or(trials[i].err, s.failure), s.ran || trials[i].err == nil
 		}
 	}
-	if s.ran = s.ran || ran; !s.ran {
+	if !s.ran {
 		return nil, s.failure
 	}
 	return excess, s.ctx.Err()

@@ -5,6 +5,7 @@ import (
 
 	"lindley/pkg/internal/grid"
 	"lindley/pkg/internal/kind"
+	"lindley/pkg/internal/param"
 	"lindley/pkg/traffic"
 )
 
@@ -52,8 +53,7 @@ const solvedPackets = 1_000_000
 
 // withLength returns a model with a length, if it has none and is not fitted.
 func withLength(m traffic.Model) traffic.Model {
-	copied := reflect.New(reflect.TypeOf(m)).Elem()
-	copied.Set(reflect.ValueOf(m))
+	copied := param.Editable(m)
 	length, fit := copied.FieldByName("Length"), copied.FieldByName("Fit")
 	if !length.IsValid() || !length.IsZero() || fit.IsValid() && !fit.IsZero() {
 		return m

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"reflect"
 	"slices"
 	"strings"
 
@@ -65,12 +64,13 @@ func (e *expander) block(b *block) {
 		links = points[grid.Link](space)
 	}
 	queues := e.queuesOf(b)
+	seeds, warmups := points[grid.Block](b.spaces["seed"]), points[grid.Block](b.spaces["warmup"])
+	if b.root.Get("seed") == nil {
+		seeds[0].Seed = 1
+	}
 	for _, name := range b.sources {
-		for _, seeded := range points[grid.Block](b.spaces["seed"]) {
-			if b.root.Get("seed") == nil {
-				seeded.Seed = 1
-			}
-			for _, warmed := range points[grid.Block](b.spaces["warmup"]) {
+		for _, seeded := range seeds {
+			for _, warmed := range warmups {
 				v := variants{e, b, seeded.Seed, warmed.Warmup, map[string]*grid.Source{}}
 				v.each(name, func(s *grid.Source) { e.source(b, s, links, queues) })
 			}
@@ -210,11 +210,9 @@ func (e *expander) queuesOf(b *block) (queues []*grid.Queue) {
 		for i := range b.spaces["queue."+name].Len() {
 			s, _ := e.section(b, "queue", name, i)
 			if e.queues[s.Hash] == nil {
-				made := s.Space.Make(i, nil)
-				complete := reflect.New(reflect.TypeOf(made))
-				complete.Elem().Set(reflect.ValueOf(made))
-				e.faults.Add(s.Node, "queue."+name, param.Complete(complete.Interface()))
-				e.queues[s.Hash] = &grid.Queue{Section: s, Discipline: complete.Elem().Interface().(queue.Discipline)}
+				made := param.Editable(s.Space.Make(i, nil))
+				e.faults.Add(s.Node, "queue."+name, param.Complete(made.Addr().Interface()))
+				e.queues[s.Hash] = &grid.Queue{Section: s, Discipline: made.Interface().(queue.Discipline)}
 			}
 			queues = append(queues, e.queues[s.Hash])
 		}

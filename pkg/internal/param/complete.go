@@ -92,3 +92,10 @@ func (f *Field) SetDefault(v reflect.Value) {
 		panic("param: bad default for " + f.Key + ": " + err.Error())
 	}
 }
+
+// Editable returns a copy of the struct in an interface, whose fields can be set.
+func Editable(v any) reflect.Value {
+	copied := reflect.New(reflect.TypeOf(v)).Elem()
+	copied.Set(reflect.ValueOf(v))
+	return copied
+}
