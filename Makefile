@@ -46,7 +46,7 @@ baselines: build
 	for file in $$(cd results/csv && ls */cells.csv */checks.csv */ranking.csv */capacity.csv); do \
 		mkdir -p results/baselines/$$(dirname $$file) && cp results/csv/$$file results/baselines/$$file || exit; \
 	done
-	go generate ./pkg/internal/reference
+	go generate ./pkg/internal/study/reference
 
 interop: build .venv/installed
 	$(PYTHON) -m pytest tools/interop

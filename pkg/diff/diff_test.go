@@ -11,7 +11,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"lindley/pkg/internal/result"
+	"lindley/pkg/internal/study/result"
 	"lindley/pkg/table"
 )
 

@@ -6,7 +6,7 @@ import (
 
 	"github.com/zeebo/xxh3"
 
-	"lindley/pkg/internal/result"
+	"lindley/pkg/internal/study/result"
 	"lindley/pkg/table"
 )
 

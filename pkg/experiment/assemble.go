@@ -5,29 +5,29 @@ import (
 	"fmt"
 	"strings"
 
-	"lindley/pkg/internal/findings"
-	"lindley/pkg/internal/grid"
-	"lindley/pkg/internal/journal"
-	"lindley/pkg/internal/result"
+	"lindley/pkg/experiment/internal/findings"
+	"lindley/pkg/experiment/internal/journal"
+	"lindley/pkg/internal/study/grid"
+	"lindley/pkg/internal/study/result"
 	"lindley/pkg/queue"
 	"lindley/pkg/table"
 )
 
 // assembler reads the journal in grid order, and turns it into rows.
 type assembler struct {
-	ctx     context.Context
-	grid    *grid.Grid
-	facts   *facts
-	journal *journal.Journal
-	tables  *tableFiles
-	result  *Result
-	checks  []*findings.Check
-	ranking *findings.Ranking
+	ctx        context.Context
+	grid       *grid.Grid
+	provenance *provenance
+	journal    *journal.Journal
+	tables     *tableFiles
+	result     *Result
+	checks     []*findings.Check
+	ranking    *findings.Ranking
 
 	// What the rows being written belong to.
 	subject findings.Row
 	queue   *grid.Queue
-	lineage lineage
+	keys    keys
 	id      grid.Identity
 	swept   table.Row
 
@@ -65,7 +65,7 @@ func (a *assembler) turnTo(s *grid.Source, c *grid.Cell) {
 		q = c.Queue
 	}
 	if s != a.subject.Source {
-		a.lineage = a.facts.lineage(a.grid, s)
+		a.keys = a.provenance.keys(a.grid, s)
 	}
 	for i := range a.swept {
 		if column := &a.grid.Swept[i]; column.Section == "queue" && q != a.queue || column.Section != "queue" && s != a.subject.Source {
@@ -73,7 +73,7 @@ func (a *assembler) turnTo(s *grid.Source, c *grid.Cell) {
 		}
 	}
 	a.subject.Source, a.subject.Cell, a.queue, a.id = s, c, q, a.grid.Identity(s, c)
-	a.mark(a.lineage.standIn, a.lineage.foreign)
+	a.mark(a.provenance.marks(s))
 }
 
 func (a *assembler) mark(standIn, foreign bool) {
@@ -87,7 +87,7 @@ func (a *assembler) read(work string, id uint64, replication int) error {
 	} else if err := a.tables.err(); err != nil {
 		return writeError(err)
 	}
-	data, err := a.journal.Get(a.lineage.key(work, id, replication))
+	data, err := a.journal.Get(a.keys.of(work, id, replication))
 	if err != nil {
 		return fmt.Errorf("source %s, replication %d: %w; run it again", a.subject.Source.Name, replication, err)
 	}
@@ -127,7 +127,7 @@ func (a *assembler) emit(rows ...result.TableRow) {
 func (a *assembler) sources() error {
 	for _, s := range a.grid.Sources {
 		if a.grid.Analysis == nil { // it has a record only if it has fitted parameters
-			if lineage := a.facts.lineage(a.grid, s); !a.journal.Done(lineage.key(sourceWork, s.ID(), 0)) {
+			if !a.journal.Done(a.provenance.keys(a.grid, s).of(sourceWork, s.ID(), 0)) {
 				continue
 			}
 		}

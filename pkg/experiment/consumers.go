@@ -1,71 +1,41 @@
 package experiment
 
 import (
-	"cmp"
-	"slices"
-	"unsafe"
-
-	"lindley/pkg/internal/analysis"
-	"lindley/pkg/internal/kernel"
-	"lindley/pkg/internal/observe"
-	"lindley/pkg/internal/pass"
-	"lindley/pkg/internal/result"
+	"lindley/pkg/experiment/internal/observe"
+	"lindley/pkg/experiment/internal/pass"
+	"lindley/pkg/internal/study/analysis"
+	"lindley/pkg/internal/study/result"
 	"lindley/pkg/queue"
 )
 
-// part is a consumer of a pass, what it will hold, and where its failure goes.
-type part struct {
-	pass.Consumer
-	memory int64
-	fail   func(error)
-}
-
-// banks returns a consumer for each vector's worth of plain FIFO trials that have no result yet.
-func banks(trials []trial) (parts []part) {
-	type member struct {
-		queue.Lane
-		*trial
-	}
-	var members []member
+// banks returns consumers for the plain FIFO trials that have no result yet.
+func banks(trials []trial) (consumers []*pass.Consumer) {
+	var lanes []queue.Lane
+	var members []*trial
 	for i := range trials {
 		if l, ok := lane(trials[i].Case); ok && trials[i].fast == nil {
-			members = append(members, member{l, &trials[i]})
+			lanes, members = append(lanes, l), append(members, &trials[i])
 		}
 	}
-	slices.SortStableFunc(members, func(a, b member) int {
-		return cmp.Or(cmp.Compare(vectorKind(a.Lane), vectorKind(b.Lane)), cmp.Compare(a.Limit.Packets, b.Limit.Packets))
-	})
-	for len(members) > 0 {
-		var lanes []queue.Lane
-		var group []*trial
-		for kind := vectorKind(members[0].Lane); len(members) > 0 && len(lanes) < kernel.Lanes && vectorKind(members[0].Lane) == kind; members = members[1:] {
-			lanes, group = append(lanes, members[0].Lane), append(group, members[0].trial)
-		}
-		if p, err := bank(lanes, group); err != nil {
-			p.fail(err)
-		} else {
-			parts = append(parts, p)
-		}
-	}
-	return parts
-}
-
-// vectorKind is the same for lanes that can share a vector.
-func vectorKind(l queue.Lane) kernel.Mode {
-	return kernel.ModeOf(l.Limit.Packets, l.Limit.Bytes, l.Truncate)
-}
-
-func bank(lanes []queue.Lane, trials []*trial) (part, error) {
-	p := part{memory: kernel.Lanes * (int64(unsafe.Sizeof(kernel.Histogram{})) + 8*lanes[len(lanes)-1].Limit.Packets)}
-	p.fail = func(err error) {
-		for _, t := range trials {
+	all, err := queue.NewBank(lanes)
+	if err != nil {
+		for _, t := range members {
 			t.err = err
 		}
+		return nil
 	}
-	b, err := queue.NewBank(lanes)
-	if err != nil {
-		return p, err
+	for b, indexes := range all.Split {
+		consumers = append(consumers, bank(b, members, indexes))
 	}
+	return consumers
+}
+
+func bank(b *queue.Bank, trials []*trial, indexes []int) *pass.Consumer {
+	p := &pass.Consumer{Memory: b.Memory(), Fail: func(err error) {
+		for _, i := range indexes {
+			trials[i].err = err
+		}
+	}}
 	p.Take = func(c *pass.Chunk) error {
 		if c.Warm {
 			b.Warm(&c.Arrivals)
@@ -76,16 +46,16 @@ func bank(lanes []queue.Lane, trials []*trial) (part, error) {
 	}
 	p.Finish = func() error {
 		results := b.Finish()
-		for i, t := range trials {
-			t.fast = &results[i]
+		for lane, i := range indexes {
+			trials[i].fast = &results[lane]
 		}
 		return nil
 	}
-	return p, nil
+	return p
 }
 
 // servers returns a consumer for each trial that is followed packet by packet.
-func servers(trials []trial) (parts []part) {
+func servers(trials []trial) (consumers []*pass.Consumer) {
 	for i := range trials {
 		t := &trials[i]
 		if !t.needsServer() {
@@ -95,7 +65,7 @@ func servers(trials []trial) (parts []part) {
 		if t.err = err; err != nil {
 			continue
 		}
-		p := part{memory: q.Memory(), fail: func(err error) { t.err = err }}
+		p := &pass.Consumer{Memory: q.Memory(), Fail: func(err error) { t.err = err }}
 		p.Take = func(c *pass.Chunk) error {
 			if c.Warm {
 				return q.Warm(&c.Batch)
@@ -106,14 +76,14 @@ func servers(trials []trial) (parts []part) {
 			t.answer, err = q.Finish()
 			return err
 		}
-		parts = append(parts, p)
+		consumers = append(consumers, p)
 	}
-	return parts
+	return consumers
 }
 
 // analyser returns a consumer that describes the counted packets.
-func analyser(o *analysis.Observer, rows *result.Rows, failure *error) part {
-	p := part{memory: o.Memory(), fail: func(err error) { *rows, *failure = nil, err }}
+func analyser(o *analysis.Observer, rows *result.Rows, failure *error) *pass.Consumer {
+	p := &pass.Consumer{Memory: o.Memory(), Fail: func(err error) { *rows, *failure = nil, err }}
 	p.Take = func(c *pass.Chunk) error {
 		if c.Warm {
 			return nil

@@ -8,12 +8,12 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"lindley/pkg/internal/engine"
-	"lindley/pkg/internal/grid"
-	"lindley/pkg/internal/journal"
-	"lindley/pkg/internal/kind"
-	"lindley/pkg/internal/pass"
-	"lindley/pkg/internal/result"
+	"lindley/pkg/experiment/internal/journal"
+	"lindley/pkg/experiment/internal/pass"
+	"lindley/pkg/internal/study/engine"
+	"lindley/pkg/internal/study/grid"
+	"lindley/pkg/internal/study/kind"
+	"lindley/pkg/internal/study/result"
 	"lindley/pkg/table"
 )
 
@@ -33,27 +33,19 @@ type execution struct {
 	work, worked atomic.Int64
 }
 
-// task is one replication of a source, made when a worker first needs it.
-type task struct {
-	*family
-	entry       *built
-	lineage     *lineage
-	replication int
-}
-
 func (p *plan) execute(j *journal.Journal) (*Result, error) {
 	e := &execution{plan: p, journal: j, pool: pass.NewPool(p.Memory)}
 	ctx, stop := context.WithCancelCause(p.ctx)
 	defer stop(nil)
 	p.ctx, e.stop = ctx, stop
-	for _, f := range p.families {
-		for _, u := range f.units {
-			e.cells.Add(int64(len(u.cells)))
-			e.work.Add(f.weight() * int64(len(u.cells)+searchCost*len(u.searches)+p.analyses(u.describe)))
+	for _, s := range p.sources {
+		for _, j := range s.jobs {
+			e.cells.Add(int64(len(j.cells)))
+			e.work.Add(s.weight() * int64(len(j.cells)+searchCost*len(j.searches)+p.analyses(j.describe)))
 		}
 	}
 	stopWatching := p.watch(e.tick)
-	e.pool.Do(p.Jobs, e.jobs)
+	e.pool.Do(p.Jobs, e.steps)
 	stopWatching()
 	if err := context.Cause(ctx); err != nil {
 		return nil, err
@@ -69,8 +61,8 @@ func (p *plan) analyses(describe bool) int {
 	return 0
 }
 
-// weight is the work of one cell of the family.
-func (f *family) weight() int64 { return int64(max(1, min(f.packets, 1e12))) }
+// weight is the work of one cell of the source.
+func (s *source) weight() int64 { return int64(max(1, min(s.packets, 1e12))) }
 
 // tick saves finished work, and says how much there is. Only the last tick says all.
 func (e *execution) tick(last bool) Progress {
@@ -93,18 +85,18 @@ func writeError(err error) error {
 	return fmt.Errorf("%w; earlier results are untouched, and once that is mended the same command goes on from here", err)
 }
 
-// jobs yields the work that the journal does not already hold.
-func (e *execution) jobs(yield func(func()) bool) {
-	for _, f := range e.families {
-		lineage := e.facts.lineage(e.grid, f.source)
-		entry := e.entry(f.source)
-		e.forget(f.source)
-		for _, u := range f.units {
+// steps yields the work that the journal does not already hold.
+func (e *execution) steps(yield func(func()) bool) {
+	for _, s := range e.sources {
+		keys, maker := e.provenance.keys(e.grid, s.declared), e.maker(s.declared)
+		e.forget(s.declared)
+		for _, j := range s.jobs {
 			if e.ctx.Err() != nil {
 				return
 			}
-			for _, job := range e.jobsOf(task{f, entry, &lineage, u.replication}, u) {
-				if !yield(job) {
+			j.keys, j.make = keys, maker
+			for _, step := range e.stepsOf(j) {
+				if !yield(step) {
 					return
 				}
 			}
@@ -112,53 +104,58 @@ func (e *execution) jobs(yield func(func()) bool) {
 	}
 }
 
-func (e *execution) jobsOf(t task, u unit) (jobs []func()) {
+func (e *execution) stepsOf(j job) (steps []func()) {
 	var simulated []*grid.Cell
 	var others []func()
-	for _, c := range u.cells {
+	for _, c := range j.cells {
 		switch {
-		case e.journal.Done(t.lineage.key(cellWork, c.ID, t.replication)):
+		case e.journal.Done(j.keys.of(cellWork, c.ID, j.replication)):
 			e.reused.Add(1)
 			e.done.Add(1)
-			e.worked.Add(t.weight())
+			e.worked.Add(j.weight())
 		case c.Engine == kind.Lindley:
 			simulated = append(simulated, c)
 		default:
-			others = append(others, func() { e.solve(t, c) })
+			others = append(others, e.begin(j, func(j job) { e.solve(j, c) }))
 		}
 	}
-	for _, c := range u.searches {
-		if key := t.lineage.key(searchWork(e.grid), c.ID, t.replication); !e.journal.Done(key) {
-			others = append(others, func() { e.search(t, c, key) })
+	for _, c := range j.searches {
+		if key := j.keys.of(searchWork(e.grid), c.ID, j.replication); !e.journal.Done(key) {
+			others = append(others, e.begin(j, func(j job) { e.search(j, c, key) }))
 		}
 	}
-	describe := u.describe && (t.replication == 0 && t.hasFits || e.grid.Analysis != nil) && !e.journal.Done(t.sourceKey())
+	describe := j.describe && (j.replication == 0 && j.hasFits || e.grid.Analysis != nil) && !e.journal.Done(j.sourceKey())
 	for describe || len(simulated) > 0 {
 		cells, withSource := simulated[:min(len(simulated), cellsPerPass)], describe
-		jobs = append(jobs, func() { e.simulateCells(t, cells, withSource) })
+		steps = append(steps, e.begin(j, func(j job) { e.simulateCells(j, cells, withSource) }))
 		simulated, describe = simulated[len(cells):], false
 	}
-	return append(jobs, others...)
+	return append(steps, others...)
 }
 
-func (t *task) sourceKey() journal.Key {
-	return t.lineage.key(sourceWork, t.source.ID(), t.replication)
+func (j *job) sourceKey() journal.Key {
+	return j.keys.of(sourceWork, j.declared.ID(), j.replication)
 }
 
-// begin makes the task's source, and reports whether the work should go ahead.
-func (e *execution) begin(t task) bool {
-	if e.ctx.Err() == nil && e.ready(t.entry, t.source).err != nil {
-		e.stop(fmt.Errorf("source %s: %w", t.source.Name, t.entry.err))
+// begin returns a step that makes the job's traffic and then works, unless the run has stopped.
+func (e *execution) begin(j job, work func(job)) func() {
+	return func() {
+		if e.ctx.Err() != nil {
+			return
+		}
+		j := j
+		var err error
+		if j.traffic, err = j.make(); err != nil {
+			e.stop(fmt.Errorf("source %s: %w", j.declared.Name, err))
+		} else {
+			work(j)
+		}
 	}
-	return e.ctx.Err() == nil
 }
 
-func (e *execution) solve(t task, c *grid.Cell) {
-	if !e.begin(t) {
-		return
-	}
+func (e *execution) solve(j job, c *grid.Cell) {
 	var answer result.Answer
-	k, err := e.caseOf(c, t.entry.Source)
+	k, err := e.caseOf(c, j.traffic)
 	if err == nil {
 		err = c.Engine.Accepts(k)
 	}
@@ -166,24 +163,24 @@ func (e *execution) solve(t task, c *grid.Cell) {
 		answer = result.Decline(result.NotApplicable, "%v", err)
 	} else {
 		// A solver may have to measure the source, and so holds what a pass would.
-		e.pool.Run(new(pass.Pass), t.entry.Memory, func() {
+		e.pool.Run(new(pass.Pass), j.traffic.Memory, func() {
 			if err := pass.Guard(func() error { answer = c.Engine.Solve(k); return nil }); err != nil {
 				answer = result.Decline(result.Failed, "%v", err)
 			}
 		})
 	}
-	e.worked.Add(t.weight())
-	e.saveCell(t, c, k, &answer)
+	e.worked.Add(j.weight())
+	e.saveCell(j, c, k, &answer)
 }
 
-func (e *execution) saveCell(t task, c *grid.Cell, k engine.Case, a *result.Answer) {
-	notes := t.entry.notes
+func (e *execution) saveCell(j job, c *grid.Cell, k engine.Case, a *result.Answer) {
+	notes := j.traffic.Notes
 	if a.Note != "" {
 		notes = append([]string{a.Note}, notes...)
 	}
 	own := append(make(table.Row, 0, 2+len(a.Measures)), table.Text(string(a.Status)), table.Text(strings.Join(notes, "; ")))
 	rows := slices.Insert(a.Rows, 0, result.TableRow{Table: result.Cells, Values: append(own, a.Measures[:]...)})
-	e.save(t.lineage.key(cellWork, c.ID, t.replication), &record{bitRate: k.Source.BitRate, speed: k.Speed, rows: rows}, a.Status == result.Failed)
+	e.save(j.keys.of(cellWork, c.ID, j.replication), &record{bitRate: k.Source.BitRate, speed: k.Speed, rows: rows}, a.Status == result.Failed)
 	e.done.Add(1)
 }
 

@@ -15,9 +15,9 @@ import (
 	"runtime"
 	"strings"
 
-	"lindley/pkg/internal/grid"
-	"lindley/pkg/internal/journal"
-	"lindley/pkg/internal/outdir"
+	"lindley/pkg/experiment/internal/journal"
+	"lindley/pkg/experiment/internal/outdir"
+	"lindley/pkg/internal/study/grid"
 	"lindley/pkg/report"
 	"lindley/pkg/scenario"
 	"lindley/pkg/table"
@@ -147,7 +147,7 @@ func Run(ctx context.Context, s *scenario.Scenario, o Options) (_ *Result, err e
 	} else if p.Shard != (Shard{}) {
 		return r, p.finishShard(j, r)
 	}
-	if err := publish(ctx, p.grid, p.facts, j, dir, p.Options, r); err != nil {
+	if err := publish(ctx, p.grid, p.provenance, j, dir, p.Options, r); err != nil {
 		return nil, err
 	}
 	_ = j.Compact() // the results are in place, and a journal left as it was does no harm

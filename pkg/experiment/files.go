@@ -5,9 +5,9 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"lindley/pkg/internal/grid"
-	"lindley/pkg/internal/outdir"
-	"lindley/pkg/internal/result"
+	"lindley/pkg/experiment/internal/outdir"
+	"lindley/pkg/internal/study/grid"
+	"lindley/pkg/internal/study/result"
 	"lindley/pkg/table"
 )
 

@@ -13,9 +13,9 @@ import (
 	"strings"
 	"time"
 
-	"lindley/pkg/internal/grid"
-	"lindley/pkg/internal/journal"
-	"lindley/pkg/internal/outdir"
+	"lindley/pkg/experiment/internal/journal"
+	"lindley/pkg/experiment/internal/outdir"
+	"lindley/pkg/internal/study/grid"
 	"lindley/pkg/report"
 	"lindley/pkg/scenario"
 	"lindley/pkg/table"
@@ -29,7 +29,7 @@ type shardState struct {
 	Finished, Failures bool
 	Name               string
 	Origin             grid.Origin
-	Facts              *facts
+	Provenance         *provenance
 
 	Format           table.Format
 	Strict, NoReport bool
@@ -39,7 +39,7 @@ type shardState struct {
 func (p *plan) describeShard(finished, failures bool) error {
 	data, err := json.Marshal(shardState{
 		Shard: p.Shard, Started: time.Now(), Finished: finished, Failures: failures,
-		Name: p.grid.Name, Origin: p.grid.Origin, Facts: p.facts,
+		Name: p.grid.Name, Origin: p.grid.Origin, Provenance: p.provenance,
 		Format: p.Format, Strict: p.Strict, NoReport: p.NoReport, Report: p.Report,
 	})
 	if err == nil {
@@ -72,7 +72,7 @@ func readShards(dir string) (states []*shardState, err error) {
 		if err != nil {
 			return nil, err
 		}
-		if s := new(shardState); json.Unmarshal(data, s) == nil && s.Facts != nil && s.Count > 0 && s.check() == nil { // else it counts as missing
+		if s := new(shardState); json.Unmarshal(data, s) == nil && s.Provenance != nil && s.Count > 0 && s.check() == nil { // else it counts as missing
 			_, lost := os.Stat(outdir.Private(dir, s.name()+journal.Extension))
 			s.Finished, states = s.Finished && lost == nil, append(states, s)
 		}
@@ -83,17 +83,17 @@ func readShards(dir string) (states []*shardState, err error) {
 
 // gather picks the shards to merge: those of the latest division of the grid, and of
 // the scenario and program that most of them ran. It names every one that is amiss.
-func gather(states []*shardState) (lead *shardState, all *facts, err error) {
+func gather(states []*shardState) (lead *shardState, all *provenance, err error) {
 	count := states[0].Count
 	states = slices.DeleteFunc(states, func(s *shardState) bool { return s.Count != count })
-	identity := func(s *shardState) string { return s.Name + scenarioID(&s.Origin) + s.Facts.Build }
+	identity := func(s *shardState) string { return s.Name + scenarioID(&s.Origin) + s.Provenance.Build }
 	votes, byIndex := map[string]int{}, map[int]*shardState{}
 	for _, s := range states {
 		votes[identity(s)]++
 		byIndex[s.Index] = s
 	}
 	lead = slices.MaxFunc(states, func(a, b *shardState) int { return cmp.Compare(votes[identity(a)], votes[identity(b)]) })
-	all = &facts{Build: lead.Facts.Build, Version: lead.Facts.Version, Traces: maps.Clone(lead.Facts.Traces)}
+	all = &provenance{Build: lead.Provenance.Build, Version: lead.Provenance.Version, Traces: maps.Clone(lead.Provenance.Traces)}
 	var faults []error
 	var missing []string
 	for i := range count {
@@ -103,8 +103,8 @@ func gather(states []*shardState) (lead *shardState, all *facts, err error) {
 		case s.Name != lead.Name || scenarioID(&s.Origin) != scenarioID(&lead.Origin):
 			faults = append(faults, fmt.Errorf("shard %s is from another scenario (%s, in %s) than shard %s (%s, in %s), or from another version or --set of it",
 				s.Shard, s.Name, s.Origin.File, lead.Shard, lead.Name, lead.Origin.File))
-		case s.Facts.Build != build():
-			faults = append(faults, fmt.Errorf("shard %s was run by another build of the program (%s)", s.Shard, s.Facts.Version))
+		case s.Provenance.Build != build():
+			faults = append(faults, fmt.Errorf("shard %s was run by another build of the program (%s)", s.Shard, s.Provenance.Version))
 		case !s.Finished:
 			faults = append(faults, fmt.Errorf("shard %s did not finish", s.Shard))
 		default:
@@ -120,12 +120,12 @@ func gather(states []*shardState) (lead *shardState, all *facts, err error) {
 }
 
 // adopt adds the traces that a shard read, unless another read other packets.
-func (f *facts) adopt(s *shardState) error {
-	for hash, t := range s.Facts.Traces {
-		if known, ok := f.Traces[hash]; ok && known.Fingerprint != t.Fingerprint {
+func (p *provenance) adopt(s *shardState) error {
+	for hash, t := range s.Provenance.Traces {
+		if known, ok := p.Traces[hash]; ok && known.Fingerprint != t.Fingerprint {
 			return fmt.Errorf("shard %s read other packets from %s than the rest did, or a stand-in", s.Shard, t.Path)
 		}
-		f.Traces[hash] = t
+		p.Traces[hash] = t
 	}
 	return nil
 }
@@ -189,7 +189,7 @@ func Unfinished(ctx context.Context, s *scenario.Scenario, o Options, shards int
 	finished := map[int]bool{}
 	for _, state := range states {
 		same := state.Count == shards && state.Name == p.grid.Name && scenarioID(&state.Origin) == scenarioID(&p.grid.Origin)
-		if same && state.Finished && !state.Failures && state.Facts.Build == build() && p.facts.adopt(state) == nil && !o.Fresh {
+		if same && state.Finished && !state.Failures && state.Provenance.Build == build() && p.provenance.adopt(state) == nil && !o.Fresh {
 			finished[state.Index] = true
 		}
 	}

@@ -7,8 +7,8 @@ import (
 	"fmt"
 	"slices"
 
-	"lindley/pkg/internal/grid"
 	"lindley/pkg/internal/param"
+	"lindley/pkg/internal/study/grid"
 	"lindley/pkg/packet"
 	"lindley/pkg/scenario"
 	"lindley/pkg/traffic"
@@ -33,17 +33,17 @@ func Packets(ctx context.Context, s *scenario.Scenario, name string, replication
 		return nil, nil, &InputError{err}
 	}
 	for _, member := range variant.Family() {
-		p.uses[member.Name].packets = true
+		p.demands[member.Name].packets = true
 	}
-	b := p.ready(p.entry(variant), variant)
-	if b.err != nil {
+	made, err := p.maker(variant)()
+	if err != nil {
 		return nil, nil, errors.Join(cmp.Or[error](ctx.Err(), &InputError{p.faults.Err()}), p.library.Close())
 	}
-	stream, err := b.Open(traffic.Run{Replication: replication})
+	stream, err := made.Open(traffic.Run{Replication: replication})
 	if err != nil {
 		return nil, nil, errors.Join(err, p.library.Close())
 	}
-	return &loaned{stream, p}, b.Source, nil
+	return &loaned{stream, p}, made, nil
 }
 
 func onlyVariant(g *grid.Grid, name string) (found *grid.Source, err error) {

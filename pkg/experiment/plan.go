@@ -10,12 +10,12 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"lindley/pkg/internal/document"
-	"lindley/pkg/internal/engine"
-	"lindley/pkg/internal/grid"
-	"lindley/pkg/internal/input"
-	"lindley/pkg/internal/kind"
 	"lindley/pkg/internal/param"
+	"lindley/pkg/internal/study/document"
+	"lindley/pkg/internal/study/engine"
+	"lindley/pkg/internal/study/grid"
+	"lindley/pkg/internal/study/input"
+	"lindley/pkg/internal/study/kind"
 	"lindley/pkg/queue"
 	"lindley/pkg/table"
 	"lindley/pkg/traffic"
@@ -31,17 +31,18 @@ type plan struct {
 	ctx     context.Context
 	grid    *grid.Grid
 	library *input.Library
-	uses    map[string]*use
+	demands map[string]*demand
 	// eager is set if cells may be computed while their trace is validated.
 	eager bool
-	// families are the grid's sources, each with this shard's work on it.
-	families []*family
+	// sources are those on which this shard has work.
+	sources []*source
 
-	mu      sync.Mutex
-	sources map[uint64]*built
-	facts   *facts
-	faults  document.Faults
-	warned  map[string]bool
+	mu         sync.Mutex
+	makers     map[uint64]maker
+	costly     map[uint64]bool
+	provenance *provenance
+	faults     document.Faults
+	warned     map[string]bool
 	// accepted holds the engines that fit a cell, and declined why others did not.
 	accepted map[*engine.Solver]bool
 	declined map[*engine.Solver]error
@@ -49,10 +50,10 @@ type plan struct {
 
 func newPlan(ctx context.Context, g *grid.Grid, o Options) *plan {
 	p := &plan{
-		Options: o.complete(g), ctx: ctx, grid: g, uses: uses(g),
-		sources: map[uint64]*built{}, warned: map[string]bool{},
-		facts:    &facts{Build: build(), Version: Version(), Traces: map[uint64]traceFacts{}},
-		accepted: map[*engine.Solver]bool{}, declined: map[*engine.Solver]error{},
+		Options: o.complete(g), ctx: ctx, grid: g, demands: demands(g),
+		makers: map[uint64]maker{}, costly: map[uint64]bool{}, warned: map[string]bool{},
+		provenance: &provenance{Build: build(), Version: Version(), Traces: map[uint64]traceRead{}},
+		accepted:   map[*engine.Solver]bool{}, declined: map[*engine.Solver]error{},
 	}
 	p.library = &input.Library{Fetch: o.Fetch, Say: p.warn}
 	return p
@@ -113,13 +114,13 @@ func (p *plan) prepare() error {
 			p.warn("--data-dir " + dir + " is not a folder")
 		}
 	}
-	p.families = families(p.grid, p.Shard)
+	p.sources = divide(p.grid, p.Shard)
 	defer p.watch(func(bool) Progress { return Progress{Read: p.library.Read.Load()} })()
 	var all errgroup.Group
 	for worker := range p.Jobs {
 		all.Go(func() error {
-			for i := worker; i < len(p.families) && p.ctx.Err() == nil; i += p.Jobs {
-				p.validate(p.families[i])
+			for i := worker; i < len(p.sources) && p.ctx.Err() == nil; i += p.Jobs {
+				p.validate(p.sources[i])
 			}
 			return p.ctx.Err()
 		})
@@ -141,30 +142,26 @@ func (p *plan) prepare() error {
 	return nil
 }
 
-func (p *plan) validate(f *family) {
-	b := p.ready(p.entry(f.source), f.source)
-	if len(p.families) > manySources {
-		p.forget(f.source)
+func (p *plan) validate(s *source) {
+	made, err := p.maker(s.declared)()
+	if len(p.sources) > manySources {
+		p.forget(s.declared)
 	}
-	if b.err != nil {
+	if err != nil {
 		return
 	}
-	f.packets, f.hasFits = b.Packets, len(b.Fitted) > 0
+	s.packets, s.hasFits = made.Packets, len(made.Fitted) > 0
 	started := map[*grid.Queue]bool{}
 	start := func(q *grid.Queue, speed float64) {
 		if _, plain := lane(engine.Case{Queue: q.Discipline}); plain || started[q] {
 			return
 		}
 		started[q] = true
-		port := queue.Port{Speed: speed, Classes: b.Classes}
-		if len(port.Classes) == 0 {
-			port.Classes = []string{b.Name}
-		}
-		_, err := q.Discipline.Start(port)
+		_, err := q.Discipline.Start(made.Port(speed))
 		p.fault(q.Node, "queue."+q.Name, err)
 	}
-	for _, c := range f.cells {
-		k, err := p.caseOf(c, b.Source)
+	for _, c := range s.cells {
+		k, err := p.caseOf(c, made)
 		if err != nil {
 			if !errors.Is(err, errNoLink) || p.grid.Analysis == nil { // else the source is there to be analysed
 				p.fault(p.grid.Root.Nearest("link"), "link", err)
@@ -178,8 +175,8 @@ func (p *plan) validate(f *family) {
 			start(c.Queue, k.Speed)
 		}
 	}
-	for _, c := range f.searches {
-		if _, err := p.caseOf(c, b.Source); err != nil && !p.grid.Capacity.VarySpeed {
+	for _, c := range s.searches {
+		if _, err := p.caseOf(c, made); err != nil && !p.grid.Capacity.VarySpeed {
 			p.fault(p.grid.Root.Nearest("link"), "link", err)
 		}
 		start(c.Queue, 1e6)

@@ -9,10 +9,10 @@ import (
 
 	"github.com/zeebo/xxh3"
 
-	"lindley/pkg/internal/grid"
-	"lindley/pkg/internal/journal"
-	"lindley/pkg/internal/outdir"
-	"lindley/pkg/internal/result"
+	"lindley/pkg/experiment/internal/journal"
+	"lindley/pkg/experiment/internal/outdir"
+	"lindley/pkg/internal/study/grid"
+	"lindley/pkg/internal/study/result"
 	"lindley/pkg/table"
 )
 
@@ -20,7 +20,7 @@ import (
 var alwaysWritten = []*result.Table{result.Cells, result.Summary, result.Checks}
 
 // publish writes the tables and the report from a complete journal.
-func publish(ctx context.Context, g *grid.Grid, f *facts, j *journal.Journal, dir *outdir.Dir, o Options, r *Result) error {
+func publish(ctx context.Context, g *grid.Grid, f *provenance, j *journal.Journal, dir *outdir.Dir, o Options, r *Result) error {
 	manifest, err := describe(g, f, o)
 	if err != nil {
 		return err
@@ -34,7 +34,7 @@ func publish(ctx context.Context, g *grid.Grid, f *facts, j *journal.Journal, di
 	for _, t := range alwaysWritten {
 		tables.open(t)
 	}
-	a := assembler{ctx: ctx, grid: g, facts: f, journal: j, tables: tables, result: r}
+	a := assembler{ctx: ctx, grid: g, provenance: f, journal: j, tables: tables, result: r}
 	if err, errClose := a.assemble(o.Strict), tables.close(); err != nil {
 		return err
 	} else if errClose != nil {
@@ -53,7 +53,7 @@ func publish(ctx context.Context, g *grid.Grid, f *facts, j *journal.Journal, di
 }
 
 // describe returns the manifest of a run, as yet without tables.
-func describe(g *grid.Grid, f *facts, o Options) (m *table.Manifest, err error) {
+func describe(g *grid.Grid, f *provenance, o Options) (m *table.Manifest, err error) {
 	m = &table.Manifest{Format: o.Format, Tables: map[string][]table.Column{}, Metadata: table.Metadata{
 		FormatVersion: table.FormatVersion, Program: f.Version,
 		Scenario: g.Name, Description: g.Description, Text: g.Text, Set: g.Set, Axes: g.Axes,

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"lindley/pkg/internal/result"
+	"lindley/pkg/internal/study/result"
 	"lindley/pkg/table"
 )
 

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"os"
 
-	"lindley/pkg/internal/outdir"
+	"lindley/pkg/experiment/internal/outdir"
 	"lindley/pkg/report"
 	"lindley/pkg/table"
 )

@@ -8,12 +8,12 @@ import (
 	"slices"
 	"strings"
 
-	"lindley/pkg/internal/capacity"
-	"lindley/pkg/internal/engine"
-	"lindley/pkg/internal/grid"
-	"lindley/pkg/internal/journal"
+	"lindley/pkg/experiment/internal/capacity"
+	"lindley/pkg/experiment/internal/journal"
 	"lindley/pkg/internal/param"
-	"lindley/pkg/internal/result"
+	"lindley/pkg/internal/study/engine"
+	"lindley/pkg/internal/study/grid"
+	"lindley/pkg/internal/study/result"
 	"lindley/pkg/queue"
 	"lindley/pkg/table"
 )
@@ -32,7 +32,7 @@ const fastestLink = 4e12
 // sizing is the search of one cell.
 type sizing struct {
 	*execution
-	task
+	job
 	cell *grid.Cell
 	base engine.Case
 	unit string
@@ -41,12 +41,9 @@ type sizing struct {
 	failure error
 }
 
-func (e *execution) search(t task, c *grid.Cell, key journal.Key) {
-	if !e.begin(t) {
-		return
-	}
-	s := &sizing{execution: e, task: t, cell: c, unit: inBytes}
-	s.base, _ = e.caseOf(c, t.entry.Source) // validated, unless the search supplies the speed
+func (e *execution) search(j job, c *grid.Cell, key journal.Key) {
+	s := &sizing{execution: e, job: j, cell: c, unit: inBytes}
+	s.base, _ = e.caseOf(c, j.traffic) // validated, unless the search supplies the speed
 	s.base.Distributions = false
 	if want := e.grid.Capacity; want.VarySpeed {
 		s.unit = inBitRate
@@ -54,22 +51,22 @@ func (e *execution) search(t task, c *grid.Cell, key journal.Key) {
 		s.unit = inPackets
 	}
 	answers, err := s.scan().Run()
-	r := record{bitRate: t.entry.BitRate, speed: s.base.Speed}
+	r := record{bitRate: j.traffic.BitRate, speed: s.base.Speed}
 	if err != nil {
 		s.addRow(&r.rows, "", string(result.Failed), math.NaN(), math.NaN(), err.Error())
 	}
 	for goal, a := range answers {
 		status, note := s.judge(a)
-		s.addRow(&r.rows, append([]string{""}, t.entry.Classes...)[goal], status, a.Least, a.Safe, note)
+		s.addRow(&r.rows, append([]string{""}, j.traffic.Classes...)[goal], status, a.Least, a.Safe, note)
 	}
-	e.worked.Add(searchCost * t.weight())
+	e.worked.Add(searchCost * j.weight())
 	e.save(key, &r, err != nil)
 }
 
 func (s *sizing) scan() *capacity.Search {
-	first := s.newTrial(s.task, s.cell, s.with(1))
+	first := s.newTrial(s.job, s.cell, s.with(1))
 	search := &capacity.Search{Try: s.try, Cheap: !first.needsServer(), Whole: s.unit != inBitRate, Min: 1, From: 1}
-	switch rate := cmp.Or(s.entry.BitRate, 1e6); s.unit {
+	switch rate := cmp.Or(s.traffic.BitRate, 1e6); s.unit {
 	case inPackets:
 		search.To, search.Max = 1<<12, 1<<32
 	case inBytes:
@@ -114,9 +111,9 @@ func (s *sizing) try(values []float64) (excess [][]float64, err error) {
 	for some := range slices.Chunk(values, cellsPerPass) {
 		trials := make([]trial, len(some))
 		for i, value := range some {
-			trials[i] = s.newTrial(s.task, s.cell, s.with(value))
+			trials[i] = s.newTrial(s.job, s.cell, s.with(value))
 		}
-		s.simulate(s.task, slices.Concat(banks(trials), servers(trials)), 0)
+		s.simulate(s.job, slices.Concat(banks(trials), servers(trials)), 0)
 		for i := range trials {
 			excess = append(excess, s.excesses(trials[i].conclude()))
 			s.failure, s.ran = cmp.Or(trials[i].err, s.failure), s.ran || trials[i].err == nil
@@ -130,7 +127,7 @@ func (s *sizing) try(values []float64) (excess [][]float64, err error) {
 
 // excesses returns how an answer fares for all packets, and for each class.
 func (s *sizing) excesses(a *result.Answer) []float64 {
-	excess := slices.Repeat([]float64{math.Inf(1)}, 1+len(s.entry.Classes))
+	excess := slices.Repeat([]float64{math.Inf(1)}, 1+len(s.traffic.Classes))
 	excess[0] = s.excess(a.Measures[:])
 	goal := 1
 	for _, row := range a.Rows {
@@ -168,13 +165,13 @@ func (s *sizing) judge(a capacity.Answer) (status, note string) {
 		notes = []string{"not monotone: some values up to " + show(a.Safe) + " miss the target again"}
 	case a.Least == a.Lowest:
 		notes = []string{"every value tried meets the target"}
-	case s.unit == inBitRate && a.Least < s.entry.BitRate && s.cell.Queue.Buffer().Limit == queue.Limit{} && len(s.entry.Classes) == 0:
+	case s.unit == inBitRate && a.Least < s.traffic.BitRate && s.cell.Queue.Buffer().Limit == queue.Limit{} && len(s.traffic.Classes) == 0:
 		notes = []string{"below the source's rate: a longer run would need more"}
 	}
 	if s.failure != nil {
 		notes = append(notes, "some values could not be run, and count as misses: "+s.failure.Error())
 	}
-	return status, strings.Join(append(notes, s.entry.notes...), "; ")
+	return status, strings.Join(append(notes, s.traffic.Notes...), "; ")
 }
 
 func (s *sizing) addRow(rows *result.Rows, class, status string, least, safe float64, note string) {

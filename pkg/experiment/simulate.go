@@ -7,12 +7,12 @@ import (
 	"runtime/debug"
 	"slices"
 
-	"lindley/pkg/internal/analysis"
-	"lindley/pkg/internal/engine"
-	"lindley/pkg/internal/grid"
-	"lindley/pkg/internal/observe"
-	"lindley/pkg/internal/pass"
-	"lindley/pkg/internal/result"
+	"lindley/pkg/experiment/internal/observe"
+	"lindley/pkg/experiment/internal/pass"
+	"lindley/pkg/internal/study/analysis"
+	"lindley/pkg/internal/study/engine"
+	"lindley/pkg/internal/study/grid"
+	"lindley/pkg/internal/study/result"
 	"lindley/pkg/packet"
 	"lindley/pkg/queue"
 	"lindley/pkg/table"
@@ -45,59 +45,56 @@ func (t *trial) needsServer() bool {
 	return !plain || t.Distributions || t.observing.Window > 0 || t.observing.Classes && len(t.Source.Classes) > 0
 }
 
-func (e *execution) newTrial(t task, c *grid.Cell, k engine.Case) trial {
+func (e *execution) newTrial(j job, c *grid.Cell, k engine.Case) trial {
 	tr := trial{Case: k, observing: observe.Options{Classes: true}}
 	if c.Queue.Random {
-		name := grid.NewHash().Text(t.source.Name).Text(c.Queue.Name).Number(uint64(t.replication))
-		tr.observing.Rand = rand.NewPCG(name.Sum(), name.Number(uint64(t.source.Seed)).Sum())
+		name := grid.NewHash().Text(j.declared.Name).Text(c.Queue.Name).Number(uint64(j.replication))
+		tr.observing.Rand = rand.NewPCG(name.Sum(), name.Number(uint64(j.declared.Seed)).Sum())
 	}
 	return tr
 }
 
 // simulateCells computes cells, and if asked the source's own rows, in one pass.
-func (e *execution) simulateCells(t task, cells []*grid.Cell, describe bool) {
-	if !e.begin(t) {
-		return
-	}
+func (e *execution) simulateCells(j job, cells []*grid.Cell, describe bool) {
 	trials, linked := make([]trial, 0, len(cells)), make([]*grid.Cell, 0, len(cells))
 	for _, c := range cells {
-		k, err := e.caseOf(c, t.entry.Source)
+		k, err := e.caseOf(c, j.traffic)
 		if err != nil {
 			answer := result.Decline(result.NotApplicable, "%v", err)
-			e.saveCell(t, c, k, &answer)
+			e.saveCell(j, c, k, &answer)
 			continue
 		}
-		trials, linked = append(trials, e.newTrial(t, c, k)), append(linked, c)
+		trials, linked = append(trials, e.newTrial(j, c, k)), append(linked, c)
 		last := &trials[len(trials)-1]
-		if last.fast = t.early[c]; e.grid.Analysis != nil {
+		if last.fast = j.early[c]; e.grid.Analysis != nil {
 			last.observing.Window = e.grid.Analysis.Window
 		}
 	}
-	parts := slices.Concat(banks(trials), servers(trials))
+	consumers := slices.Concat(banks(trials), servers(trials))
 	var described record
 	var failure error
 	if describe && e.grid.Analysis != nil {
-		parts = append(parts, analyser(analysis.New(*e.grid.Analysis, t.entry.Source), &described.rows, &failure))
+		consumers = append(consumers, analyser(analysis.New(*e.grid.Analysis, j.traffic), &described.rows, &failure))
 	}
-	e.simulate(t, parts, int64(len(cells)+e.analyses(describe)))
+	e.simulate(j, consumers, int64(len(cells)+e.analyses(describe)))
 	for i := range trials {
-		e.saveCell(t, linked[i], trials[i].Case, trials[i].conclude())
+		e.saveCell(j, linked[i], trials[i].Case, trials[i].conclude())
 	}
 	if describe {
-		describeSource(t, &described.rows, failure)
-		e.save(t.sourceKey(), &described, failure != nil)
+		describeSource(j, &described.rows, failure)
+		e.save(j.sourceKey(), &described, failure != nil)
 	}
 }
 
 // describeSource adds the fitted parameters, and word of an analysis that failed.
-func describeSource(t task, rows *result.Rows, failure error) {
+func describeSource(j job, rows *result.Rows, failure error) {
 	if failure != nil {
 		row := make(table.Row, len(result.Traffic.Columns))
 		row[len(row)-1] = table.Text(failedPrefix + failure.Error())
 		rows.Add(result.Traffic, row...)
 	}
-	if t.replication == 0 {
-		for _, p := range t.entry.Fitted {
+	if j.replication == 0 {
+		for _, p := range j.traffic.Fitted {
 			rows.Add(result.Fits, table.Text(p.Name), table.Float(p.Value), table.Text(p.Unit), table.Text(p.Note))
 		}
 	}
@@ -122,24 +119,24 @@ func (t *trial) conclude() *result.Answer {
 	return &t.answer
 }
 
-// simulate runs consumers over the task's packets: in one pass, or in several if
+// simulate runs consumers over the job's packets: in one pass, or in several if
 // they would not fit in memory together. The work is that of so many cells.
-func (e *execution) simulate(t task, parts []part, cells int64) {
-	left := cells * t.weight()
+func (e *execution) simulate(j job, consumers []*pass.Consumer, cells int64) {
+	left := cells * j.weight()
 	defer func() { e.worked.Add(left) }()
-	for total := int64(len(parts)); len(parts) > 0; {
-		n, memory := 1, parts[0].memory
-		for ; n < len(parts) && memory+parts[n].memory <= e.Memory/4; n++ {
-			memory += parts[n].memory
+	for total := int64(len(consumers)); len(consumers) > 0; {
+		n, memory := 1, consumers[0].Memory
+		for ; n < len(consumers) && memory+consumers[n].Memory <= e.Memory/4; n++ {
+			memory += consumers[n].Memory
 		}
 		perPacket := cells * int64(n) / total
-		e.runPass(t, parts[:n], memory, func(packets int64) {
+		e.runPass(j, consumers[:n], memory, func(packets int64) {
 			step := min(left, packets*perPacket)
 			left -= step
 			e.worked.Add(step)
 		})
-		clear(parts[:n])
-		parts = parts[n:]
+		clear(consumers[:n])
+		consumers = consumers[n:]
 	}
 }
 
@@ -147,22 +144,19 @@ func (e *execution) simulate(t task, parts []part, cells int64) {
 // the next does not pile on top of it.
 const largePass = 128 << 20
 
-func (e *execution) runPass(t task, parts []part, memory int64, progress func(packets int64)) {
-	warmup := t.source.Warmup
+func (e *execution) runPass(j job, consumers []*pass.Consumer, memory int64, progress func(packets int64)) {
+	warmup := j.declared.Warmup
 	reader := pass.Reader{
-		Open:        func() (packet.Stream, error) { return t.entry.Open(traffic.Run{Replication: t.replication}) },
+		Open:        func() (packet.Stream, error) { return j.traffic.Open(traffic.Run{Replication: j.replication}) },
 		WarmPackets: warmup.Packets, WarmTime: packet.ClockAt(warmup.Seconds),
 	}
-	p := &pass.Pass{Read: func(c *pass.Chunk) error {
+	p := &pass.Pass{Consumers: consumers, Read: func(c *pass.Chunk) error {
 		err := reader.Read(c)
 		progress(int64(c.Batch.Len()))
 		return cmp.Or(e.ctx.Err(), err)
 	}}
-	for i := range parts {
-		p.Consumers = append(p.Consumers, &parts[i].Consumer)
-	}
 	var failure error
-	memory += pass.Memory + t.entry.Memory
+	memory += pass.Memory + j.traffic.Memory
 	e.pool.Run(p, memory, func() {
 		if failure = reader.Close(); memory > largePass {
 			debug.FreeOSMemory()
@@ -171,9 +165,9 @@ func (e *execution) runPass(t task, parts []part, memory int64, progress func(pa
 	if reader.Counted == 0 && reader.Warmed > 0 {
 		failure = fmt.Errorf("the warm-up of %s takes all %d packets; shorten it, or lengthen the source", warmup, reader.Warmed)
 	}
-	for i := range parts {
-		if err := cmp.Or(parts[i].Err, failure); err != nil {
-			parts[i].fail(err)
+	for i := range consumers {
+		if err := cmp.Or(consumers[i].Err, failure); err != nil {
+			consumers[i].Fail(err)
 		}
 	}
 }

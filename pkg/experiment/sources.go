@@ -6,108 +6,111 @@ import (
 	"strings"
 	"sync"
 
-	"lindley/pkg/internal/document"
-	"lindley/pkg/internal/grid"
-	"lindley/pkg/internal/input"
-	"lindley/pkg/internal/pass"
+	"lindley/pkg/experiment/internal/pass"
+	"lindley/pkg/internal/study/document"
+	"lindley/pkg/internal/study/grid"
+	"lindley/pkg/internal/study/input"
 	"lindley/pkg/packet"
+	"lindley/pkg/queue"
 	"lindley/pkg/traffic"
 )
 
-// built is a source that is made when first needed, and once.
-type built struct {
-	once sync.Once
-	*traffic.Source
-	// notes are its caveats and those of the sources that it needs.
-	notes []string
-	err   error
-	// keep is set if making it again would be costly.
-	keep bool
+// source is one of the grid's sources, and the work on it.
+type source struct {
+	declared *grid.Source
+	// cells and searches are all that the grid has, and jobs the share to be done here.
+	cells, searches []*grid.Cell
+	jobs            []job
+	// Once it is validated: roughly how many packets a pass reads, and whether
+	// there are fitted parameters.
+	packets float64
+	hasFits bool
+	// early holds the results of the cells that ran in the trace's first pass.
+	early map[*grid.Cell]*queue.Result
 }
+
+// maker makes a source's traffic at its first call. The Notes include those of the
+// sources that it needs.
+type maker func() (*traffic.Source, error)
 
 // errNeeded is the error of a source that needs a faulty one, which has its own.
 var errNeeded = errors.New("a source that it needs is faulty")
 
-// entry returns the place of a source, which may not be made yet.
-func (p *plan) entry(s *grid.Source) *built {
+// maker returns the one maker of a source.
+func (p *plan) maker(s *grid.Source) maker {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.sources[s.Hash] == nil {
-		p.sources[s.Hash] = new(built)
+	if p.makers[s.Hash] == nil {
+		p.makers[s.Hash] = sync.OnceValues(func() (made *traffic.Source, err error) {
+			err = pass.Guard(func() (err error) { made, err = p.make(s); return err })
+			if err != nil && !errors.Is(err, errNeeded) {
+				p.fault(s.Node, "source."+s.Name, err)
+			}
+			return made, err
+		})
 	}
-	return p.sources[s.Hash]
+	return p.makers[s.Hash]
 }
 
 // forget lets a source's memory go once those who hold it are done.
 func (p *plan) forget(s *grid.Source) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if b := p.sources[s.Hash]; b != nil && !b.keep {
-		delete(p.sources, s.Hash)
+	if !p.costly[s.Hash] {
+		delete(p.makers, s.Hash)
 	}
 }
 
-// ready makes a source, unless it has been made.
-func (p *plan) ready(b *built, s *grid.Source) *built {
-	b.once.Do(func() {
-		b.err = pass.Guard(func() error { return p.make(b, s) })
-		if b.err != nil && !errors.Is(b.err, errNeeded) {
-			p.fault(s.Node, "source."+s.Name, b.err)
-		}
-	})
-	return b
+// retain marks a source as too costly to make again.
+func (p *plan) retain(s *grid.Source) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.costly[s.Hash] = true
 }
 
-func (p *plan) make(b *built, s *grid.Source) (err error) {
+func (p *plan) make(s *grid.Source) (made *traffic.Source, err error) {
 	needs := map[string]*traffic.Source{}
+	var notes []string
 	for _, need := range s.Needs {
-		made := p.ready(p.entry(need), need)
-		if made.err != nil {
-			return errNeeded
+		p.retain(need)
+		if needs[need.Name], err = p.maker(need)(); err != nil {
+			return nil, errNeeded
 		}
-		p.retain(made)
-		needs[need.Name] = made.Source
-		for _, note := range made.notes {
-			if !slices.Contains(b.notes, note) {
-				b.notes = append(b.notes, note)
+		for _, note := range needs[need.Name].Notes {
+			if !slices.Contains(notes, note) {
+				notes = append(notes, note)
 			}
 		}
 	}
 	switch model := s.Space.Make(s.Index, func(name string) *traffic.Source { return needs[name] }).(type) {
 	case input.Trace:
-		p.retain(b)
-		b.Source, err = p.load(s, model)
+		p.retain(s)
+		made, err = p.load(s, model)
 	case traffic.Model:
-		if !p.uses[s.Name].packets {
+		if !p.demands[s.Name].packets {
 			model = withLength(model)
 		}
-		b.Source, err = model.Build()
+		made, err = model.Build()
 	}
 	if err != nil {
-		return err
+		return nil, err
 	}
-	b.Name, b.Seed, b.notes = s.Name, s.Seed, append(b.notes, b.Notes...)
-	for _, note := range b.Notes {
+	for _, note := range made.Notes {
 		p.warn("source " + s.Name + ": " + note)
 	}
+	made.Name, made.Seed, made.Notes = s.Name, s.Seed, append(notes, made.Notes...)
 	// Whatever reads the source, fitting included, stops when the run is interrupted.
-	open := b.Stream
-	b.Stream = func(d traffic.Draw) (packet.Stream, error) {
+	open := made.Stream
+	made.Stream = func(d traffic.Draw) (packet.Stream, error) {
 		stream, err := open(d)
 		return packet.WithContext(p.ctx, stream), err
 	}
-	return nil
-}
-
-func (p *plan) retain(b *built) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	b.keep = true
+	return made, nil
 }
 
 // load reads a trace, and notes what it found.
 func (p *plan) load(s *grid.Source, t input.Trace) (*traffic.Source, error) {
-	t.Strict, t.Jobs, t.Destinations = p.Strict, p.Jobs, p.uses[s.Name].destinations
+	t.Strict, t.Jobs, t.Destinations = p.Strict, p.Jobs, p.demands[s.Name].destinations
 	r := input.Request{Trace: t, Name: s.Name, Seed: s.Seed, Dirs: append([]string{p.grid.Dir}, p.DataDirs...)}
 	r.FirstPass = p.firstPass(s, t)
 	for key, value := range s.Node.All {
@@ -121,7 +124,7 @@ func (p *plan) load(s *grid.Source, t input.Trace) (*traffic.Source, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := traceFacts{
+	f := traceRead{
 		Path: strings.Join(t.Path, ", "), Digest: in.Digest, StandIn: in.StandIn, Foreign: in.Foreign,
 		Fingerprint: in.Fingerprint + strings.Join(in.Source.Notes, "\n"),
 	}
@@ -134,7 +137,7 @@ func (p *plan) load(s *grid.Source, t input.Trace) (*traffic.Source, error) {
 	}
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.facts.Traces[s.Hash] = f
+	p.provenance.Traces[s.Hash] = f
 	return in.Source, nil
 }
 

@@ -6,9 +6,10 @@ import (
 	"math"
 	"slices"
 	"sync"
+	"unsafe"
 
-	"lindley/pkg/internal/kernel"
 	"lindley/pkg/packet"
+	"lindley/pkg/queue/internal/kernel"
 )
 
 // MaxLanePackets is the largest limit in packets that a Bank takes. A FIFO
@@ -63,7 +64,7 @@ func NewBank(lanes []Lane) (*Bank, error) {
 		}
 	}
 	slices.SortStableFunc(order, func(i, j int) int {
-		return cmp.Compare(lanes[i].mode(), lanes[j].mode())
+		return cmp.Or(cmp.Compare(lanes[i].mode(), lanes[j].mode()), cmp.Compare(lanes[i].Limit.Packets, lanes[j].Limit.Packets))
 	})
 	b := &Bank{lanes: len(lanes)}
 	for len(order) > 0 {
@@ -86,6 +87,25 @@ func newGroup(all []Lane, members []int) *group {
 	}
 	g.ring = g.Start(g.mode, queues)
 	return g
+}
+
+// Split divides a new Bank into the smallest ones that are no slower, for different
+// goroutines. It yields each with the indexes of its lanes.
+func (b *Bank) Split(yield func(*Bank, []int) bool) {
+	for _, g := range b.groups {
+		lanes := g.lanes
+		if g.lanes = []int{0, 1, 2, 3, 4, 5, 6, 7}[:len(lanes)]; !yield(&Bank{lanes: len(lanes), groups: []*group{g}}, lanes) {
+			return
+		}
+	}
+}
+
+// Memory returns the bytes that the Bank holds.
+func (b *Bank) Memory() (bytes int64) {
+	for _, g := range b.groups {
+		bytes += int64(unsafe.Sizeof(*g.waits)) + 8*int64(len(g.ring))
+	}
+	return bytes
 }
 
 // Warm presents packets that fill the queues but are not counted. They all come

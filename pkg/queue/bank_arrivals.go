@@ -5,8 +5,8 @@ import (
 	"math/bits"
 	"slices"
 
-	"lindley/pkg/internal/kernel"
 	"lindley/pkg/packet"
+	"lindley/pkg/queue/internal/kernel"
 )
 
 // Arrivals is a batch in the form that a Bank consumes. Loading it once serves

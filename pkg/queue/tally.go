@@ -3,8 +3,8 @@ package queue
 import (
 	"math"
 
-	"lindley/pkg/internal/kernel"
 	"lindley/pkg/packet"
+	"lindley/pkg/queue/internal/kernel"
 )
 
 // Result is what happened to the packets of one queue or class. Times are in

@@ -3,7 +3,7 @@ package report
 import (
 	"slices"
 
-	"lindley/pkg/internal/result"
+	"lindley/pkg/internal/study/result"
 	"lindley/pkg/report/internal/graph"
 	"lindley/pkg/table"
 )

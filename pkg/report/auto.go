@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"lindley/pkg/internal/param"
-	"lindley/pkg/internal/result"
+	"lindley/pkg/internal/study/result"
 	"lindley/pkg/report/internal/graph"
 	"lindley/pkg/table"
 )

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"lindley/pkg/internal/param"
-	"lindley/pkg/internal/result"
+	"lindley/pkg/internal/study/result"
 	"lindley/pkg/report/internal/graph"
 	"lindley/pkg/table"
 )

@@ -12,7 +12,7 @@ import (
 	"pgregory.net/rapid"
 
 	"lindley/pkg/internal/param"
-	"lindley/pkg/internal/result"
+	"lindley/pkg/internal/study/result"
 	"lindley/pkg/report/internal/graph"
 	"lindley/pkg/table"
 )

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"lindley/pkg/internal/param"
-	"lindley/pkg/internal/result"
+	"lindley/pkg/internal/study/result"
 	"lindley/pkg/table"
 )
 

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"lindley/pkg/internal/result"
+	"lindley/pkg/internal/study/result"
 	"lindley/pkg/table"
 )
 

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"lindley/pkg/internal/result"
+	"lindley/pkg/internal/study/result"
 	"lindley/pkg/report/internal/graph"
 	"lindley/pkg/table"
 )

@@ -7,7 +7,7 @@ import (
 	"html/template"
 	"slices"
 
-	"lindley/pkg/internal/result"
+	"lindley/pkg/internal/study/result"
 	"lindley/pkg/table"
 )
 

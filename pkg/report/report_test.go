@@ -12,7 +12,7 @@ import (
 	"strings"
 	"testing"
 
-	"lindley/pkg/internal/result"
+	"lindley/pkg/internal/study/result"
 	"lindley/pkg/table"
 )
 

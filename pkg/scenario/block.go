@@ -5,13 +5,13 @@ import (
 	"slices"
 	"strings"
 
-	"lindley/pkg/internal/decode"
-	"lindley/pkg/internal/document"
-	"lindley/pkg/internal/engine"
-	"lindley/pkg/internal/grid"
-	"lindley/pkg/internal/input"
-	"lindley/pkg/internal/kind"
 	"lindley/pkg/internal/param"
+	"lindley/pkg/internal/study/decode"
+	"lindley/pkg/internal/study/document"
+	"lindley/pkg/internal/study/engine"
+	"lindley/pkg/internal/study/grid"
+	"lindley/pkg/internal/study/input"
+	"lindley/pkg/internal/study/kind"
 	"lindley/pkg/traffic"
 )
 

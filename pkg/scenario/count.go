@@ -4,9 +4,9 @@ import (
 	"slices"
 	"strconv"
 
-	"lindley/pkg/internal/decode"
-	"lindley/pkg/internal/grid"
-	"lindley/pkg/internal/kind"
+	"lindley/pkg/internal/study/decode"
+	"lindley/pkg/internal/study/grid"
+	"lindley/pkg/internal/study/kind"
 )
 
 // withinLimit refuses a grid that is too large, from the lengths of its axes alone.

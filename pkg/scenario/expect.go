@@ -6,10 +6,10 @@ import (
 	"slices"
 	"strings"
 
-	"lindley/pkg/internal/document"
-	"lindley/pkg/internal/grid"
 	"lindley/pkg/internal/param"
-	"lindley/pkg/internal/result"
+	"lindley/pkg/internal/study/document"
+	"lindley/pkg/internal/study/grid"
+	"lindley/pkg/internal/study/result"
 	"lindley/pkg/table"
 )
 

@@ -5,9 +5,9 @@ import (
 	"slices"
 	"strings"
 
-	"lindley/pkg/internal/document"
-	"lindley/pkg/internal/kind"
 	"lindley/pkg/internal/param"
+	"lindley/pkg/internal/study/document"
+	"lindley/pkg/internal/study/kind"
 )
 
 // readSets reads the overrides of the command line.

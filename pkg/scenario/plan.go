@@ -7,7 +7,7 @@ import (
 	"strings"
 	"text/tabwriter"
 
-	"lindley/pkg/internal/grid"
+	"lindley/pkg/internal/study/grid"
 	"lindley/pkg/table"
 )
 

@@ -4,11 +4,11 @@ import (
 	"cmp"
 	"slices"
 
-	"lindley/pkg/internal/analysis"
-	"lindley/pkg/internal/document"
-	"lindley/pkg/internal/grid"
 	"lindley/pkg/internal/param"
-	"lindley/pkg/internal/result"
+	"lindley/pkg/internal/study/analysis"
+	"lindley/pkg/internal/study/document"
+	"lindley/pkg/internal/study/grid"
+	"lindley/pkg/internal/study/result"
 	"lindley/pkg/report"
 	"lindley/pkg/table"
 )

@@ -5,10 +5,10 @@ import (
 	"reflect"
 	"slices"
 
-	"lindley/pkg/internal/decode"
-	"lindley/pkg/internal/document"
-	"lindley/pkg/internal/grid"
 	"lindley/pkg/internal/param"
+	"lindley/pkg/internal/study/decode"
+	"lindley/pkg/internal/study/document"
+	"lindley/pkg/internal/study/grid"
 )
 
 // reader builds a grid, and goes on past a fault for as long as it safely can.

@@ -12,8 +12,8 @@ import (
 	"path/filepath"
 	"strings"
 
-	"lindley/pkg/internal/document"
-	"lindley/pkg/internal/grid"
+	"lindley/pkg/internal/study/document"
+	"lindley/pkg/internal/study/grid"
 )
 
 // maxFile is the longest scenario, in bytes.

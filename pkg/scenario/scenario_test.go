@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"lindley/pkg/internal/result"
+	"lindley/pkg/internal/study/result"
 	"lindley/pkg/table"
 )
 

@@ -1,7 +1,7 @@
 package scenario
 
 import (
-	"lindley/pkg/internal/document"
+	"lindley/pkg/internal/study/document"
 	"lindley/pkg/trace"
 )
 

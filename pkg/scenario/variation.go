@@ -8,9 +8,9 @@ import (
 	"slices"
 	"strings"
 
-	"lindley/pkg/internal/decode"
-	"lindley/pkg/internal/grid"
-	"lindley/pkg/internal/result"
+	"lindley/pkg/internal/study/decode"
+	"lindley/pkg/internal/study/grid"
+	"lindley/pkg/internal/study/result"
 	"lindley/pkg/table"
 )
 

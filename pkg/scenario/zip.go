@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"lindley/pkg/internal/document"
-	"lindley/pkg/internal/grid"
+	"lindley/pkg/internal/study/document"
+	"lindley/pkg/internal/study/grid"
 )
 
 // zip is a group of axes that move together.

@@ -39,10 +39,7 @@ func (m Departures) Build() (*Source, error) {
 	if err != nil {
 		return nil, err
 	}
-	port := queue.Port{Speed: speed, Classes: m.Of.Classes}
-	if len(port.Classes) == 0 {
-		port.Classes = []string{m.Of.Name}
-	}
+	port := m.Of.Port(speed)
 	if _, err := m.Queue.Start(port); err != nil {
 		return nil, param.Under("queue", err)
 	}

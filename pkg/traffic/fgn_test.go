@@ -5,8 +5,8 @@ import (
 	"slices"
 	"testing"
 
-	"lindley/pkg/internal/fgn"
 	"lindley/pkg/packet"
+	"lindley/pkg/traffic/internal/fgn"
 )
 
 func TestFGNFollowsItsRule(t *testing.T) {

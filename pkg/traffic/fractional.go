@@ -5,7 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"lindley/pkg/internal/fgn"
+	"lindley/pkg/traffic/internal/fgn"
 )
 
 // fractional is the work, in packets, that [FGN] and [FBM] offer in each step:

@@ -5,8 +5,8 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"lindley/pkg/internal/intermittency"
 	"lindley/pkg/internal/param"
+	"lindley/pkg/traffic/internal/intermittency"
 )
 
 // MannevillePomeau is slotted traffic from a chaotic map, iterated once a slot:

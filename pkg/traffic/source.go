@@ -14,6 +14,7 @@ import (
 	"sync"
 
 	"lindley/pkg/packet"
+	"lindley/pkg/queue"
 )
 
 // Model is a description of traffic.
@@ -111,6 +112,15 @@ type Draw struct {
 func (d Draw) Rand() *rand.PCG {
 	key := sha256.Sum256(fmt.Appendf(nil, "%d %d %d %s", d.seed, d.Replication, d.Copy, d.name))
 	return rand.NewPCG(binary.LittleEndian.Uint64(key[:]), binary.LittleEndian.Uint64(key[8:]))
+}
+
+// Port returns where a queue that the source feeds runs. A source without classes
+// is one class, of its own name.
+func (s *Source) Port(speed float64) queue.Port {
+	if len(s.Classes) == 0 {
+		return queue.Port{Speed: speed, Classes: []string{s.Name}}
+	}
+	return queue.Port{Speed: speed, Classes: s.Classes}
 }
 
 // Open returns the packets of one run. The same run always gives the same packets.

@@ -75,7 +75,7 @@ def simulators(folder: Path) -> None:
 def kernel(_: Path) -> None:
     """The FIFO kernel alone."""
     heading("The FIFO kernel with histograms, one core (a packet through one queue counts as one)")
-    rates = go_benchmarks("./pkg/internal/kernel", "Kernel", "Mcells/s")
+    rates = go_benchmarks("./pkg/queue/internal/kernel", "Kernel", "Mcells/s")
     for name, rate in rates.items():
         show(name.removeprefix("Kernel/"), rate, "M packets/s")
     infinite = rates["Kernel/infinite/vector"]
@@ -109,7 +109,7 @@ def sources(_: Path) -> None:
         "first": fgn_numpy.best_time(lambda: fgn_numpy.sample(fgn_numpy.amplitudes(points, 0.8), random)),
         "replication": fgn_numpy.best_time(lambda: fgn_numpy.sample(spectrum, random)),
     }
-    for name, nanoseconds in go_benchmarks("./pkg/internal/fgn", "Sample", "ns/op", "3x").items():
+    for name, nanoseconds in go_benchmarks("./pkg/traffic/internal/fgn", "Sample", "ns/op", "3x").items():
         show(name.split("/", 1)[1], nanoseconds / 1e9, "s")
         for path, seconds in peers.items():
             if path in name and str(points) in name:

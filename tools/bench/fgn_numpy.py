@@ -1,4 +1,4 @@
-"""Time Davies and Harte's method in numpy, as a peer of pkg/internal/fgn.
+"""Time Davies and Harte's method in numpy, as a peer of pkg/traffic/internal/fgn.
 
 It prints the CPU seconds of a first path, which includes the eigenvalues, and
 of a replication, which reuses them. Each is the best of five.

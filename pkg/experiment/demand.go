@@ -1,0 +1,63 @@
+package experiment
+
+import (
+	"reflect"
+
+	"lindley/pkg/internal/param"
+	"lindley/pkg/internal/study/grid"
+	"lindley/pkg/internal/study/kind"
+	"lindley/pkg/traffic"
+)
+
+// demand is what a grid wants of the source of a name.
+type demand struct {
+	// packets is set if they are simulated or analysed, or lead to some that are.
+	packets bool
+	// profile is set if a solver or another source may measure it, and destinations
+	// if a model is fitted to it, or to what is made from it.
+	profile, destinations bool
+}
+
+func demands(g *grid.Grid) map[string]*demand {
+	all := map[string]*demand{}
+	for path := range g.Keys {
+		all[path.Name] = new(demand)
+	}
+	for _, cells := range [][]grid.Cell{g.Cells, g.Searches} {
+		for i := range cells {
+			u, simulated := all[cells[i].Source.Name], cells[i].Engine == kind.Lindley
+			u.packets, u.profile = u.packets || simulated, u.profile || !simulated
+		}
+	}
+	for _, root := range g.Sources {
+		packets := all[root.Name].packets || g.Analysis != nil
+		for _, s := range root.Family() {
+			all[s.Name].packets = all[s.Name].packets || packets
+			for _, need := range s.Needs {
+				all[need.Name].profile = true
+				if s.Value("fit").String() != need.Name {
+					continue
+				}
+				for _, member := range need.Family() {
+					all[member.Name].destinations = true
+				}
+			}
+		}
+	}
+	return all
+}
+
+// solvedPackets is the length of a model that is only solved, and declares none.
+// It matters only to an engine that has to measure the model.
+const solvedPackets = 1_000_000
+
+// withLength returns a model with a length, if it has none and is not fitted.
+func withLength(m traffic.Model) traffic.Model {
+	copied := param.Editable(m)
+	length, fit := copied.FieldByName("Length"), copied.FieldByName("Fit")
+	if !length.IsValid() || !length.IsZero() || fit.IsValid() && !fit.IsZero() {
+		return m
+	}
+	length.Set(reflect.ValueOf(traffic.Length{Packets: solvedPackets}))
+	return copied.Interface().(traffic.Model)
+}
