@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"lindley/pkg/internal/param"
+	"lindley/pkg/internal/study/figure"
 	"lindley/pkg/internal/study/result"
 	"lindley/pkg/report/internal/graph"
 	"lindley/pkg/table"
@@ -19,11 +20,11 @@ func (s *study) measures(name string) (measures []string) {
 		usual = []string{"wait_mean_s", "wait_p99_s", "loss_packets"}
 	}
 	compared := s.load(result.Ranking.Name, nil, "column").column("column").words
-	tables := oneOf(table.Text(name))
+	tables := figure.OneOf(table.Text(name))
 	if name != result.Classes.Name {
-		tables = oneOf(table.Text(result.Cells.Name), table.Text(result.Summary.Name))
+		tables = figure.OneOf(table.Text(result.Cells.Name), table.Text(result.Summary.Name))
 	}
-	checked := s.load(result.Checks.Name, map[string]condition{"table": tables}, "column").column("column").words
+	checked := s.load(result.Checks.Name, map[string]figure.Condition{"table": tables}, "column").column("column").words
 	for _, measure := range slices.Concat(compared, checked, usual, []string{"loss_bytes", "blocking"}) {
 		measure = strings.TrimPrefix(measure, "median_")
 		if table.Index(result.MeasureColumns[result.LossPackets:], measure) >= 0 && !slices.Contains(measures, measure) {
@@ -37,7 +38,7 @@ func (s *study) measures(name string) (measures []string) {
 // against the first, and fewer against the others.
 func (s *study) gridFigures(name string) (designs []*design) {
 	measures := s.measures(name)
-	f := s.loadLines(name, nil, append(withBands(name, measures...), bufferPackets, bufferBytes)...)
+	f := s.loadLines(name, nil, append(withBands(name, measures...), figure.BufferPackets, figure.BufferBytes)...)
 	room := 4
 	for _, w := range sweeps(f, numericAxes(f)) {
 		drawn := 0
@@ -71,12 +72,12 @@ func (s *study) rankingFigures() []*design {
 }
 
 func (s *study) capacityFigures() (designs []*design) {
-	all := s.loadLines(result.Capacity.Name, nil, "value", "unit", "vary", "target", bufferPackets, bufferBytes)
+	all := s.loadLines(result.Capacity.Name, nil, "value", "unit", "vary", "target", figure.BufferPackets, figure.BufferBytes)
 	for _, unit := range all.column("unit").words {
 		f := all.having("unit", unit)
 		needed, answers := "link speed", []string{"load", "link_bps"}
 		if unit != string(param.BitRate) {
-			needed, answers = "buffer", []string{bufferColumn}
+			needed, answers = "buffer", []string{figure.BufferColumn}
 		}
 		f.identity = slices.DeleteFunc(slices.Clone(f.identity), func(name string) bool { return slices.Contains(answers, name) })
 		for _, w := range sweeps(f, numericAxes(f)) {

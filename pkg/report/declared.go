@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"lindley/pkg/internal/param"
+	"lindley/pkg/internal/study/figure"
 	"lindley/pkg/internal/study/result"
 	"lindley/pkg/report/internal/graph"
 	"lindley/pkg/table"
@@ -35,13 +36,13 @@ func (s *study) declaredFigure(f Figure) *design {
 	// Replications of these tables do not share their values of x, and cannot be averaged.
 	first := (f.Table == result.Distributions.Name || f.Table == result.HurstPoints.Name) && f.Where["replication"] == nil &&
 		!slices.Contains(slices.Concat(f.By, f.Panels), "replication")
-	where, columns := map[string]condition{}, s.columns(f.Table)
+	where, columns := map[string]figure.Condition{}, s.columns(f.Table)
 	if first {
 		where = s.firstReplication(f.Table)
 	}
 	for name, given := range f.Where {
 		var err error
-		if where[name], err = parseCondition(columns[table.Index(columns, name)], given); err != nil {
+		if where[name], err = figure.ParseCondition(columns[table.Index(columns, name)], given); err != nil {
 			return &design{err: err}
 		}
 	}

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"lindley/pkg/internal/readable"
+	"lindley/pkg/internal/study/figure"
 	"lindley/pkg/report/internal/graph"
 )
 
@@ -52,7 +54,7 @@ func (d *design) chart() (*graph.Chart, []string, error) {
 	c := &graph.Chart{Title: d.title, Y: d.measureAxis(), Warning: standInWarning(f)}
 	x := f.column(d.x)
 	var along *column
-	if x == nil || !isNumber(x.Column) {
+	if x == nil || !figure.IsNumber(x.Column) {
 		f, c.Categories = d.categorise(f)
 		x, along = f.column(categoryColumn), f.column(categoryColumn)
 	} else {
@@ -97,7 +99,7 @@ func (d *design) measureAxis() graph.Axis {
 // along returns the column that a line runs along. It is x, unless x was measured
 // rather than swept: then it is the longest sweep, if there is any.
 func (d *design) along(f *frame, x *column) *column {
-	if slices.Contains(f.identity, x.Name) || slices.Contains([]string{bufferPackets, bufferBytes, "replication"}, x.Name) {
+	if slices.Contains(f.identity, x.Name) || slices.Contains([]string{figure.BufferPackets, figure.BufferBytes, "replication"}, x.Name) {
 		return x
 	}
 	var best *column
@@ -150,7 +152,7 @@ func (d *design) thin(items []int, n int, things string) []int {
 	if len(items) <= n {
 		return items
 	}
-	d.note("It shows %d of the %s %s.", n, graph.Quantity(float64(len(items)), "", 1), things)
+	d.note("It shows %d of the %s %s.", n, readable.Quantity(float64(len(items)), "", 1), things)
 	if n == 1 {
 		return items[len(items)/2:][:1]
 	}
@@ -240,7 +242,7 @@ func constants(f *frame, along *column) []string {
 	var parts []string
 	for _, name := range f.identity {
 		c := f.column(name)
-		obvious := name == "quantity" || isName(c) && len(c.words) < 2 || name == bufferColumn && c.word(0) == unlimited
+		obvious := name == "quantity" || isName(c) && len(c.words) < 2 || name == figure.BufferColumn && c.word(0) == figure.Unlimited
 		if c == along || obvious || c.null(0) || f.partition(c).len() > 1 {
 			continue
 		}

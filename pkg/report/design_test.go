@@ -12,6 +12,7 @@ import (
 	"pgregory.net/rapid"
 
 	"lindley/pkg/internal/param"
+	"lindley/pkg/internal/study/figure"
 	"lindley/pkg/internal/study/result"
 	"lindley/pkg/report/internal/graph"
 	"lindley/pkg/table"
@@ -67,11 +68,11 @@ func TestFiguresFollowFromTheGrid(t *testing.T) {
 			"wait_mean_s_vs_load: real | model | lindley | kingman / [4]",
 		},
 		"buffers of three kinds are one dimension": {
-			[]grid{{"load": loads}, {"load": loads, bufferPackets: {20}}, {"load": loads, bufferBytes: {16000}}},
+			[]grid{{"load": loads}, {"load": loads, figure.BufferPackets: {20}}, {"load": loads, figure.BufferBytes: {16000}}},
 			"wait_mean_s_vs_load: infinite buffer | buffer 20 packets | buffer 16 kB / [3]",
 		},
 		"the longest sweep is the axis": {
-			[]grid{{"load": loads, bufferPackets: upTo(9)}},
+			[]grid{{"load": loads, figure.BufferPackets: upTo(9)}},
 			"wait_mean_s_vs_queue_buffer_packets: load 0.2 | load 0.4 | load 0.6 / [3]",
 		},
 		"a key stays with its source": {
@@ -87,7 +88,7 @@ func TestFiguresFollowFromTheGrid(t *testing.T) {
 			"wait_mean_s_vs_source_hurst: real | model / [2]",
 		},
 		"each block gets its axis": {
-			[]grid{{"load": {0.1, 0.2, 0.3, 0.4}}, {"load": {0.9}, bufferBytes: {10, 20, 30}}},
+			[]grid{{"load": {0.1, 0.2, 0.3, 0.4}}, {"load": {0.9}, figure.BufferBytes: {10, 20, 30}}},
 			"wait_mean_s_vs_load:  / [1]; wait_mean_s_vs_queue_buffer_bytes:  / [1]",
 		},
 		"no axis makes a dot plot": {
@@ -112,7 +113,7 @@ func TestFiguresFollowFromTheGrid(t *testing.T) {
 
 func TestLargeGridIsThinnedAndSaysSo(t *testing.T) {
 	f := newFixture("load")
-	f.cross(map[string][]any{"load": upTo(15), bufferPackets: upTo(14), "source_hurst": upTo(13)})
+	f.cross(map[string][]any{"load": upTo(15), figure.BufferPackets: upTo(14), "source_hurst": upTo(13)})
 	c, notes, err := newStudy(f.store(t, table.Arrow)).gridFigures("cells")[0].chart()
 	must(t, err)
 	if len(c.Panels) != maxPanels || len(c.Panels[0].Lines) != maxRamp || c.Panels[maxPanels-1].Title != "buffer 14 packets" {
@@ -125,7 +126,7 @@ func TestLargeGridIsThinnedAndSaysSo(t *testing.T) {
 func TestAnyGridIsDrawnWithItsCellsApart(t *testing.T) {
 	keys := map[string][]any{
 		"source": {"real", "a", "b", "c", "d", "e", "f", "g", "h", "i"}, "queue": {"fifo", "drr"}, "engine": {"lindley", "kingman"},
-		"load": {0.1, 0.2, 0.3, 0.4}, "source_hurst": {nil, 0.6, 0.7, 0.8}, bufferPackets: {nil, 1, 2, 3},
+		"load": {0.1, 0.2, 0.3, 0.4}, "source_hurst": {nil, 0.6, 0.7, 0.8}, figure.BufferPackets: {nil, 1, 2, 3},
 	}
 	names := slices.Sorted(maps.Keys(keys))
 	rapid.Check(t, func(r *rapid.T) {
@@ -158,7 +159,7 @@ func TestPointsAreMeansInABand(t *testing.T) {
 	f := newFixture("load")
 	f.addCurves(3, "model", "real")
 	d := newStudy(f.store(t, table.Parquet)).declaredFigure(Figure{
-		X: "link_bps", Y: []string{"wait_mean_s"}, Where: map[string]any{"link_bps": map[string]any{"to": "4 Mbit/s"}, "load": []any{0.3, "50%"}, bufferColumn: "inf"},
+		X: "link_bps", Y: []string{"wait_mean_s"}, Where: map[string]any{"link_bps": map[string]any{"to": "4 Mbit/s"}, "load": []any{0.3, "50%"}, figure.BufferColumn: "inf"},
 	})
 	c, _, err := d.chart()
 	must(t, err)
@@ -187,14 +188,14 @@ func TestDeclaredRoles(t *testing.T) {
 	f.cross(map[string][]any{"load": {0.2, 0.4}, "source": {"real", "model"}, "queue": {"a", "b"}, "wait_p99_s": {3.0}})
 	s := newStudy(f.store(t, table.Arrow))
 	wait := []string{"wait_mean_s"}
-	for want, figure := range map[string]Figure{
+	for want, declared := range map[string]Figure{
 		"a | b / real[2] model[2]":                                       {X: "load", Y: wait, By: []string{"queue"}},
 		"real | model | a | b / [4]":                                     {X: "load", Y: wait, By: []string{"source", "queue"}},
 		"real | model / a[2] b[2]":                                       {X: "load", Y: wait, Panels: []string{"queue"}},
 		"a | b | real | model / load 0.2[2] load 0.4[2]":                 {X: "queue", Y: wait},
 		"a | b | mean wait | 99th percentile of wait / real[4] model[4]": {X: "load", Y: []string{"wait_mean_s", "wait_p99_s"}, By: []string{"queue"}},
 	} {
-		if got := outline(t, s.declaredFigure(figure)); !strings.HasSuffix(got, ": "+want) {
+		if got := outline(t, s.declaredFigure(declared)); !strings.HasSuffix(got, ": "+want) {
 			t.Errorf("got %q, want %q", got, want)
 		}
 	}
@@ -207,10 +208,10 @@ func TestCheckFindsEveryFault(t *testing.T) {
 		}
 		return nil
 	}
-	must(t, Figure{X: "load", Y: []string{"wait_mean_s"}, Where: map[string]any{bufferColumn: []any{"20 packets", "1 kB"}, "stand_in": false}}.Check(columns))
+	must(t, Figure{X: "load", Y: []string{"wait_mean_s"}, Where: map[string]any{figure.BufferColumn: []any{"20 packets", "1 kB"}, "stand_in": false}}.Check(columns))
 	err := Figure{
 		X: "lod", Y: []string{"wait_mean_s", "bytes", "note"}, By: []string{"bytes"}, YScale: "ln",
-		Where: map[string]any{"link_bps": "3 ms", "load": true, "queue": []any{}, bufferColumn: 20.0, "source": map[string]any{"to": "z"}},
+		Where: map[string]any{"link_bps": "3 ms", "load": true, "queue": []any{}, figure.BufferColumn: 20.0, "source": map[string]any{"to": "z"}},
 	}.Check(columns)
 	var keys []string
 	for _, fault := range param.Split(err) {

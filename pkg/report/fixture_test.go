@@ -8,6 +8,7 @@ import (
 	"slices"
 	"testing"
 
+	"lindley/pkg/internal/study/figure"
 	"lindley/pkg/internal/study/result"
 	"lindley/pkg/table"
 )
@@ -51,7 +52,7 @@ func columnsOf(t *result.Table) []table.Column {
 	}
 	if t.Scope == result.PerCell {
 		lead = append(lead, result.Word("queue", ""), result.Word("engine", ""), result.Number("link_bps", "bit/s", ""),
-			result.Number("load", "", ""), result.Count(bufferPackets, "packets", ""), result.Count(bufferBytes, "B", ""))
+			result.Number("load", "", ""), result.Count(figure.BufferPackets, "packets", ""), result.Count(figure.BufferBytes, "B", ""))
 	}
 	return slices.Concat(lead, t.Columns)
 }

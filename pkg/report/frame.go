@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"lindley/pkg/internal/study/figure"
 	"lindley/pkg/table"
 )
 
@@ -30,7 +31,7 @@ type column struct {
 }
 
 // load reads the named columns of the rows that meet the conditions.
-func (s *study) load(name string, where map[string]condition, names ...string) *frame {
+func (s *study) load(name string, where map[string]figure.Condition, names ...string) *frame {
 	f, described := &frame{table: name, columns: map[string]*column{}}, s.columns(name)
 	names = slices.Compact(slices.Sorted(slices.Values(names)))
 	adders := make([]func(table.Value), len(names))
@@ -57,7 +58,7 @@ func (s *study) load(name string, where map[string]condition, names ...string) *
 }
 
 // loadLines is load, with the columns that any figure needs.
-func (s *study) loadLines(name string, where map[string]condition, names ...string) *frame {
+func (s *study) loadLines(name string, where map[string]figure.Condition, names ...string) *frame {
 	identity := s.identity(name)
 	f := s.load(name, where, slices.Concat(names, identity, []string{"source", "stand_in"})...)
 	f.identity = identity
@@ -71,7 +72,7 @@ func (c *column) adder() func(table.Value) {
 	}
 	return func(v table.Value) {
 		x := v.Float()
-		if !v.IsNull() && !isNumber(c.Column) {
+		if !v.IsNull() && !figure.IsNumber(c.Column) {
 			code, ok := codes[v.String()]
 			if !ok {
 				code, codes[v.String()], c.words = len(c.words), len(c.words), append(c.words, v.String())
@@ -88,7 +89,7 @@ func (c *column) null(row int) bool { return math.IsNaN(c.values[row]) }
 
 // word returns the text in a row, which is empty for null or a number.
 func (c *column) word(row int) string {
-	if c.null(row) || isNumber(c.Column) {
+	if c.null(row) || figure.IsNumber(c.Column) {
 		return ""
 	}
 	return c.words[int(c.values[row])]

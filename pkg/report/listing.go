@@ -5,8 +5,9 @@ import (
 	"slices"
 	"strings"
 
+	"lindley/pkg/internal/readable"
+	"lindley/pkg/internal/study/figure"
 	"lindley/pkg/internal/study/result"
-	"lindley/pkg/report/internal/graph"
 	"lindley/pkg/table"
 )
 
@@ -40,9 +41,9 @@ func (s *study) listed(name string) []table.Column {
 	var columns []table.Column
 	for _, c := range s.columns(name) {
 		switch {
-		case c.Name == bufferPackets:
-			columns = append(columns, result.Word(bufferColumn, "The limit of the buffer."))
-		case slices.Contains([]string{"scenario", "cell_id", "seed", "replication", bufferBytes, bufferColumn}, c.Name):
+		case c.Name == figure.BufferPackets:
+			columns = append(columns, result.Word(figure.BufferColumn, "The limit of the buffer."))
+		case slices.Contains([]string{"scenario", "cell_id", "seed", "replication", figure.BufferBytes, figure.BufferColumn}, c.Name):
 		case name != result.Summary.Name || !strings.HasPrefix(c.Name, "median_") && !strings.HasPrefix(c.Name, "ci_"):
 			columns = append(columns, c)
 		}
@@ -99,13 +100,13 @@ func (l *listing) fill(columns []table.Column, rows []table.Row) {
 			l.Shared = append(l.Shared, c.Name+": "+rows[0][i].String())
 			continue
 		}
-		l.Columns = append(l.Columns, heading{c.Name, c.Help, isNumber(c)})
+		l.Columns = append(l.Columns, heading{c.Name, c.Help, figure.IsNumber(c)})
 		for r, row := range rows {
 			unit := c.Unit
 			if unitAt >= 0 && strings.HasSuffix(c.Name, "value") {
 				unit = row[unitAt].String()
 			}
-			l.Rows[r] = append(l.Rows[r], field{show(row[i], unit, 4), isNumber(c)})
+			l.Rows[r] = append(l.Rows[r], field{show(row[i], unit, 4), figure.IsNumber(c)})
 		}
 	}
 }
@@ -121,7 +122,7 @@ func show(v table.Value, unit string, digits int) string {
 		return "no"
 	}
 	if v.Type() == table.Float64 || v.Type() == table.Int64 {
-		return graph.Quantity(v.Float(), unit, digits)
+		return readable.Quantity(v.Float(), unit, digits)
 	}
 	return v.String()
 }

@@ -9,9 +9,13 @@ import (
 	"strings"
 
 	"lindley/pkg/internal/param"
+	"lindley/pkg/internal/study/figure"
 	"lindley/pkg/report/internal/graph"
 	"lindley/pkg/table"
 )
+
+// Figure declares a figure, with the keys of [[figure]]. Its Check method returns every fault in it.
+type Figure = figure.Figure
 
 // Options says what to render besides the page and its SVG figures.
 type Options struct {

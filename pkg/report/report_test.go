@@ -12,6 +12,7 @@ import (
 	"strings"
 	"testing"
 
+	"lindley/pkg/internal/study/figure"
 	"lindley/pkg/internal/study/result"
 	"lindley/pkg/table"
 )
@@ -152,11 +153,11 @@ func TestUndrawableFigureSaysWhy(t *testing.T) {
 
 // BenchmarkRender draws 100,000 cells: 10 sources, 100 loads and 100 buffers.
 func BenchmarkRender(b *testing.B) {
-	f := newFixture("load", bufferPackets)
+	f := newFixture("load", figure.BufferPackets)
 	for i := range 100_000 {
 		load, wait := float64(i/100%100+1)/101, float64(i+1)
 		f.add(result.Cells, record{
-			"source": fmt.Sprint("model", i/10_000), "queue": "fifo", "engine": "lindley", "load": load, bufferPackets: i%100 + 1, "status": "ok",
+			"source": fmt.Sprint("model", i/10_000), "queue": "fifo", "engine": "lindley", "load": load, figure.BufferPackets: i%100 + 1, "status": "ok",
 			"wait_mean_s": wait, "wait_p99_s": wait, "queue_mean_bytes": wait, "loss_packets": load, "loss_bytes": load / 2,
 		})
 	}

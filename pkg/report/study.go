@@ -3,12 +3,11 @@ package report
 import (
 	"iter"
 	"maps"
-	"math"
 	"slices"
 	"strings"
 
+	"lindley/pkg/internal/study/figure"
 	"lindley/pkg/internal/study/result"
-	"lindley/pkg/report/internal/graph"
 	"lindley/pkg/table"
 )
 
@@ -60,35 +59,7 @@ func (s *study) columns(name string) []table.Column {
 			}
 		}
 	}
-	return withBuffer(columns)
-}
-
-// bufferColumn is not stored. It joins the two buffer columns, so that a sweep
-// over packets, bytes and no limit at all is one dimension.
-const (
-	bufferColumn  = "queue_buffer"
-	bufferPackets = "queue_buffer_packets"
-	bufferBytes   = "queue_buffer_bytes"
-	unlimited     = "infinite"
-)
-
-func withBuffer(columns []table.Column) []table.Column {
-	if table.Index(columns, bufferPackets) < 0 || table.Index(columns, bufferBytes) < 0 || table.Index(columns, bufferColumn) >= 0 {
-		return columns
-	}
-	return append(slices.Clip(columns), result.Word(bufferColumn, "The limit of the buffer."))
-}
-
-func buffer(packets, bytes table.Value) table.Value {
-	switch {
-	case !packets.IsNull():
-		return table.Text(graph.Quantity(packets.Float(), "packets", 15))
-	case math.Mod(bytes.Float(), 1024) == 0 && math.Mod(bytes.Float(), 1000) != 0:
-		return table.Text(graph.Quantity(bytes.Float()/1024, "KiB", 15))
-	case !bytes.IsNull():
-		return table.Text(graph.Quantity(bytes.Float(), "B", 15))
-	}
-	return table.Text(unlimited)
+	return figure.WithBuffer(columns)
 }
 
 // identity names the columns that can tell one line of a table from another, in
@@ -99,7 +70,7 @@ func (s *study) identity(name string) []string {
 	for _, c := range s.columns(name) {
 		at := table.Index(own, c.Name)
 		switch c.Name {
-		case "scenario", "cell_id", "replication", "seed", "stand_in", bufferPackets, bufferBytes:
+		case "scenario", "cell_id", "replication", "seed", "stand_in", figure.BufferPackets, figure.BufferBytes:
 		case "load", "link_bps": // one follows from the other
 			if len(s.Axes) == 0 || slices.Contains(s.Axes, c.Name) {
 				names = append(names, c.Name)
@@ -129,7 +100,7 @@ func section(name string) string {
 
 // rows streams some columns of the rows that meet the conditions. A column that
 // the table lacks is null.
-func (s *study) rows(name string, where map[string]condition, wanted []string) iter.Seq[table.Row] {
+func (s *study) rows(name string, where map[string]figure.Condition, wanted []string) iter.Seq[table.Row] {
 	wanted = slices.Concat(wanted, slices.Sorted(maps.Keys(where)))
 	stored := s.Columns(name)
 	var read []string
@@ -139,7 +110,7 @@ func (s *study) rows(name string, where map[string]condition, wanted []string) i
 		}
 		return slices.Index(read, column)
 	}
-	getters, conditions := make([]func(table.Row) table.Value, len(wanted)), make([]condition, len(wanted))
+	getters, conditions := make([]func(table.Row) table.Value, len(wanted)), make([]figure.Condition, len(wanted))
 	for i, column := range wanted {
 		getters[i], conditions[i] = getter(column, position), where[column]
 	}
@@ -168,24 +139,24 @@ func getter(column string, position func(string) int) func(table.Row) table.Valu
 	if at := position(column); at >= 0 {
 		return func(row table.Row) table.Value { return row[at] }
 	}
-	if column != bufferColumn {
+	if column != figure.BufferColumn {
 		return func(table.Row) table.Value { return table.Value{} }
 	}
-	packets, bytes := getter(bufferPackets, position), getter(bufferBytes, position)
+	packets, bytes := getter(figure.BufferPackets, position), getter(figure.BufferBytes, position)
 	known := map[[2]table.Value]table.Value{}
 	return func(row table.Row) table.Value {
 		limit := [2]table.Value{packets(row), bytes(row)}
 		if known[limit].IsNull() {
-			known[limit] = buffer(limit[0], limit[1])
+			known[limit] = figure.Buffer(limit[0], limit[1])
 		}
 		return known[limit]
 	}
 }
 
 // firstReplication returns the condition that keeps only that one.
-func (s *study) firstReplication(name string) map[string]condition {
+func (s *study) firstReplication(name string) map[string]figure.Condition {
 	for row := range s.rows(name, nil, []string{"replication"}) {
-		return map[string]condition{"replication": oneOf(row[0], table.Value{})}
+		return map[string]figure.Condition{"replication": figure.OneOf(row[0], table.Value{})}
 	}
-	return map[string]condition{}
+	return map[string]figure.Condition{}
 }

@@ -3,6 +3,8 @@ package report
 import (
 	"slices"
 	"strings"
+
+	"lindley/pkg/internal/study/figure"
 )
 
 // The most axes that a table is drawn against, and the most lines that are drawn
@@ -101,9 +103,9 @@ func (r reach) gain(covered []bool) float64 {
 
 // numericAxes names the columns of a frame that a measure can be drawn against.
 func numericAxes(f *frame) []string {
-	axes := slices.DeleteFunc(slices.Clone(f.identity), func(name string) bool { return !isNumber(f.column(name).Column) })
-	if slices.Contains(f.identity, bufferColumn) {
-		axes = append(axes, bufferPackets, bufferBytes)
+	axes := slices.DeleteFunc(slices.Clone(f.identity), func(name string) bool { return !figure.IsNumber(f.column(name).Column) })
+	if slices.Contains(f.identity, figure.BufferColumn) {
+		axes = append(axes, figure.BufferPackets, figure.BufferBytes)
 	}
 	return axes
 }

@@ -8,7 +8,8 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"lindley/pkg/report/internal/graph"
+	"lindley/pkg/internal/readable"
+	"lindley/pkg/internal/study/figure"
 	"lindley/pkg/table"
 )
 
@@ -60,13 +61,13 @@ func isName(c *column) bool {
 	return slices.Contains([]string{"source", "queue", "engine", "class", "estimator", "quantity"}, c.Name)
 }
 
-func isOrdered(c *column) bool { return isNumber(c.Column) || c.Name == bufferColumn }
+func isOrdered(c *column) bool { return figure.IsNumber(c.Column) || c.Name == figure.BufferColumn }
 
 // describe says what a column holds in a row, such as "load 0.5". Null says nothing.
 func (c *column) describe(row, digits int) string {
 	text := c.word(row)
-	if isNumber(c.Column) {
-		text = graph.Quantity(c.values[row], c.Unit, digits)
+	if figure.IsNumber(c.Column) {
+		text = readable.Quantity(c.values[row], c.Unit, digits)
 	}
 	switch name := c.says(); {
 	case c.null(row) && c.Name == "class":
@@ -77,7 +78,7 @@ func (c *column) describe(row, digits int) string {
 		return text
 	case c.Name == "bin_s":
 		return text + " bins"
-	case c.Name == bufferColumn && text == unlimited:
+	case c.Name == figure.BufferColumn && text == figure.Unlimited:
 		return "infinite buffer"
 	default:
 		return name + " " + text
@@ -111,5 +112,5 @@ func count(n int, thing string) string {
 	if n != 1 {
 		thing += "s"
 	}
-	return fmt.Sprintf("%s %s", graph.Quantity(float64(n), "", 1), thing)
+	return fmt.Sprintf("%s %s", readable.Quantity(float64(n), "", 1), thing)
 }

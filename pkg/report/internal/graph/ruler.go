@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 	"strconv"
+
+	"lindley/pkg/internal/readable"
 )
 
 // ruler is an axis that has been fitted to its data.
@@ -85,9 +87,9 @@ func newRuler(least, most float64, log bool, unit string, labels int) *ruler {
 
 // markEvenly puts ticks at multiples of 1, 2 or 5 times a power of ten.
 func (r *ruler) markEvenly(least, most float64, labels int) {
-	m := readable(max(-least, most)/2, r.unit)
-	r.unit = m.name
-	rough := (most/m.size - least/m.size) / float64(labels)
+	m := readable.Unit(max(-least, most)/2, r.unit)
+	r.unit = m.Name
+	rough := (most/m.Size - least/m.Size) / float64(labels)
 	step := math.Pow(10, math.Floor(math.Log10(rough)))
 	for _, factor := range []float64{1, 2, 5, 10} {
 		if step*factor >= rough*0.72 {
@@ -95,10 +97,10 @@ func (r *ruler) markEvenly(least, most float64, labels int) {
 			break
 		}
 	}
-	first := math.Ceil(least / m.size / step)
+	first := math.Ceil(least / m.Size / step)
 	for i := range 2 * labels {
-		if x := (first + float64(i)) * step; x*m.size <= most {
-			r.ticks = append(r.ticks, tick{value: x * m.size, text: number(x, 12)})
+		if x := (first + float64(i)) * step; x*m.Size <= most {
+			r.ticks = append(r.ticks, tick{value: x * m.Size, text: readable.Number(x, 12)})
 		}
 	}
 }
@@ -114,8 +116,7 @@ func (r *ruler) markDecades(labels int) {
 			break
 		}
 	}
-	_, prefixed := multiples[r.unit]
-	prefixed = prefixed && r.min > -13 && r.max < 15
+	prefixed := readable.Unit(1e15, r.unit) != readable.Unit(1e-15, r.unit) && r.min > -13 && r.max < 15
 	powers := !prefixed && (r.min < -4 || r.max > 6.3)
 	for power := int(math.Floor(r.min)); power <= int(r.max); power++ {
 		for digit := 1; digit <= 9 && (digit == 1 || decades <= 6); digit++ {
@@ -125,13 +126,13 @@ func (r *ruler) markDecades(labels int) {
 				continue
 			case !labelled:
 			case prefixed:
-				t.text = Quantity(t.value, r.unit, 3)
+				t.text = readable.Quantity(t.value, r.unit, 3)
 			case powers && digit == 1:
-				t.text, t.exponent = "10", minus(strconv.Itoa(power))
+				t.text, t.exponent = "10", readable.Number(float64(power), 3)
 			case powers:
-				t.text, t.exponent = strconv.Itoa(digit)+"×10", minus(strconv.Itoa(power))
+				t.text, t.exponent = strconv.Itoa(digit)+"×10", readable.Number(float64(power), 3)
 			default:
-				t.text = number(t.value, 3)
+				t.text = readable.Number(t.value, 3)
 			}
 			r.ticks = append(r.ticks, t)
 		}

@@ -1,4 +1,4 @@
-package report
+package figure
 
 import (
 	"errors"
@@ -22,13 +22,14 @@ func findColumn(columns []table.Column, tableName, name string) (table.Column, e
 	return table.Column{}, fmt.Errorf("%s has no column %q; %s", tableName, name, param.Suggest(name, names))
 }
 
-// condition reports whether a column may have a value.
-type condition func(table.Value) bool
+// Condition reports whether a column may have a value.
+type Condition func(table.Value) bool
 
 // slack allows for the rounding in the points of a range.
 const slack = 1e-9
 
-func oneOf(values ...table.Value) condition {
+// OneOf returns the condition of being among the values.
+func OneOf(values ...table.Value) Condition {
 	return func(v table.Value) bool {
 		return slices.ContainsFunc(values, func(want table.Value) bool {
 			return v == want || math.Abs(v.Float()-want.Float()) <= slack*math.Abs(want.Float())
@@ -36,8 +37,8 @@ func oneOf(values ...table.Value) condition {
 	}
 }
 
-// parseCondition reads an entry of Figure.Where: a value, a list, or bounds.
-func parseCondition(c table.Column, given any) (condition, error) {
+// ParseCondition reads an entry of Figure.Where: a value, a list, or bounds.
+func ParseCondition(c table.Column, given any) (Condition, error) {
 	list := []any{given}
 	switch given := given.(type) {
 	case map[string]any:
@@ -55,11 +56,11 @@ func parseCondition(c table.Column, given any) (condition, error) {
 			return nil, err
 		}
 	}
-	return oneOf(values...), nil
+	return OneOf(values...), nil
 }
 
-func parseBounds(c table.Column, given map[string]any) (condition, error) {
-	if !isNumber(c) {
+func parseBounds(c table.Column, given map[string]any) (Condition, error) {
+	if !IsNumber(c) {
 		return nil, fmt.Errorf("%s takes a value or a list; name a swept key by its column, such as queue_buffer or source_hurst", c.Name)
 	}
 	bounds := map[string]float64{"from": math.Inf(-1), "to": math.Inf(1)}
@@ -82,16 +83,16 @@ func parseBounds(c table.Column, given map[string]any) (condition, error) {
 // parseValue reads one value for a column. The empty string stands for null, as
 // does "inf" for a number: an infinite buffer is stored as null.
 func parseValue(c table.Column, given any) (table.Value, error) {
-	if c.Name == bufferColumn {
+	if c.Name == BufferColumn {
 		return parseBuffer(given)
 	}
 	var v table.Value
 	switch given := given.(type) {
 	case string:
-		if given == "" || given == "inf" && isNumber(c) {
+		if given == "" || given == "inf" && IsNumber(c) {
 			return table.Value{}, nil
 		}
-		if v = table.Text(given); isNumber(c) {
+		if v = table.Text(given); IsNumber(c) {
 			x, err := param.Unit(c.Unit).Parse(given)
 			return table.Float(x), err
 		}
@@ -106,25 +107,10 @@ func parseValue(c table.Column, given any) (table.Value, error) {
 	}
 	switch {
 	case v.IsNull():
-	case v.Type() == c.Type, v.Type() == table.Float64 && isNumber(c):
+	case v.Type() == c.Type, v.Type() == table.Float64 && IsNumber(c):
 		return v, nil
 	case c.Type == table.String: // a swept key of mixed types is stored as text
 		return table.Text(v.String()), nil
 	}
 	return v, fmt.Errorf("%v cannot be a value of %s, whose type is %s", given, c.Name, c.Type)
-}
-
-func parseBuffer(given any) (table.Value, error) {
-	text, ok := given.(string)
-	if !ok {
-		return table.Value{}, fmt.Errorf(`%v is not a buffer; write "inf", "20 packets" or "16 kB"`, given)
-	}
-	if text == "inf" {
-		return buffer(table.Value{}, table.Value{}), nil
-	}
-	if n, ok, err := param.Packets(text); ok {
-		return buffer(table.Int(n), table.Value{}), err
-	}
-	size, err := param.Bytes.Parse(text)
-	return buffer(table.Value{}, table.Float(size)), err
 }

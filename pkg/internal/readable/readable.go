@@ -1,4 +1,5 @@
-package graph
+// Package readable writes numbers as people read them.
+package readable
 
 import (
 	"math"
@@ -6,23 +7,23 @@ import (
 	"strings"
 )
 
-// multiple is a unit that people read, and its size in the stored unit.
-type multiple struct {
-	name string
-	size float64
+// Multiple is a unit that people read, and its size in the stored unit.
+type Multiple struct {
+	Name string
+	Size float64
 }
 
-var multiples = map[string][]multiple{
+var multiples = map[string][]Multiple{
 	"s":     {{"ps", 1e-12}, {"ns", 1e-9}, {"µs", 1e-6}, {"ms", 1e-3}, {"s", 1}},
 	"B":     {{"B", 1}, {"kB", 1e3}, {"MB", 1e6}, {"GB", 1e9}, {"TB", 1e12}},
 	"bit/s": {{"bit/s", 1}, {"kbit/s", 1e3}, {"Mbit/s", 1e6}, {"Gbit/s", 1e9}, {"Tbit/s", 1e12}},
 }
 
-// readable returns the largest multiple of the unit that x is at least one of.
-func readable(x float64, unit string) multiple {
-	best := multiple{unit, 1}
+// Unit returns the largest multiple of the unit that x is at least one of.
+func Unit(x float64, unit string) Multiple {
+	best := Multiple{unit, 1}
 	for i, m := range multiples[unit] {
-		if x != 0 && (i == 0 || math.Abs(x) >= m.size*(1-1e-9)) {
+		if x != 0 && (i == 0 || math.Abs(x) >= m.Size*(1-1e-9)) {
 			best = m
 		}
 	}
@@ -32,14 +33,15 @@ func readable(x float64, unit string) multiple {
 // Quantity writes x to so many significant digits, in a multiple of its unit
 // that people read: "1.25 ms". A whole part is never rounded.
 func Quantity(x float64, unit string, digits int) string {
-	m := readable(x, unit)
+	m := Unit(x, unit)
 	if unit == "B" && x < 1e4 && math.Mod(x, 1000) != 0 { // as sizes of packets are known
 		m = multiples[unit][0]
 	}
-	return strings.TrimSpace(number(x/m.size, digits) + " " + m.name)
+	return strings.TrimSpace(Number(x/m.Size, digits) + " " + m.Name)
 }
 
-func number(x float64, digits int) string {
+// Number writes x to so many significant digits, with commas from 10,000.
+func Number(x float64, digits int) string {
 	size := math.Abs(x)
 	switch {
 	case x == 0:

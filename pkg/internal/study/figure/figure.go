@@ -1,4 +1,5 @@
-package report
+// Package figure declares a figure and checks it, without the code that draws it.
+package figure
 
 import (
 	"errors"
@@ -42,7 +43,7 @@ func (f Figure) Check(columns func(table string) []table.Column) error {
 		}
 		return errors.Join(append(faults, param.Errorf("table", "this scenario writes no table %q; %s", f.Table, param.Suggest(f.Table, written)))...)
 	}
-	all = withBuffer(all)
+	all = WithBuffer(all)
 	known := func(key string, names ...string) (found []table.Column) {
 		for _, name := range names {
 			if c, err := findColumn(all, f.Table, name); err != nil {
@@ -58,7 +59,7 @@ func (f Figure) Check(columns func(table string) []table.Column) error {
 	}
 	measures := known("y", f.Y...)
 	if f.Per != "" {
-		if divisor := known("per", f.Per); len(divisor) > 0 && !isNumber(divisor[0]) {
+		if divisor := known("per", f.Per); len(divisor) > 0 && !IsNumber(divisor[0]) {
 			faults = append(faults, param.Errorf("per", "%q is not a column of numbers, so nothing can be divided by it", f.Per))
 		}
 	}
@@ -66,7 +67,7 @@ func (f Figure) Check(columns func(table string) []table.Column) error {
 	known("panels", f.Panels...)
 	for _, name := range slices.Sorted(maps.Keys(f.Where)) {
 		for _, c := range known("where."+name, name) {
-			if _, err := parseCondition(c, f.Where[name]); err != nil {
+			if _, err := ParseCondition(c, f.Where[name]); err != nil {
 				faults = append(faults, &param.Error{Key: "where." + name, Err: err})
 			}
 		}
@@ -79,7 +80,7 @@ func (f *Figure) checkRoles(measures []table.Column) (faults []error) {
 		faults = append(faults, param.Errorf("y", `is empty; name a column, such as "wait_mean_s"`))
 	}
 	for _, c := range measures {
-		if !isNumber(c) {
+		if !IsNumber(c) {
 			faults = append(faults, param.Errorf("y", "%q is not a column of numbers; put it in x, by or panels", c.Name))
 		} else if c.Unit != measures[0].Unit {
 			faults = append(faults, param.Errorf("y", "%q and %q have different units; give each its own figure", measures[0].Name, c.Name))
@@ -100,4 +101,5 @@ func (f *Figure) checkRoles(measures []table.Column) (faults []error) {
 	return faults
 }
 
-func isNumber(c table.Column) bool { return c.Type == table.Int64 || c.Type == table.Float64 }
+// IsNumber reports whether a column holds numbers.
+func IsNumber(c table.Column) bool { return c.Type == table.Int64 || c.Type == table.Float64 }
