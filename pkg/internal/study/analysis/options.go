@@ -18,6 +18,10 @@ type Options struct {
 	Window        float64   `key:"window" unit:"s" range:"[1e-12, 8640000]" help:"Length of each window of the series table, which it turns on."`
 	Measure       string    `key:"measure" enum:"bytes packets" default:"bytes" help:"What is counted in each bin."`
 	Distributions bool      `key:"distributions" help:"Whether to write the distributions table."`
+	Packets       bool      `key:"packets" help:"Whether to write the packets table, with a row for every packet of every simulated cell."`
+	Bursts        int       `key:"bursts" range:"[1, 1000]" help:"How many of each cell's worst busy periods go in the bursts and talkers tables, which it turns on."`
+	Envelope      bool      `key:"envelope" help:"Whether to write the envelope table."`
+	Rates         []float64 `key:"rates" unit:"bit/s" range:"[0.001, 1e18]" help:"The rates of the envelope table; by default round ones from the source's mean rate to a thousand times it."`
 }
 
 // Complete fills in the defaults, and returns every fault as a *param.Error.
