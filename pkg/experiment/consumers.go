@@ -8,12 +8,12 @@ import (
 	"lindley/pkg/queue"
 )
 
-// banks returns consumers for the plain FIFO trials that have no result yet.
+// banks returns consumers for the plain FIFO trials.
 func banks(trials []trial) (consumers []*pass.Consumer) {
 	var lanes []queue.Lane
 	var members []*trial
 	for i := range trials {
-		if l, ok := lane(trials[i].Case); ok && trials[i].fast == nil {
+		if l, ok := lane(trials[i].Case); ok {
 			lanes, members = append(lanes, l), append(members, &trials[i])
 		}
 	}

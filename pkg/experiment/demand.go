@@ -13,9 +13,10 @@ import (
 type demand struct {
 	// packets is set if they are simulated or analysed, or lead to some that are.
 	packets bool
-	// profile is set if a solver or another source may measure it, and destinations
-	// if a model is fitted to it, or to what is made from it.
-	profile, destinations bool
+	// destinations is set if a model is fitted to it, or to what is made from it.
+	destinations bool
+	// readers counts the other sources that need it, and its variants that have cells.
+	readers int
 }
 
 func demands(g *grid.Grid) map[string]*demand {
@@ -25,16 +26,22 @@ func demands(g *grid.Grid) map[string]*demand {
 	}
 	for _, cells := range [][]grid.Cell{g.Cells, g.Searches} {
 		for i := range cells {
-			u, simulated := all[cells[i].Source.Name], cells[i].Engine == kind.Lindley
-			u.packets, u.profile = u.packets || simulated, u.profile || !simulated
+			d := all[cells[i].Source.Name]
+			d.packets = d.packets || cells[i].Engine == kind.Lindley
 		}
 	}
+	counted := map[uint64]bool{}
 	for _, root := range g.Sources {
+		all[root.Name].readers++
 		packets := all[root.Name].packets || g.Analysis != nil
 		for _, s := range root.Family() {
 			all[s.Name].packets = all[s.Name].packets || packets
+			if len(s.Needs) == 0 || counted[s.Hash] {
+				continue
+			}
+			counted[s.Hash] = true
 			for _, need := range s.Needs {
-				all[need.Name].profile = true
+				all[need.Name].readers++
 				if s.Value("fit").String() != need.Name {
 					continue
 				}

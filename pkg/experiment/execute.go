@@ -34,7 +34,7 @@ type execution struct {
 }
 
 func (p *plan) execute(j *journal.Journal) (*Result, error) {
-	e := &execution{plan: p, journal: j, pool: pass.NewPool(p.Memory)}
+	e := &execution{plan: p, journal: j, pool: pass.NewPool(p.Memory - p.library.Shelf.Memory)}
 	ctx, stop := context.WithCancelCause(p.ctx)
 	defer stop(nil)
 	p.ctx, e.stop = ctx, stop

@@ -10,7 +10,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"os"
 	"path/filepath"
 	"runtime"
 	"strings"
@@ -122,8 +121,6 @@ func classify(err error) error {
 func Run(ctx context.Context, s *scenario.Scenario, o Options) (_ *Result, err error) {
 	p := newPlan(ctx, grid.Of(s), o)
 	defer func() { err = classify(errors.Join(err, p.library.Close())) }()
-	_, errKept := os.Stat(outdir.Private(p.Out))
-	p.eager = p.Fresh || errKept != nil // else the cells may be there already
 	if err := p.prepare(); err != nil {
 		return nil, err
 	}

@@ -25,6 +25,9 @@ import (
 // run, instead of being held from their validation until then.
 const manySources = 150_000
 
+// tapeShare is the part of the memory, one in so many, that keeps decoded packets.
+const tapeShare = 8
+
 // plan is a grid on its way to being run.
 type plan struct {
 	Options
@@ -32,8 +35,6 @@ type plan struct {
 	grid    *grid.Grid
 	library *input.Library
 	demands map[string]*demand
-	// eager is set if cells may be computed while their trace is validated.
-	eager bool
 	// sources are those on which this shard has work.
 	sources []*source
 
@@ -56,6 +57,7 @@ func newPlan(ctx context.Context, g *grid.Grid, o Options) *plan {
 		accepted:   map[*engine.Solver]bool{}, declined: map[*engine.Solver]error{},
 	}
 	p.library = &input.Library{Fetch: o.Fetch, Say: p.warn}
+	p.library.Shelf.Memory = p.Memory / tapeShare
 	return p
 }
 

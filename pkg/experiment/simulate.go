@@ -66,7 +66,7 @@ func (e *execution) simulateCells(j job, cells []*grid.Cell, describe bool) {
 		}
 		trials, linked = append(trials, e.newTrial(j, c, k)), append(linked, c)
 		last := &trials[len(trials)-1]
-		if last.fast = j.early[c]; e.grid.Analysis != nil {
+		if e.grid.Analysis != nil {
 			last.observing.Window = e.grid.Analysis.Window
 		}
 	}

@@ -11,7 +11,6 @@ import (
 	"lindley/pkg/internal/study/grid"
 	"lindley/pkg/internal/study/input"
 	"lindley/pkg/packet"
-	"lindley/pkg/queue"
 	"lindley/pkg/traffic"
 )
 
@@ -25,8 +24,6 @@ type source struct {
 	// there are fitted parameters.
 	packets float64
 	hasFits bool
-	// early holds the results of the cells that ran in the trace's first pass.
-	early map[*grid.Cell]*queue.Result
 }
 
 // maker makes a source's traffic at its first call. The Notes include those of the
@@ -105,6 +102,10 @@ func (p *plan) make(s *grid.Source) (made *traffic.Source, err error) {
 		stream, err := open(d)
 		return packet.WithContext(p.ctx, stream), err
 	}
+	// Or each stage of a chain of queues would run all those before it again.
+	if _, queued := made.Model.(traffic.Departures); queued && p.demands[s.Name].readers > 1 {
+		p.library.Shelf.Cache(made)
+	}
 	return made, nil
 }
 
@@ -112,7 +113,6 @@ func (p *plan) make(s *grid.Source) (made *traffic.Source, err error) {
 func (p *plan) load(s *grid.Source, t input.Trace) (*traffic.Source, error) {
 	t.Strict, t.Jobs, t.Destinations = p.Strict, p.Jobs, p.demands[s.Name].destinations
 	r := input.Request{Trace: t, Name: s.Name, Seed: s.Seed, Dirs: append([]string{p.grid.Dir}, p.DataDirs...)}
-	r.FirstPass = p.firstPass(s, t)
 	for key, value := range s.Node.All {
 		if fromFlag(value) && key == "path" {
 			r.Dirs = append([]string{"."}, r.Dirs...)

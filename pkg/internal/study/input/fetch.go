@@ -55,8 +55,10 @@ func (l *Library) install(ctx context.Context, r Request, file string) error {
 	if err := errors.Join(l.download(ctx, r.URL, part), part.Chmod(0o644), part.Sync(), part.Close()); err != nil {
 		return err
 	}
-	r.Strict, r.FirstPass = true, nil
-	in, err := new(Library).read(ctx, r, []string{part.Name()})
+	var trial Library
+	defer trial.Close()
+	r.Strict = true
+	in, err := trial.read(ctx, r, []string{part.Name()})
 	if err != nil {
 		return fmt.Errorf("what arrived cannot be read: %w", err)
 	}

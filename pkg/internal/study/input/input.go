@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"lindley/pkg/internal/param"
+	"lindley/pkg/internal/study/tape"
 	"lindley/pkg/table"
 	"lindley/pkg/trace"
 	"lindley/pkg/traffic"
@@ -33,7 +34,8 @@ type Trace struct {
 
 // Build reads a trace whose path is absolute or starts at the working folder.
 func (t Trace) Build() (*traffic.Source, error) {
-	in, err := new(Library).Load(context.Background(), Request{Trace: t, Dirs: []string{"."}})
+	l := &Library{Shelf: tape.Shelf{Memory: 128 << 20}}
+	in, err := l.Load(context.Background(), Request{Trace: t, Dirs: []string{"."}})
 	if err != nil {
 		return nil, err
 	}
@@ -47,13 +49,14 @@ type Library struct {
 	Fetch bool
 	// Patience is how long a download may stall; 0 means 30 s.
 	Patience time.Duration
-	// Say, if not nil, is told of each download.
+	// Say, if not nil, is told of each download, and of a trace that cannot be kept.
 	Say func(string)
-	// Read counts the packets of first passes, as they go.
+	// Shelf keeps the decoded packets.
+	Shelf tape.Shelf
+	// Read counts the packets decoded, as they go.
 	Read atomic.Int64
 
 	fetching sync.Mutex
-	held     atomic.Int64 // packets kept in memory
 	spool    struct {
 		sync.Once
 		path string
@@ -71,9 +74,6 @@ type Request struct {
 	Dirs []string
 	// Altered is set if the command line changed which packets the scenario selects.
 	Altered bool
-	// FirstPass is given the source while it can be opened only once, and has no
-	// rate or classes yet. It must read it to the end; by default it takes its Profile.
-	FirstPass func(*traffic.Source) error
 }
 
 // Input is a loaded trace.
@@ -113,9 +113,9 @@ func (l *Library) Load(ctx context.Context, r Request) (*Input, error) {
 // Close removes what the library kept on disk.
 func (l *Library) Close() error {
 	if l.spool.path == "" {
-		return nil
+		return l.Shelf.Close()
 	}
-	return os.Remove(l.spool.path)
+	return errors.Join(l.Shelf.Close(), os.Remove(l.spool.path))
 }
 
 // Check returns what is wrong with the keys, without looking for the file.

@@ -136,7 +136,7 @@ func TestStandInIsForAWhollyAbsentTrace(t *testing.T) {
 func TestATraceThatChangesDuringTheRunFailsItsPass(t *testing.T) {
 	dir := write(t, t.TempDir(), "t", threePackets)
 	l := new(Library)
-	l.held.Store(maxHeldPackets) // so that it is read again
+	t.Setenv("TMPDIR", filepath.Join(t.TempDir(), "absent")) // so that it is read again
 	s := load(t, l, named(filepath.Join(dir, "t"))).Source
 	write(t, dir, "t", threePackets+"3 1\n")
 	stream, err := s.Open(traffic.Run{})

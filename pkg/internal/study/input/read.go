@@ -6,23 +6,14 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"sync/atomic"
 
 	"lindley/pkg/packet"
 	"lindley/pkg/trace"
 	"lindley/pkg/traffic"
 )
 
-// A short trace is kept in memory, since models are fitted to it again and
-// again. A long one is read afresh for each pass, so memory does not grow with it.
-const (
-	maxKeptPackets = 1 << 20
-	maxKeptFile    = 64 << 20 // bytes; no larger file is worth trying
-	maxHeldPackets = 4 * maxKeptPackets
-)
-
-// read makes the first pass over a trace, which finds every fault in it, and
-// learns its rate, digest and classes.
+// read decodes a trace onto a tape, which finds every fault in it, and learns its
+// rate, digest and classes. Only if the tape is lost is it ever read again.
 func (l *Library) read(ctx context.Context, r Request, files []string) (*Input, error) {
 	stamp, size, err := stampOf(files)
 	if err != nil {
@@ -32,27 +23,30 @@ func (l *Library) read(ctx context.Context, r Request, files []string) (*Input, 
 	if err != nil {
 		return nil, err
 	}
-	first := &keeper{Stream: packet.WithContext(ctx, reader), read: &l.Read}
-	if (size <= maxKeptFile || r.Limit > 0 && r.Limit <= maxKeptPackets) && l.held.Load() < maxHeldPackets {
-		first.kept = new(packet.Batch)
+	expected := size / 3 // a line of text is about thrice a packet on tape
+	if r.Limit > 0 {
+		expected = min(expected/6, r.Limit) * 6
 	}
-	s := &traffic.Source{Model: r.Trace, Stream: func(traffic.Draw) (packet.Stream, error) { return first, nil }}
-	if r.FirstPass != nil {
-		err = r.FirstPass(s)
-	} else {
-		_, err = s.Profile()
-	}
+	kept := l.Shelf.New(expected)
+	err = packet.Each(packet.WithContext(ctx, reader), func(b *packet.Batch) error {
+		l.Read.Add(int64(b.Len()))
+		kept.Record(b)
+		return nil
+	})
 	if err != nil {
+		kept.Discard()
 		return nil, err
 	}
 	summary := reader.Summary()
-	s.BitRate, s.Packets, s.Notes = summary.BitRate, float64(summary.Packets), summary.Warnings
-	s.Classes, s.Destinations = summary.Classes, summary.Destinations
-
-	if kept := first.kept; kept != nil {
-		l.held.Add(int64(kept.Len()))
-		s.Stream = func(traffic.Draw) (packet.Stream, error) { return packet.Replay(kept), nil }
-	} else {
+	s := &traffic.Source{
+		Model: r.Trace, BitRate: summary.BitRate, Packets: float64(summary.Packets), Notes: summary.Warnings,
+		Classes: summary.Classes, Destinations: summary.Destinations,
+		Stream: func(traffic.Draw) (packet.Stream, error) { return kept.Play(), nil },
+	}
+	if kept.Lost() {
+		if l.Say != nil {
+			l.Say(fmt.Sprintf("source %s is read again for each pass, as there is no room to keep its packets in %s; set TMPDIR, or raise --memory", r.Name, os.TempDir()))
+		}
 		r.SkipDigest, s.Memory = true, 16<<20
 		s.Stream = func(traffic.Draw) (packet.Stream, error) {
 			reader, err := trace.Open(files, r.Options)
@@ -60,24 +54,6 @@ func (l *Library) read(ctx context.Context, r Request, files []string) (*Input, 
 		}
 	}
 	return &Input{Source: s, Digest: summary.Digest, Fingerprint: summary.Fingerprint}, nil
-}
-
-// keeper copies a stream as it passes, until it proves too long.
-type keeper struct {
-	packet.Stream
-	kept *packet.Batch
-	read *atomic.Int64
-}
-
-func (k *keeper) Read(b *packet.Batch) error {
-	err := k.Stream.Read(b)
-	k.read.Add(int64(b.Len()))
-	if k.kept != nil && k.kept.Len()+b.Len() <= maxKeptPackets {
-		k.kept.Append(b)
-	} else {
-		k.kept = nil
-	}
-	return err
 }
 
 // unchanged fails a pass over files that were written to since the first, whose
