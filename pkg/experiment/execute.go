@@ -180,7 +180,7 @@ func (e *execution) saveCell(j job, c *grid.Cell, k engine.Case, a *result.Answe
 	}
 	own := append(make(table.Row, 0, 2+len(a.Measures)), table.Text(string(a.Status)), table.Text(strings.Join(notes, "; ")))
 	rows := slices.Insert(a.Rows, 0, result.TableRow{Table: result.Cells, Values: append(own, a.Measures[:]...)})
-	e.save(j.keys.of(cellWork, c.ID, j.replication), &record{bitRate: k.Source.BitRate, speed: k.Speed, rows: rows}, a.Status == result.Failed)
+	e.save(j.keys.of(cellWork, c.ID, j.replication), &record{bitRate: k.Source.BitRate, speed: k.Speed, rows: rows, batches: a.Batches, spool: a.Spool}, a.Status == result.Failed)
 	e.done.Add(1)
 }
 
@@ -195,6 +195,19 @@ func (e *execution) save(key journal.Key, r *record, failed bool) {
 	}
 	room := encodings.Get().(*[]byte)
 	*room = r.encode((*room)[:0])
-	e.check(e.journal.Put(key, *room, failed))
+	var pieces []journal.Key
+	if !failed {
+		pieces = r.spool.Close()
+	}
+	e.check(e.journal.Put(key, *room, failed, pieces...))
 	encodings.Put(room)
+}
+
+// newSpool returns a spool for one piece of work, whose record then takes it.
+func (e *execution) newSpool() *result.Spool {
+	return &result.Spool{Store: func(rows []byte) result.Piece {
+		key, err := e.journal.PutPiece(rows)
+		e.check(err)
+		return key
+	}}
 }

@@ -147,7 +147,7 @@ func Run(ctx context.Context, s *scenario.Scenario, o Options) (_ *Result, err e
 	if err := publish(ctx, p.grid, p.provenance, j, dir, p.Options, r); err != nil {
 		return nil, err
 	}
-	_ = j.Compact() // the results are in place, and a journal left as it was does no harm
+	_ = j.Compact(journal.Kept) // the results are in place, and a journal left as it was does no harm
 	return r, nil
 }
 

@@ -2,40 +2,37 @@
 // be resumed, extended or merged.
 //
 // A journal is a folder of files to which records are only appended, each file by
-// one process. A record is its checksum, length, key, a flag and its data. A file
-// counts up to its first damaged record, so a torn write loses only itself. The
-// journal is a cache: it promises nothing to other builds of the program.
+// one process. A file counts up to its first damaged record, so a torn write loses
+// only itself. A result too large to hold is written as pieces, and then as a record
+// that names them; until then they count for nothing. The journal is a cache: it
+// promises nothing to other builds of the program.
 package journal
 
 import (
 	"bufio"
 	"encoding/binary"
 	"errors"
-	"fmt"
-	"hash/crc32"
 	"io"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 	"sync"
+	"time"
 )
 
 // Extension ends the name of each file.
 const Extension = ".journal"
 
-const headerSize = 4 + 4 + len(Key{}) + 1
-
-var castagnoli = crc32.MakeTable(crc32.Castagnoli)
-
 // Key identifies a piece of work and everything that its result depends on.
-type Key [16]byte
+type Key = [16]byte
 
 // Journal is the records of a folder. Its methods may be called from many
 // goroutines at once.
 type Journal struct {
 	mu    sync.Mutex
-	files []*os.File
+	files []*os.File // the oldest first
 	index map[Key]location
 	size  int64 // of all the files
 
@@ -43,7 +40,6 @@ type Journal struct {
 	out *bufio.Writer
 	end int64
 
-	wanted []location // by Get
 	window struct {
 		file  uint16
 		start int64
@@ -51,16 +47,9 @@ type Journal struct {
 	}
 }
 
-type location struct {
-	start  int64
-	length uint32 // of the data
-	file   uint16
-	failed bool
-}
-
 // Open reads every journal file in dir. Records go to the file of the given
 // name, which the caller must have to itself; with no name there is no writing.
-// If fresh is set, that file is emptied and no other is read.
+// If fresh is set, the records that are there already are kept but not served.
 func Open(dir, name string, fresh bool) (_ *Journal, err error) {
 	j := &Journal{index: map[Key]location{}}
 	defer func() {
@@ -68,25 +57,23 @@ func Open(dir, name string, fresh bool) (_ *Journal, err error) {
 			err = errors.Join(err, j.Close())
 		}
 	}()
-	entries, err := os.ReadDir(dir)
+	others, err := oldestFirst(dir, name+Extension)
 	if err != nil {
 		return nil, err
 	}
-	for _, e := range entries {
-		if !fresh && strings.HasSuffix(e.Name(), Extension) && e.Name() != name+Extension {
-			if _, err := j.load(filepath.Join(dir, e.Name()), os.O_RDONLY); err != nil {
-				return nil, err
-			}
+	var marks flags
+	if fresh {
+		marks = hidden
+	}
+	for _, other := range others {
+		if _, err := j.load(filepath.Join(dir, other), os.O_RDONLY, marks); err != nil {
+			return nil, err
 		}
 	}
 	if name == "" {
 		return j, nil
 	}
-	flags := os.O_RDWR | os.O_CREATE
-	if fresh {
-		flags |= os.O_TRUNC
-	}
-	if j.end, err = j.load(filepath.Join(dir, name+Extension), flags); err != nil {
+	if j.end, err = j.load(filepath.Join(dir, name+Extension), os.O_RDWR|os.O_CREATE, marks); err != nil {
 		return nil, err
 	}
 	own := j.files[len(j.files)-1]
@@ -94,74 +81,95 @@ func Open(dir, name string, fresh bool) (_ *Journal, err error) {
 	return j, own.Truncate(j.end)
 }
 
-// load indexes a file, and returns where its sound records end.
-func (j *Journal) load(path string, flags int) (end int64, err error) {
-	f, err := os.OpenFile(path, flags, 0o666)
-	if err != nil {
-		return 0, err
-	}
-	j.files = append(j.files, f)
-	info, err := f.Stat()
-	if err != nil {
-		return 0, err
-	}
-	in := bufio.NewReaderSize(f, 256<<10)
-	for record := make([]byte, headerSize); ; {
-		if _, err = io.ReadFull(in, record[:headerSize]); err != nil {
-			break
+func oldestFirst(dir, except string) (names []string, err error) {
+	entries, err := os.ReadDir(dir)
+	written := map[string]time.Time{}
+	for _, e := range entries {
+		if info, err := e.Info(); err == nil && strings.HasSuffix(e.Name(), Extension) && e.Name() != except {
+			names, written[e.Name()] = append(names, e.Name()), info.ModTime()
 		}
-		length := int64(binary.LittleEndian.Uint32(record[4:]))
-		if length > info.Size()-end-int64(headerSize) {
-			break
-		}
-		record = slices.Grow(record[:headerSize], int(length))[:headerSize+int(length)]
-		if _, err = io.ReadFull(in, record[headerSize:]); err != nil || binary.LittleEndian.Uint32(record) != crc32.Checksum(record[4:], castagnoli) {
-			break
-		}
-		j.enter(Key(record[8:]), end, int(length), record[headerSize-1] != 0)
-		end += int64(len(record))
 	}
-	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
-		err = nil
-	}
-	return end, err
+	slices.SortStableFunc(names, func(a, b string) int { return written[a].Compare(written[b]) })
+	return names, err
 }
 
 // enter indexes a record of the latest file. A failure never hides a success.
-func (j *Journal) enter(key Key, start int64, length int, failed bool) {
+func (j *Journal) enter(key Key, start int64, length int, f flags) {
 	j.size += int64(headerSize + length)
-	if !failed || !j.done(key) {
-		j.index[key] = location{start: start, length: uint32(length), file: uint16(len(j.files) - 1), failed: failed}
+	if f&failed != 0 {
+		if at, ok := j.index[key]; ok && at.flags&(failed|hidden) == 0 {
+			return
+		}
 	}
+	j.index[key] = location{start: start, length: uint32(length), file: uint16(len(j.files) - 1), flags: f}
 }
 
-func (j *Journal) done(key Key) bool {
-	at, ok := j.index[key]
-	return ok && !at.failed
-}
-
-// Done reports whether the work has succeeded. Failed work is worth trying again.
+// Done reports whether the work has succeeded, and all its pieces are sound. Failed
+// work is worth trying again.
 func (j *Journal) Done(key Key) bool {
 	j.mu.Lock()
 	defer j.mu.Unlock()
-	return j.done(key)
+	return j.index[key].flags&failed == 0 && j.whole(key)
+}
+
+// Has reports whether the work has a whole record, of success or of failure.
+func (j *Journal) Has(key Key) bool {
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	return j.whole(key)
+}
+
+// whole checks the pieces that Open passed over, and forgets a record that has lost any.
+func (j *Journal) whole(key Key) bool {
+	at, ok := j.index[key]
+	if ok = ok && at.flags&hidden == 0; !ok || at.flags&inPieces == 0 || at.flags&checked != 0 {
+		return ok
+	}
+	pieces, err := j.pieces(at)
+	if err != nil || slices.ContainsFunc(pieces, func(piece Key) bool { return !j.sound(piece) }) {
+		delete(j.index, key)
+		return false
+	}
+	at.flags |= checked
+	j.index[key] = at
+	return true
+}
+
+func (j *Journal) sound(key Key) bool {
+	at, ok := j.index[key]
+	if !ok {
+		return false
+	}
+	record, err := j.read(at)
+	return err == nil && intact(record)
 }
 
 // Put appends a record, which is safe from a crash of the program after Flush.
-func (j *Journal) Put(key Key, data []byte, failed bool) error {
+func (j *Journal) Put(key Key, data []byte, isFailure bool, pieces ...Key) error {
+	var f flags
+	if isFailure {
+		f = failed
+	}
+	if len(pieces) > 0 {
+		f, data = f|inPieces, append(appendKeys(nil, pieces), data...)
+	}
+	return j.put(key, data, f)
+}
+
+// PutPiece appends part of a result, and returns the key by which Put is to name it.
+func (j *Journal) PutPiece(data []byte) (key Key, err error) {
+	binary.LittleEndian.PutUint64(key[:], rand.Uint64())
+	binary.LittleEndian.PutUint64(key[8:], rand.Uint64())
+	return key, j.put(key, data, piece)
+}
+
+func (j *Journal) put(key Key, data []byte, f flags) error {
 	j.mu.Lock()
 	defer j.mu.Unlock()
-	j.enter(key, j.end, len(data), failed)
+	j.enter(key, j.end, len(data), f|checked)
 	j.end += int64(headerSize + len(data))
-
-	record := binary.LittleEndian.AppendUint64(j.out.AvailableBuffer(), uint64(len(data))<<32)
-	record = append(append(record, key[:]...), 0)
-	if failed {
-		record[headerSize-1] = 1
-	}
-	record = append(record, data...)
-	binary.LittleEndian.PutUint32(record, crc32.Checksum(record[4:], castagnoli))
-	_, err := j.out.Write(record)
+	_, _ = j.out.Write(appendHeader(j.out.AvailableBuffer(), key, f, data)) // the next write repeats any error
+	_, err := j.out.Write(data)
 	return err
 }
 
@@ -182,37 +190,43 @@ func (j *Journal) Sync() error { return errors.Join(j.Flush(), j.files[len(j.fil
 // ErrMissing is the error of a key that has no record.
 var ErrMissing = errors.New("the result is not in the journal")
 
-// Get reads a flushed record, which is valid until the next call.
+// Get reads a flushed record or piece, which is valid until the next call of any method.
 func (j *Journal) Get(key Key) ([]byte, error) {
 	j.mu.Lock()
 	defer j.mu.Unlock()
-	at, ok := j.index[key]
-	if !ok {
+	if !j.whole(key) {
 		return nil, ErrMissing
 	}
-	j.wanted = append(j.wanted, at)
+	at := j.index[key]
+	at.flags |= wanted
+	j.index[key] = at
 	record, err := j.read(at)
 	if err != nil {
 		return nil, err
+	} else if at.flags&inPieces != 0 {
+		_, data := cutKeys(record[headerSize:])
+		return data, nil
 	}
 	return record[headerSize:], nil
 }
 
-// readAhead is the least that is read at once. Records are mostly wanted in about
-// the order in which they were written.
-const readAhead = 8 << 10
+// Pieces returns those that a record names.
+func (j *Journal) Pieces(key Key) ([]Key, error) {
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	return j.pieces(j.index[key])
+}
 
-// read returns a whole record.
-func (j *Journal) read(at location) ([]byte, error) {
-	w, size := &j.window, headerSize+int(at.length)
-	if w.file != at.file || at.start < w.start || at.start+int64(size) > w.start+int64(len(w.data)) {
-		w.data = slices.Grow(w.data[:0], size+readAhead)[:size+readAhead]
-		n, err := j.files[at.file].ReadAt(w.data, at.start)
-		if w.file, w.start, w.data = at.file, at.start, w.data[:n]; n < size {
-			return nil, fmt.Errorf("reading %s: %w", j.files[at.file].Name(), err)
-		}
+func (j *Journal) pieces(at location) ([]Key, error) {
+	if at.flags&inPieces == 0 {
+		return nil, nil
 	}
-	return w.data[at.start-w.start:][:size], nil
+	record, err := j.read(at)
+	if err != nil {
+		return nil, err
+	}
+	keys, _ := cutKeys(record[headerSize:])
+	return keys, nil
 }
 
 // Close flushes the journal and closes its files.

@@ -77,19 +77,62 @@ func TestFailuresAreKeptButNotDone(t *testing.T) {
 	}
 }
 
-func TestCompactKeepsWhatWasRead(t *testing.T) {
+func TestARecordCountsOnlyWithAllItsPieces(t *testing.T) {
 	dir := t.TempDir()
-	other := open(t, dir, "other", false)
-	must(t, other.Put(Key{1}, payload(1), false))
-	must(t, other.Put(Key{2}, make([]byte, 2*slack), false))
-	must(t, other.Close())
-	j := open(t, dir, "own", false)
-	_, err := j.Get(Key{1})
+	j := open(t, dir, "a", false)
+	first, err := j.PutPiece(payload(1))
 	must(t, err)
-	must(t, j.Compact())
+	second, err := j.PutPiece(payload(2))
+	must(t, err)
+	must(t, j.Put(Key{1}, payload(3), false, second, first))
+	must(t, j.Close())
 
 	j = open(t, dir, "", false)
-	if got, _ := j.Get(Key{1}); !bytes.Equal(got, payload(1)) || j.Done(Key{2}) || len(j.files) != 1 {
-		t.Errorf("got %v in %d files", got, len(j.files))
+	pieces, err := j.Pieces(Key{1})
+	must(t, err)
+	for i, key := range append(pieces, Key{1}) {
+		if got, err := j.Get(key); !bytes.Equal(got, payload([]int{2, 1, 3}[i])) {
+			t.Errorf("part %d is %v, %v", i, got, err)
+		}
+	}
+	file := filepath.Join(dir, "a.journal")
+	whole, err := os.ReadFile(file)
+	must(t, err)
+	for at := range whole {
+		flipped := bytes.Clone(whole)
+		flipped[at] ^= 2
+		for _, damaged := range [][]byte{whole[:at], flipped} {
+			must(t, os.WriteFile(file, damaged, 0o666))
+			if j := open(t, dir, "", false); j.Done(Key{1}) || j.Close() != nil {
+				t.Fatalf("damage at byte %d went unseen", at)
+			}
+		}
+	}
+}
+
+func TestCompactDropsTheOldestPastTheLimit(t *testing.T) {
+	const size = int64(headerSize + 10)
+	for kept, want := range map[int64][]byte{9 * size: {0, 1, 2, 3, 4, 5, 6, 7, 8, 9}, 8 * size: {1, 4, 5, 6, 7, 8, 9}, 0: {1}} {
+		dir := t.TempDir()
+		for i := range 10 {
+			j := open(t, dir, []string{"other", "own"}[i/5], i == 7) // a fresh run loses nothing either
+			must(t, j.Put(Key{byte(i)}, payload(i), false))
+			must(t, j.Close())
+		}
+		j := open(t, dir, "own", false)
+		_, err := j.Get(Key{1})
+		must(t, err)
+		must(t, j.Compact(kept))
+
+		j = open(t, dir, "", false)
+		var left []byte
+		for i := range 10 {
+			if got, _ := j.Get(Key{byte(i)}); bytes.Equal(got, payload(i)) {
+				left = append(left, byte(i))
+			}
+		}
+		if !bytes.Equal(left, want) {
+			t.Errorf("keeping %d records left %v, not %v", kept/size, left, want)
+		}
 	}
 }

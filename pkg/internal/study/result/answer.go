@@ -27,6 +27,10 @@ type Answer struct {
 	Measures Measures
 	// Rows are the cell's rows in other tables, such as Classes.
 	Rows Rows
+	// Spool, unless nil, has taken further rows, too many to hold.
+	Spool *Spool
+	// Batches is what the summary needs for the intervals of a single run. It is in no table.
+	Batches table.Row
 }
 
 // Decline returns an answer with no numbers, and the reason.

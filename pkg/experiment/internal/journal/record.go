@@ -1,0 +1,117 @@
+package journal
+
+import (
+	"encoding/binary"
+	"fmt"
+	"hash/crc32"
+	"os"
+	"slices"
+)
+
+// A record is its checksum, length, key, flags and data.
+const headerSize = 4 + 4 + len(Key{}) + 1
+
+var castagnoli = crc32.MakeTable(crc32.Castagnoli)
+
+type flags uint8
+
+const (
+	failed flags = 1 << iota
+	piece
+	inPieces // the data starts with their number and keys
+
+	// These are only in the index.
+	checked // its pieces are known to be sound
+	hidden  // from a fresh run
+	wanted  // by Get
+
+	stored = failed | piece | inPieces
+)
+
+type location struct {
+	start  int64
+	length uint32 // of the data
+	file   uint16
+	flags  flags
+}
+
+func (at location) size() int64 { return int64(headerSize) + int64(at.length) }
+
+func appendHeader(to []byte, key Key, f flags, data []byte) []byte {
+	header := append(append(binary.LittleEndian.AppendUint64(to, uint64(len(data))<<32), key[:]...), byte(f))
+	binary.LittleEndian.PutUint32(header, crc32.Update(crc32.Checksum(header[4:], castagnoli), castagnoli, data))
+	return header
+}
+
+func intact(record []byte) bool {
+	return binary.LittleEndian.Uint32(record) == crc32.Checksum(record[4:], castagnoli)
+}
+
+func appendKeys(to []byte, keys []Key) []byte {
+	to = binary.AppendUvarint(to, uint64(len(keys)))
+	for _, key := range keys {
+		to = append(to, key[:]...)
+	}
+	return to
+}
+
+func cutKeys(data []byte) (keys []Key, rest []byte) {
+	n, size := binary.Uvarint(data)
+	keys, rest = make([]Key, n), data[size:]
+	for i := range keys {
+		rest = rest[copy(keys[i][:], rest):]
+	}
+	return keys, rest
+}
+
+// load indexes a file, and returns where its sound records end. Pieces may be
+// gigabytes that this run has no use for, so they are checked only when needed.
+func (j *Journal) load(path string, mode int, marks flags) (end int64, err error) {
+	f, err := os.OpenFile(path, mode, 0o666)
+	if err != nil {
+		return 0, err
+	}
+	j.files = append(j.files, f)
+	info, err := f.Stat()
+	if err != nil {
+		return 0, err
+	}
+	for at := (location{file: uint16(len(j.files) - 1)}); end+int64(headerSize) <= info.Size(); end += at.size() {
+		at.start, at.length = end, 0
+		record, err := j.read(at)
+		if err != nil {
+			return 0, err
+		}
+		at.length, at.flags = binary.LittleEndian.Uint32(record[4:]), flags(record[headerSize-1])
+		if end+at.size() > info.Size() {
+			break
+		}
+		if at.flags != piece {
+			if record, err = j.read(at); err != nil {
+				return 0, err
+			} else if !intact(record) {
+				break
+			}
+		}
+		j.enter(Key(record[8:]), end, int(at.length), at.flags&stored|marks)
+	}
+	j.window.data = j.window.data[:0] // what follows the end is about to be written over
+	return end, nil
+}
+
+// readAhead is the least that is read at once. Records are mostly wanted in about
+// the order in which they were written.
+const readAhead = 8 << 10
+
+// read returns a whole record.
+func (j *Journal) read(at location) ([]byte, error) {
+	w, size := &j.window, int(at.size())
+	if w.file != at.file || at.start < w.start || at.start+int64(size) > w.start+int64(len(w.data)) {
+		w.data = slices.Grow(w.data[:0], size+readAhead)[:size+readAhead]
+		n, err := j.files[at.file].ReadAt(w.data, at.start)
+		if w.file, w.start, w.data = at.file, at.start, w.data[:n]; n < size {
+			return nil, fmt.Errorf("reading %s: %w", j.files[at.file].Name(), err)
+		}
+	}
+	return w.data[at.start-w.start:][:size], nil
+}
