@@ -7,9 +7,9 @@ import (
 	"lindley/pkg/internal/param"
 	"lindley/pkg/internal/study/analysis"
 	"lindley/pkg/internal/study/document"
+	"lindley/pkg/internal/study/figure"
 	"lindley/pkg/internal/study/grid"
 	"lindley/pkg/internal/study/result"
-	"lindley/pkg/report"
 	"lindley/pkg/table"
 )
 
@@ -93,7 +93,7 @@ func (r *reader) readFigures(all *document.Node) {
 		return nil
 	}
 	for _, n := range r.tables(all, "figure") {
-		var f report.Figure
+		var f figure.Figure
 		if where := n.Get("where"); where.IsTable() {
 			n = n.With("where", r.byColumn(where))
 		}

@@ -18,14 +18,14 @@ import (
 // A falls, the stream is silent until A has recovered. Memory and a length in
 // packets are as for [FGN].
 type FBM struct {
-	Fit      *Source `key:"fit" help:"A source whose bit rate, mean size, duration, variance and Hurst parameter are the defaults."`
-	Rate     float64 `key:"rate" unit:"bit/s" range:"[1e-3, 1e15]" help:"Mean rate, Norros's m."`
-	Variance float64 `key:"variance" unit:"bit s" range:"(0, 1e30]" help:"Norros's variance coefficient a: the bits offered in t seconds have variance a m t^(2 hurst)."`
-	Hurst    float64 `key:"hurst" range:"(0, 1)" help:"Hurst parameter; 0.8 unless fitted."`
-	Bin      float64 `key:"bin" unit:"s" range:"[1e-12, 8640000]" help:"Width of the bins in which a fit measures the variance and the Hurst parameter; by default a power of ten that holds a few packets."`
-	Size     uint32  `key:"size" unit:"B" range:"[1, 2147483647]" help:"Size of every packet; 1000 B unless fitted."`
-	Step     float64 `key:"step" unit:"s" range:"[1e-12, 432000]" help:"Time between exact samples; by default the mean gap, or longer if that would make over 4 million steps."`
-	Length
+	Fit       *Source `key:"fit" help:"A source whose bit rate, mean size, duration, variance and Hurst parameter are the defaults."`
+	Rate      float64 `key:"rate" unit:"bit/s" range:"[1e-3, 1e15]" help:"Mean rate, Norros's m."`
+	Variance  float64 `key:"variance" unit:"bit s" range:"(0, 1e30]" help:"Norros's variance coefficient a: the bits offered in t seconds have variance a m t^(2 hurst)."`
+	Hurst     float64 `key:"hurst" range:"(0, 1)" help:"Hurst parameter; 0.8 unless fitted."`
+	Bin       float64 `key:"bin" unit:"s" range:"[1e-12, 8640000]" help:"Width of the bins in which a fit measures the variance and the Hurst parameter; by default a power of ten that holds a few packets."`
+	Size      uint32  `key:"size" unit:"B" range:"[1, 2147483647]" help:"Size of every packet; 1000 B unless fitted."`
+	Step      float64 `key:"step" unit:"s" range:"[1e-12, 432000]" help:"Time between exact samples; by default the mean gap, or longer if that would make over 4 million steps."`
+	Length    `refuses:"slots"`
 	MaxMemory int64 `key:"max_memory" unit:"B" range:"[1, 1e13]" default:"2 GiB" help:"Most memory that one run may need, at 40 B a step."`
 }
 

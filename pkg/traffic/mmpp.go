@@ -20,7 +20,7 @@ type MMPP struct {
 	Transitions [][]float64  `key:"transitions" unit:"/s" range:"[-1e15, 1e15]" help:"Changes per second from each state (row) to each other (column); the diagonal is 0, or minus the rest of its row."`
 	Size        Distribution `key:"size" unit:"B" help:"Packet size."`
 	Bin         float64      `key:"bin" unit:"s" range:"[1e-12, 8640000]" help:"The shorter time scale at which a fit measures the variance; by default a power of ten that holds a few packets."`
-	Length
+	Length      `refuses:"slots"`
 }
 
 // Build implements [Model].

@@ -19,15 +19,15 @@ import (
 // parameter, is ON for a tenth of the time, and has the mean ON period of the
 // [Digitised] source.
 type ParetoOnOff struct {
-	Fit   *Source `key:"fit" help:"A source whose bit rate, mean size, duration, mean burst and Hurst parameter are the defaults."`
-	Peak  float64 `key:"peak" unit:"bit/s" range:"[1e-3, 1e15]" help:"Rate while sending."`
-	On    float64 `key:"on" unit:"s" range:"[1e-12, 432000]" help:"Mean length of a period of sending."`
-	Off   float64 `key:"off" unit:"s" range:"[1e-12, 432000]" help:"Mean length of a silence."`
-	Hurst float64 `key:"hurst" range:"(0.5, 1)" help:"Hurst parameter; 0.8 unless fitted or fixed by shape."`
-	Shape float64 `key:"shape" range:"(1, 2)" help:"Tail index of both periods, 3 - 2 hurst; give this or hurst."`
-	Size  uint32  `key:"size" unit:"B" range:"[1, 2147483647]" help:"Size of every packet; 1000 B unless fitted."`
-	Bin   float64 `key:"bin" unit:"s" range:"[1e-12, 8640000]" help:"Width of the bins in which a fit measures the traffic; by default a power of ten that holds a few packets."`
-	Length
+	Fit    *Source `key:"fit" help:"A source whose bit rate, mean size, duration, mean burst and Hurst parameter are the defaults."`
+	Peak   float64 `key:"peak" unit:"bit/s" range:"[1e-3, 1e15]" help:"Rate while sending."`
+	On     float64 `key:"on" unit:"s" range:"[1e-12, 432000]" help:"Mean length of a period of sending."`
+	Off    float64 `key:"off" unit:"s" range:"[1e-12, 432000]" help:"Mean length of a silence."`
+	Hurst  float64 `key:"hurst" range:"(0.5, 1)" help:"Hurst parameter; 0.8 unless fitted or fixed by shape."`
+	Shape  float64 `key:"shape" range:"(1, 2)" help:"Tail index of both periods, 3 - 2 hurst; give this or hurst."`
+	Size   uint32  `key:"size" unit:"B" range:"[1, 2147483647]" help:"Size of every packet; 1000 B unless fitted."`
+	Bin    float64 `key:"bin" unit:"s" range:"[1e-12, 8640000]" help:"Width of the bins in which a fit measures the traffic; by default a power of ten that holds a few packets."`
+	Length `refuses:"slots"`
 }
 
 // Build implements [Model].

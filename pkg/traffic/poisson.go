@@ -8,10 +8,10 @@ import "errors"
 // count, the mean gap, the shares of the destinations, and the least, mean and
 // greatest size, through a [TruncatedExponential].
 type Poisson struct {
-	Fit  *Source      `key:"fit" help:"A source whose packet count, mean gap, destination shares, and least, mean and greatest size are the defaults."`
-	Rate float64      `key:"rate" unit:"packets/s" range:"(0, inf)" help:"Mean packets per second."`
-	Size Distribution `key:"size" unit:"B" help:"Packet size."`
-	Length
+	Fit    *Source      `key:"fit" help:"A source whose packet count, mean gap, destination shares, and least, mean and greatest size are the defaults."`
+	Rate   float64      `key:"rate" unit:"packets/s" range:"(0, inf)" help:"Mean packets per second."`
+	Size   Distribution `key:"size" unit:"B" help:"Packet size."`
+	Length `refuses:"slots"`
 }
 
 // Build implements [Model].

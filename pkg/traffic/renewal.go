@@ -12,10 +12,10 @@ import (
 // them from those of the other source, which keeps both marginal laws and
 // removes every correlation.
 type Renewal struct {
-	Fit  *Source      `key:"fit" help:"A source whose gaps, sizes, destination shares and packet count are the defaults."`
-	Gap  Distribution `key:"gap" unit:"s" help:"Time between packets."`
-	Size Distribution `key:"size" unit:"B" help:"Packet size."`
-	Length
+	Fit    *Source      `key:"fit" help:"A source whose gaps, sizes, destination shares and packet count are the defaults."`
+	Gap    Distribution `key:"gap" unit:"s" help:"Time between packets."`
+	Size   Distribution `key:"size" unit:"B" help:"Packet size."`
+	Length `refuses:"slots"`
 }
 
 // Build implements [Model].

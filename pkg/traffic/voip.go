@@ -21,7 +21,7 @@ type VoIP struct {
 	Period    float64  `key:"period" unit:"s" range:"[1e-6, 3600]" default:"20ms" help:"Time between the packets of a talkspurt."`
 	Talkspurt float64  `key:"talkspurt" unit:"s" range:"[1e-6, 3600]" default:"352ms" help:"Mean length of a talkspurt."`
 	Silence   *float64 `key:"silence" unit:"s" range:"[0, 3600]" default:"650ms" help:"Mean length of a silence; 0 turns silence suppression off."`
-	Length
+	Length    `refuses:"slots"`
 }
 
 const (

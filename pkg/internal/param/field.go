@@ -7,8 +7,9 @@
 // The tags are key, help, unit (see [Unit]), range (an interval, which may end
 // in inf), enum (words between spaces), default, and required:"true". Range,
 // enum and unit apply to each element of a slice or map. The fields of an
-// embedded struct count as the outer struct's own. Several fields may share a
-// key if they take different shapes of value (number, text, list, table).
+// embedded struct count as the outer struct's own, and its tag refuses names those
+// that are read only to be refused with a reason. Several fields may share a key if
+// they take different shapes of value (number, text, list, table).
 //
 // A zero field means "not given". Where zero is a valid value that differs from
 // the default, the field is a pointer.
@@ -31,6 +32,7 @@ type Field struct {
 	Range     *Interval
 	Enum      []string
 	Required  bool
+	Refused   bool
 	Type      reflect.Type
 	Index     []int // for reflect.Value.FieldByIndex
 }
@@ -56,6 +58,7 @@ func Fields(t reflect.Type) []Field {
 			Range:    parseInterval(f.Tag.Get("range")),
 			Enum:     strings.Fields(f.Tag.Get("enum")),
 			Required: f.Tag.Get("required") == "true",
+			Refused:  slices.Contains(strings.Fields(t.Field(f.Index[0]).Tag.Get("refuses")), key),
 			Type:     f.Type,
 			Index:    f.Index,
 		})

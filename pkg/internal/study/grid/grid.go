@@ -11,9 +11,9 @@ import (
 	"lindley/pkg/internal/study/decode"
 	"lindley/pkg/internal/study/document"
 	"lindley/pkg/internal/study/engine"
+	"lindley/pkg/internal/study/figure"
 	"lindley/pkg/internal/study/result"
 	"lindley/pkg/queue"
-	"lindley/pkg/report"
 	"lindley/pkg/table"
 )
 
@@ -42,7 +42,7 @@ type Grid struct {
 	Compare  *Compare
 	Capacity *Capacity
 	Expects  []Expect
-	Figures  []report.Figure
+	Figures  []figure.Figure
 }
 
 // Origin is all that is needed to build a grid again.

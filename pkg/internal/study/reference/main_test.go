@@ -36,3 +36,12 @@ func TestEveryKeyHasHelpAndAValidDefault(t *testing.T) {
 		}
 	}
 }
+
+func TestEachTableIsExplainedWhereTheKeysSayItIs(t *testing.T) {
+	for _, s := range sections {
+		page, err := os.ReadFile(filepath.Join(testkit.Root(), "docs", s.guide))
+		if err != nil || s.key != "" && !bytes.Contains(page, []byte("["+s.key+"]")) {
+			t.Errorf("%s does not cover %s (%v)", s.guide, s.title, err)
+		}
+	}
+}

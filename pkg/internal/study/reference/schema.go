@@ -10,10 +10,10 @@ import (
 	"lindley/pkg/internal/param"
 	"lindley/pkg/internal/study/analysis"
 	"lindley/pkg/internal/study/decode"
+	"lindley/pkg/internal/study/figure"
 	"lindley/pkg/internal/study/grid"
 	"lindley/pkg/internal/study/kind"
 	"lindley/pkg/internal/study/result"
-	"lindley/pkg/report"
 )
 
 type object = map[string]any
@@ -50,7 +50,7 @@ func scenarioSchema() object {
 	maps.Copy(properties(sweep), properties(s.record(reflect.TypeFor[grid.Sweep](), false)))
 	sweep["patternProperties"] = object{`\.`: object{}}
 	s.definitions["sweep"], s.definitions["expect"] = sweep, expect
-	s.definitions["figure"] = s.record(reflect.TypeFor[report.Figure](), false)
+	s.definitions["figure"] = s.record(reflect.TypeFor[figure.Figure](), false)
 
 	top := s.block(named(ref("source")), named(ref("queue")), link)
 	maps.Copy(properties(top), properties(s.record(reflect.TypeFor[grid.Header](), false)))
@@ -120,6 +120,9 @@ func (s *schema) family(f *kind.Family) object {
 func (s *schema) record(t reflect.Type, sweepable bool) object {
 	keys, required := object{}, []string(nil)
 	for _, fields := range decode.Keys(t) {
+		if fields[0].Refused {
+			continue
+		}
 		var options []any
 		for i := range fields {
 			options = append(options, s.value(&fields[i], fields[i].Type, sweepable))

@@ -38,8 +38,8 @@ A table starts with some of these. Then comes one column for each swept key, nam
 		}
 		p.printf("\n## `%s`\n\n%s\n\nIt starts with %s.\n", t.Name, t.Help, strings.Join(leading, ", "))
 		own := t.Columns
-		if t != result.Cells { // the measures are listed once
-			own = slices.DeleteFunc(slices.Clone(own), func(c table.Column) bool { return (t == result.Summary || t == result.Classes) && isMeasure(c.Name) })
+		if t != result.Cells && table.Index(own, "wait_p999_s") >= 0 { // the measures are listed once
+			own = slices.DeleteFunc(slices.Clone(own), func(c table.Column) bool { return isMeasure(c.Name) })
 		}
 		p.columns(own)
 	}
