@@ -59,6 +59,15 @@ func (r *reader) readBlock(root, sweep *document.Node) *block {
 	return b
 }
 
+// searchers returns the engines under which [capacity] is searched: those listed that
+// heed the link, or else the simulation.
+func (b *block) searchers() []*engine.Solver {
+	if engines := slices.DeleteFunc(slices.Clone(b.engines), func(e *engine.Solver) bool { return e.SourceOnly }); len(engines) > 0 {
+		return engines
+	}
+	return []*engine.Solver{kind.Lindley}
+}
+
 // pick returns the names chosen from those known, or all if there is no choice.
 func (r *reader) pick(root *document.Node, key string, chosen, known []string) (names []string) {
 	if root.Get(key) == nil && chosen == nil {
@@ -94,7 +103,11 @@ func (r *reader) readSections(b *block, family *kind.Family) []string {
 			r.faults.Addf(n, section+"."+family.Key, "is missing; did you mean %s = %q?", family.Key, name)
 		default:
 			d := decode.Decoder{Faults: &r.faults, Section: section, Sources: b.root.Get("source"), Queues: b.root.Get("queue")}
-			b.spaces[section] = d.Kind(family, n)
+			common := reflect.TypeFor[struct{}]()
+			if family == kind.Sources {
+				common, n = reflect.TypeFor[grid.SourceKeys](), r.eachFile(n, section)
+			}
+			b.spaces[section] = d.Kind(family, common, n)
 			r.noteKeys(family.Noun, name, b.spaces[section])
 		}
 	}

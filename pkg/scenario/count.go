@@ -55,10 +55,12 @@ func (b *block) count(capacity *grid.Capacity) int {
 				add(links, e == kind.Lindley)
 			}
 		}
-		if capacity != nil && capacity.VarySpeed {
-			add(1, true)
-		} else if capacity != nil {
-			add(links, true)
+		for _, e := range b.searchers() {
+			if capacity != nil && capacity.VarySpeed {
+				add(1, e == kind.Lindley)
+			} else if capacity != nil {
+				add(links, e == kind.Lindley)
+			}
 		}
 		if random {
 			each = max(each, b.replications)
@@ -96,6 +98,8 @@ func isRandom(s decode.Setting) bool {
 		return !kind.Sources.Find(s.Value.String()).Fixed
 	case "overflow", "queue.overflow":
 		return s.Value.String() == "red"
+	case "discipline", "queue.discipline":
+		return s.Value.String() == "pie"
 	}
 	return false
 }

@@ -132,8 +132,11 @@ func (e *expander) source(b *block, s *grid.Source, links []grid.Link, queues []
 					add(&e.grid.Cells, e.cells, grid.Cell{Source: s, Link: link, Queue: q, Engine: engine}, q.Hash)
 				}
 			}
-			if search := (grid.Cell{Source: s, Link: link, Queue: q, Engine: kind.Lindley}); capacity != nil {
-				queueID := q.Hash
+			if capacity == nil {
+				continue
+			}
+			for _, engine := range b.searchers() {
+				search, queueID := grid.Cell{Source: s, Link: link, Queue: q, Engine: engine}, q.Hash
 				if capacity.VarySpeed {
 					search.Link = grid.Link{}
 				} else {

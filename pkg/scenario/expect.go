@@ -32,7 +32,7 @@ func (r *reader) readExpects(all *document.Node) {
 }
 
 func (r *reader) readExpect(n *document.Node, keys *grid.ExpectKeys) grid.Expect {
-	x := grid.Expect{Name: keys.Name, Origin: keys.Origin, Cite: keys.Cite}
+	x := grid.Expect{Name: keys.Name, Origin: keys.Origin, Cite: keys.Cite, Differs: keys.Differs, Mean: keys.Judge == "mean"}
 	if x.Table = r.table(n.Nearest("table"), "expect.table", keys.Table); x.Table == nil {
 		return x
 	}
@@ -52,7 +52,7 @@ func (r *reader) readExpect(n *document.Node, keys *grid.ExpectKeys) grid.Expect
 	x.Column = columns[i]
 	if x.Column.Type == table.Int64 || x.Column.Type == table.Float64 {
 		r.readLimits(&x, n, keys)
-	} else if keys.Value == nil || keys.Min != nil || keys.Max != nil || keys.Tolerance != nil || keys.Versus != nil {
+	} else if keys.Value == nil || keys.Min != nil || keys.Max != nil || keys.Tolerance != nil || keys.Versus != nil || x.Mean {
 		r.faults.Addf(n, "expect.column", "%s is not a number; check it with value alone", keys.Column)
 	} else {
 		x.Value = r.columnValue(keys.Value, "expect.value", x.Column)

@@ -126,6 +126,7 @@ func TestFaultsOfOverridesNameTheFlag(t *testing.T) {
 		"link.load":        "write key=value",
 		"link.load=1,5":    "comma",
 		"source.rael.x=1":  `--set: source.rael: there is no such source; did you mean "real"?`,
+		"source.real.pth=": `--set: source.real.pth: is not given, so an empty value has nothing to lift; did you mean "path"?`,
 		"replicatons=1":    `--set: replicatons: unknown key`,
 		"seed=1\nname='x'": "write key=value",
 	} {

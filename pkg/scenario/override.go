@@ -31,15 +31,44 @@ func (r *reader) withSets(root *document.Node) *document.Node {
 	return root
 }
 
-// checkSets refuses a --set of a source or queue that nothing declares.
+// checkSets refuses a --set of a source or queue that nothing declares, and one that
+// lifts a key which is nowhere given.
 func (r *reader) checkSets(blocks []*block) {
 	all := r.grid.Root
 	for _, b := range blocks {
 		all = combine(all, b.root)
 	}
 	for _, set := range r.sets {
-		address(all, set, &r.faults)
+		if !lifts(set) {
+			address(all, set, &r.faults)
+		} else if !slices.ContainsFunc(blocks, func(b *block) bool { return lifted(b.root, address(b.root, set, new(document.Faults))) }) {
+			r.refuseLift(all, set)
+		}
 	}
+}
+
+// lifts reports whether an override takes a key away.
+func lifts(over *document.Node) bool {
+	return over.Blank || len(over.Keys) > 0 && lifts(over.Get(over.Keys[0]))
+}
+
+// lifted reports whether an override has taken any key from a table.
+func lifted(table, over *document.Node) bool {
+	return table != nil && slices.ContainsFunc(over.Keys, func(key string) bool {
+		return slices.Contains(table.Lifted, key) || lifted(table.Get(key), over.Get(key))
+	})
+}
+
+func (r *reader) refuseLift(table, set *document.Node) {
+	path, key := "", ""
+	for ; table.IsTable() && !set.Blank; table = table.Get(key) {
+		key = set.Keys[0]
+		if path, set = document.Join(path, key), set.Get(key); table.Get(key) == nil {
+			r.faults.Addf(set, path, "is not given, so an empty value has nothing to lift; %s", param.Suggest(key, table.Keys))
+			return
+		}
+	}
+	r.faults.Addf(set, path, "is one value, with no key inside to lift; lift all of it, with %s=", path)
 }
 
 func withDefaultQueue(root *document.Node) *document.Node {
@@ -78,7 +107,7 @@ func address(root, over *document.Node, faults *document.Faults) *document.Node 
 			continue
 		}
 		for name, value := range changes.All {
-			if declared.Get(name) != nil || value.Get(family.Key) != nil {
+			if declared.Get(name) != nil || slices.Contains(declared.Lifted, name) || value.Get(family.Key) != nil {
 				continue
 			}
 			changes = changes.With(name, nil)
@@ -104,7 +133,9 @@ func hasKey(family *kind.Family, key string) bool {
 // merge lays an override on a table. Dotted keys reach inside a value, as in
 // size.mean = 40; a value in braces replaces the whole of it.
 func merge(base, over *document.Node, path []string) *document.Node {
-	if !base.IsTable() || replaces(over, path) {
+	if lifts(over) {
+		return lift(base, over)
+	} else if !base.IsTable() || replaces(over, path) {
 		return over
 	}
 	for key := range over.All {
@@ -114,6 +145,21 @@ func merge(base, over *document.Node, path []string) *document.Node {
 	}
 	for key, value := range over.All {
 		base = base.With(key, merge(base.Get(key), value, append(slices.Clip(path), key)))
+	}
+	return base
+}
+
+// lift returns a table without the keys that are blank in an override.
+func lift(base, over *document.Node) *document.Node {
+	for key, value := range over.All {
+		switch {
+		case base.Get(key) == nil:
+		case value.Blank:
+			base = base.With(key, nil)
+			base.Lifted = append(slices.Clip(base.Lifted), key)
+		default:
+			base = base.With(key, lift(base.Get(key), value))
+		}
 	}
 	return base
 }

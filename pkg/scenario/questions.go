@@ -60,7 +60,7 @@ func (r *reader) readCapacity(n *document.Node) {
 	if r.grid.Capacity = c; !r.decoder("capacity").Into(&keys, n) {
 		return
 	}
-	c.VarySpeed, c.Unit = keys.Vary == "link.speed", keys.Unit
+	c.VarySpeed, c.Unit, c.Classes = keys.Vary == "link.speed", keys.Unit, *keys.Classes
 	if c.VarySpeed && c.Unit != "" {
 		r.faults.Addf(n.Get("unit"), "capacity.unit", `sizes a buffer; remove it, or set vary = "queue.buffer"`)
 	}

@@ -16,6 +16,8 @@ type reader struct {
 	grid   *grid.Grid
 	faults document.Faults
 	sets   []*document.Node
+	// dataDirs are searched for the files of each.
+	dataDirs []string
 	// sound is set if every block is, so that all keys of sources and queues are known.
 	sound bool
 }

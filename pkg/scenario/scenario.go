@@ -1,7 +1,7 @@
 // Package scenario reads a TOML scenario into a validated grid of cells.
 //
-// Reading touches no trace and no network. Every fault is reported at once, each
-// with its file, line and key.
+// Reading opens no trace and uses no network; it only lists the files of a source
+// with each = true. Every fault is reported at once, with its file, line and key.
 package scenario
 
 import (
@@ -26,6 +26,9 @@ type Options struct {
 	Set []string
 	// MaxCells, if not 0, replaces the scenario's limit on the size of the grid.
 	MaxCells int
+	// DataDirs are searched, after the scenario's own folder, for the files of a
+	// source with each = true. Give those that the scenario will be run with.
+	DataDirs []string
 }
 
 // Scenario is a validated scenario. It does not change, and may be run many times.
@@ -54,21 +57,27 @@ func Parse(file string, data []byte, o Options) (*Scenario, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w; save it as UTF-8", file, err)
 	}
-	root, err := document.Parse(file, text)
+	g, err := build(grid.Origin{File: file, Dir: filepath.Dir(file), Text: text, Set: o.Set, MaxCells: o.MaxCells}, o.DataDirs)
 	if err != nil {
 		return nil, err
 	}
-	r := reader{grid: &grid.Grid{
-		Origin: grid.Origin{File: file, Dir: filepath.Dir(file), Text: text, Set: o.Set, MaxCells: o.MaxCells},
-	}}
 	if guessed {
-		r.grid.Warnings = []string{file + " is not UTF-8, and was read as Windows-1252; if its accents look wrong, save it as UTF-8"}
+		g.Warnings = append(g.Warnings, file+" is not UTF-8, and was read as Windows-1252; if its accents look wrong, save it as UTF-8")
 	}
+	return &Scenario{g}, nil
+}
+
+func build(o grid.Origin, dataDirs []string) (*grid.Grid, error) {
+	root, err := document.Parse(o.File, o.Text)
+	if err != nil {
+		return nil, err
+	}
+	r := reader{grid: &grid.Grid{Origin: o}, dataDirs: dataDirs}
 	if err := r.read(root); err != nil {
 		return nil, err
 	}
-	r.grid.Name = cmp.Or(r.grid.Name, strings.TrimSuffix(filepath.Base(file), filepath.Ext(file)), "scenario")
-	return &Scenario{r.grid}, nil
+	r.grid.Name = cmp.Or(r.grid.Name, strings.TrimSuffix(filepath.Base(o.File), filepath.Ext(o.File)), "scenario")
+	return r.grid, nil
 }
 
 // Name returns the scenario's name.
@@ -91,4 +100,5 @@ func (s *Scenario) Cells() int {
 
 func init() {
 	grid.Of = func(s any) *grid.Grid { return s.(*Scenario).grid }
+	grid.Rebuild = func(o grid.Origin) (*grid.Grid, error) { return build(o, nil) }
 }

@@ -159,6 +159,15 @@ func TestGrids(t *testing.T) {
 			"engine seed warmup_s", "lindley 2 2; kingman 2 2; lindley 2 3",
 		},
 		{
+			"an empty value lifts a key, from the sweeps too",
+			"sources = 'real'" + base + "[link]\nload = 0.5\n[queue.q]\nbuffer = '5 packets'\n[[sweep]]\nsource.real.limit = [10, 20]",
+			[]string{"source.real.limit=", "queue.buffer="}, "source source_limit load queue_buffer_packets", "real no source_limit 0.5",
+		},
+		{
+			"any source has an offset",
+			base + "offset = [0, '7ns']", []string{"source.real.offset=1"}, "source source_offset", "real 1; model 0; model 7e-09",
+		},
+		{
 			"--set reaches inside a range",
 			"sources = 'real'" + base + "[[sweep]]\nlink.load = {from = 0.1, to = 0.9, step = 0.1}", []string{"link.load.count=2"}, "load", "0.1; 0.9",
 		},
@@ -171,12 +180,24 @@ func TestGrids(t *testing.T) {
 	}
 }
 
+func TestEachListedEngineSearches(t *testing.T) {
+	for engines, want := range map[string]string{"['mm1k', 'lindley', 'erlang_b']": "mm1k lindley", "['mm1k']": "mm1k", "[]": "lindley"} {
+		var got []string
+		for _, c := range parse(t, "sources = 'real'\nengines = "+engines+base+"[capacity]\ntarget.loss_packets = 0").grid.Searches {
+			got = append(got, c.Engine.Name)
+		}
+		if strings.Join(got, " ") != want {
+			t.Errorf("engines = %s searches under %v, want %s", engines, got, want)
+		}
+	}
+}
+
 func TestCellIDFollowsMeaningNotSpelling(t *testing.T) {
 	ids := func(text string, set ...string) []string {
 		return strings.Split(listed(parse(t, text, set...), "cell_id"), "; ")
 	}
 	want := ids(base + "[link]\nspeed = 1e7")
-	if got := ids("name = 'x'\nseed = 1" + base + "[link]\nspeed = ['10 Mbit/s', 5]\n[queue.fifo]\nbuffer = 'inf'"); !slices.Contains(got, want[0]) || !slices.Contains(got, want[1]) {
+	if got := ids("name = 'x'\nseed = 1" + base + "offset = 0\n[link]\nspeed = ['10 Mbit/s', 5]\n[queue.fifo]\nbuffer = 'inf'"); !slices.Contains(got, want[0]) || !slices.Contains(got, want[1]) {
 		t.Errorf("got %v, which lacks some of %v", got, want)
 	}
 	if got := ids(base+"[link]\nspeed = 1e7", "source.real.limit=5"); got[0] == want[0] || got[1] == want[1] {

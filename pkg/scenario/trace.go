@@ -13,7 +13,7 @@ func TraceOptions(set []string) (o trace.Options, err error) {
 		if err != nil {
 			return o, err
 		}
-		keys = combine(keys, n)
+		keys = merge(keys, n, nil)
 	}
 	var r reader
 	if r.decoder("").Into(&o, keys) {

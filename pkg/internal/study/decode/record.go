@@ -45,7 +45,7 @@ func (d *Decoder) record(t reflect.Type, path string, unit param.Unit, n *docume
 	}
 	misspelt := d.Faults.Count() > before
 	// What fitting chooses is not the default, and a default given is then a choice.
-	fitted := n.Get("fit") != nil
+	fitted := n.Get("fit") != nil && slices.Contains(keyNames(t), "fit")
 
 	var members []*Space
 	var keys []*Key
@@ -105,9 +105,14 @@ func (k *Key) fieldFor(t reflect.Type) *param.Field {
 	return &k.fields[0]
 }
 
-// Kind reads a table that picks its struct from a family.
-func (d *Decoder) Kind(family *kind.Family, n *document.Node) *Space {
-	return d.kind(family, "", param.Plain, n)
+// Kind reads a table that picks its struct from a family. It may also hold the keys
+// of the struct type common, which show in its settings alone.
+func (d *Decoder) Kind(family *kind.Family, common reflect.Type, n *document.Node) *Space {
+	own, shared := d.kind(family, "", param.Plain, n, keyNames(common)...), d.record(common, "", param.Plain, n, n.Keys)
+	if own == nil || shared == nil {
+		return nil
+	}
+	return product([]*Space{own, shared}, func(v []reflect.Value) reflect.Value { return v[0] })
 }
 
 // choice reads a member of a family: its table, a bare value, or a name.
@@ -139,8 +144,8 @@ func (d *Decoder) choice(k *Key, t reflect.Type, n *document.Node) *Space {
 }
 
 // kind reads a table whose kind may itself be swept. Each kind then takes the
-// keys that it knows.
-func (d *Decoder) kind(family *kind.Family, path string, unit param.Unit, n *document.Node) *Space {
+// keys that it knows, and passes over the others named.
+func (d *Decoder) kind(family *kind.Family, path string, unit param.Unit, n *document.Node, others ...string) *Space {
 	k := &Key{Path: document.Join(path, family.Key), fields: []param.Field{
 		{Key: family.Key, Type: reflect.TypeFor[string](), Enum: family.Names(), Default: family.Default},
 	}}
@@ -163,6 +168,7 @@ func (d *Decoder) kind(family *kind.Family, path string, unit param.Unit, n *doc
 	for _, name := range names {
 		known = append(known, keyNames(family.Find(name.String()).Type)...)
 	}
+	known = append(known, others...)
 	var options []*Space
 	for _, name := range names {
 		if body := d.record(family.Find(name.String()).Type, path, unit, n, known); body != nil {

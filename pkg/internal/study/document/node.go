@@ -39,6 +39,10 @@ type Node struct {
 	fields map[string]*Node
 	// Inline is set for a table written in braces.
 	Inline bool
+	// Blank is set for the value in key= on a command line, which lifts the key.
+	// Lifted are the keys that a table has lost in that way.
+	Blank  bool
+	Lifted []string
 }
 
 // NewTable returns an empty table.

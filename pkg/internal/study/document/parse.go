@@ -101,14 +101,15 @@ func isTOML(value string) bool {
 }
 
 // ParseAssignment reads key=value as given on a command line, where quotes
-// around text are optional, and returns tables that lead to the value.
+// around text are optional, and returns tables that lead to the value. With
+// nothing after the sign, that is Blank.
 func ParseAssignment(flag, assignment string) (*Node, error) {
 	key, value, ok := strings.Cut(assignment, "=")
 	key, value = strings.TrimSpace(key), strings.TrimSpace(value)
-	if ok && value != "" && !strings.ContainsAny(assignment, "\r\n") {
+	if ok && !strings.ContainsAny(assignment, "\r\n") {
 		for _, v := range []string{value, quoteItems(value), quote(value)} {
 			if n, err := Parse(flag, key+" = "+v); err == nil {
-				n.forgetLines()
+				n.fromFlag(value == "")
 				return n, nil
 			}
 		}
@@ -132,12 +133,12 @@ func quoteItems(value string) string {
 
 func quote(s string) string { return `"` + strings.NewReplacer(`\`, `\\`, `"`, `\"`).Replace(s) + `"` }
 
-func (n *Node) forgetLines() {
-	n.Line = 0
+func (n *Node) fromFlag(blank bool) {
+	n.Line, n.Blank = 0, blank && !n.IsTable()
 	for _, item := range n.Items {
-		item.forgetLines()
+		item.fromFlag(blank)
 	}
 	for _, field := range n.fields {
-		field.forgetLines()
+		field.fromFlag(blank)
 	}
 }

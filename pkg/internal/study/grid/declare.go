@@ -18,7 +18,7 @@ type Header struct {
 	Analysis    *document.Node `key:"analysis" help:"Statistics of the sources, and of the queues over time."`
 	Compare     *document.Node `key:"compare" help:"A ranking of the sources against one of them."`
 	Capacity    *document.Node `key:"capacity" help:"A search for the least link speed or buffer that meets a target."`
-	Figure      *document.Node `key:"figure" help:"Figures for the report, beside the automatic ones."`
+	Figure      *document.Node `key:"figure" help:"Figures for the report, in place of the automatic ones."`
 }
 
 // Block declares the keys that make cells, which a [[sweep]] may override.
@@ -40,6 +40,11 @@ type Sweep struct {
 	Exclude *document.Node `key:"exclude" help:"Cells to leave out of this block, each described as in where."`
 }
 
+// SourceKeys declares the keys that a source of any kind has.
+type SourceKeys struct {
+	Offset float64 `key:"offset" unit:"s" range:"[0, 8640000]" default:"0" help:"Time by which every packet is delayed, against the other sources of a merge or a path."`
+}
+
 // Link declares [link].
 type Link struct {
 	Speed float64 `key:"speed" unit:"bit/s" range:"[0.001, 1e18]" help:"Speed of the link."`
@@ -57,6 +62,8 @@ type ExpectKeys struct {
 	Max       *document.Node `key:"max" help:"The most that passes."`
 	Value     *document.Node `key:"value" help:"Instead of min and max: the expected value, which may be text."`
 	Tolerance *document.Node `key:"tolerance" help:"How far from value still passes: an amount, or a share such as \"1%\"; by default a billionth of it."`
+	Judge     string         `key:"judge" enum:"each mean" default:"each" help:"Whether each matching row must pass, or only their mean."`
+	Differs   string         `key:"differs" help:"Why this claim is known not to hold here. Missing it is then not_reproduced, which does not fail the run."`
 	Origin    string         `key:"origin" enum:"published theory baseline" default:"baseline" help:"Where the expected value comes from."`
 	Cite      string         `key:"cite" help:"The paper, formula or run that gives it."`
 }
@@ -69,9 +76,10 @@ type Compare struct {
 
 // CapacityKeys declares [capacity].
 type CapacityKeys struct {
-	Vary   string         `key:"vary" enum:"link.speed queue.buffer" default:"link.speed" help:"What to find the least of."`
-	Target *document.Node `key:"target" required:"true" help:"The most that each of some columns of cells may be, as in { wait_p99_s = \"10ms\" }."`
-	Unit   string         `key:"unit" enum:"packets bytes" help:"What a buffer is sized in; by default as the queue's own limit, or else bytes."`
+	Vary    string         `key:"vary" enum:"link.speed queue.buffer" default:"link.speed" help:"What to find the least of."`
+	Target  *document.Node `key:"target" required:"true" help:"The most that each of some columns of cells may be, as in { wait_p99_s = \"10ms\" }."`
+	Unit    string         `key:"unit" enum:"packets bytes" help:"What a buffer is sized in; by default as the queue's own limit, or else bytes."`
+	Classes *int           `key:"classes" range:"[0, 2000]" default:"32" help:"Most classes for which each gets a search of its own; a source with more is searched only as a whole."`
 }
 
 // Warmup is the start of a run that is not counted. The zero value is none.

@@ -52,6 +52,8 @@ type Origin struct {
 	Text      string
 	Set       []string
 	MaxCells  int
+	// Files are what each pattern of a source with each = true matched.
+	Files map[string][]string
 }
 
 // Path names one key of one source or queue.
@@ -100,6 +102,9 @@ type Source struct {
 
 // ID identifies the source together with its warm-up.
 func (s *Source) ID() uint64 { return NewHash().Number(s.Hash).Text(s.Warmup.String()).Sum() }
+
+// Offset returns the seconds by which the source is delayed.
+func (s *Source) Offset() float64 { return s.Value("offset").Float() }
 
 // Family returns the source and all that it needs at any depth, each once.
 func (s *Source) Family() []*Source {
@@ -150,6 +155,10 @@ type Expect struct {
 	Where, Versus      Selector
 	// Against is Versus as a person reads it.
 	Against string
+	// Differs, unless empty, is why a miss does not fail the run.
+	Differs string
+	// Mean is set if only the mean of the matching rows is judged.
+	Mean bool
 	// Value is null unless given. Min and Max are what passes, tolerance
 	// included, and are infinite where there is no bound.
 	Value    table.Value
@@ -163,6 +172,8 @@ type Capacity struct {
 	// Unit is "packets" or "bytes" for a buffer, or empty for the queue's own.
 	Unit    string
 	Targets []Target
+	// Classes is the most classes that get a search each.
+	Classes int
 }
 
 // InPackets reports whether a queue's buffer is sized in packets.
@@ -179,3 +190,6 @@ type Target struct {
 // Of returns the grid of a *scenario.Scenario. That package sets it, so that the
 // grid stays out of the public interface.
 var Of func(scenario any) *Grid
+
+// Rebuild returns the grid of an origin again, and looks at no file. Package scenario sets it too.
+var Rebuild func(Origin) (*Grid, error)

@@ -47,7 +47,7 @@ var MeasureColumns = [NumMeasures]table.Column{
 	WaitMean:         Number("wait_mean_s", "s", "Mean time before transmission starts, over admitted packets."),
 	WaitSD:           Number("wait_sd_s", "s", "Standard deviation of the wait, with divisor n: the jitter."),
 	WaitMax:          Number("wait_max_s", "s", "Longest wait."),
-	WaitP50:          Number("wait_p50_s", "s", "Median wait. Quantiles are nearest-rank, within 1%; a zero is exact."),
+	WaitP50:          Number("wait_p50_s", "s", "Median wait. Quantiles are nearest-rank; a zero is exact."),
 	WaitP90:          Number("wait_p90_s", "s", "90th percentile of the wait."),
 	WaitP99:          Number("wait_p99_s", "s", "99th percentile of the wait."),
 	WaitP999:         Number("wait_p999_s", "s", "99.9th percentile of the wait."),
