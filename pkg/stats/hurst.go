@@ -17,7 +17,7 @@ type Hurst struct {
 	// Points, fewer than 100, show the fit. They are in order of X.
 	Points []Point
 	// Note says why there is no estimate, or else warns that the series has
-	// under 1,000 values or is mostly zeros, or is empty.
+	// under 1,000 values or is mostly zeros, or that it follows no one power law.
 	Note string
 }
 
@@ -48,10 +48,16 @@ type estimator struct {
 
 // EstimateHurst returns the estimates of [RescaledRange], [AggregatedVariance],
 // [Periodogram], [Wavelet] and [LocalWhittle], in that order, and is quicker
-// than calling each. They need at least 128 values.
+// than calling each. They need at least 128 values. Their notes also warn if they
+// disagree beyond their intervals, or the slope does not hold across scales.
 func EstimateHurst(x []float64) []Hurst {
 	s := standardise(x, minHurstBins)
-	return []Hurst{rescaledRange.on(s), aggregatedVariance.on(s), logPeriodogram.on(s), wavelet.on(s), localWhittle.on(s)}
+	all := []Hurst{rescaledRange.on(s), aggregatedVariance.on(s), logPeriodogram.on(s), wavelet.on(s), localWhittle.on(s)}
+	bend, apart := s.bend(), disagreement(all)
+	for i, h := range all {
+		all[i] = h.doubted(bend, apart)
+	}
+	return all
 }
 
 func (e estimator) of(x []float64) Hurst { return e.on(standardise(x, minHurstBins)) }
