@@ -1,5 +1,5 @@
 // Package analysis describes a source in one pass over its packets. It yields
-// the tables traffic, acf, hurst and hurst_points, and the source's own rows of
+// the tables traffic, acf, hurst, hurst_points and envelope, and the source's own rows of
 // distributions. No result depends on where one batch ends and the next begins.
 package analysis
 
@@ -12,12 +12,13 @@ import (
 
 // Observer analyses one stream, for one goroutine at a time.
 type Observer struct {
-	source  *traffic.Source
-	fault   error
-	started bool
-	totals  totals
-	series  []binned
-	shapes  *shapes // nil unless distributions are wanted
+	source   *traffic.Source
+	fault    error
+	started  bool
+	totals   totals
+	series   []binned
+	shapes   *shapes   // nil unless distributions are wanted
+	envelope *envelope // likewise
 }
 
 // New returns an observer of one stream of the source. If the options are not
@@ -32,6 +33,9 @@ func New(o Options, source *traffic.Source) *Observer {
 	}
 	if o.Distributions {
 		ob.shapes = newShapes(source.Slots)
+	}
+	if o.Envelope {
+		ob.envelope = newEnvelope(o.Rates, source.BitRate)
 	}
 	return ob
 }
@@ -53,6 +57,9 @@ func (o *Observer) Offer(b *packet.Batch) error {
 	if o.shapes != nil {
 		o.shapes.add(gaps, b.Size)
 	}
+	if o.envelope != nil {
+		o.envelope.add(b)
+	}
 	return nil
 }
 
@@ -65,6 +72,9 @@ func (o *Observer) Finish() result.Rows {
 	}
 	if o.shapes != nil {
 		o.shapes.report(&rows, o.totals.meanGap())
+	}
+	if o.envelope != nil {
+		o.envelope.report(&rows, 8*o.totals.sizes.sum()*second/o.totals.gaps.sum())
 	}
 	return rows
 }

@@ -26,7 +26,13 @@ type Options struct {
 
 // Complete fills in the defaults, and returns every fault as a *param.Error.
 func (o *Options) Complete() error {
-	return errors.Join(param.Complete(o), checkWidths(o.Bins))
+	var rates error
+	if len(o.Rates) > maxRates {
+		rates = param.Errorf("rates", "has %d rates; give at most %d", len(o.Rates), maxRates)
+	} else if len(o.Rates) > 0 && !o.Envelope {
+		rates = param.Errorf("rates", "are those of the envelope; add envelope = true")
+	}
+	return errors.Join(param.Complete(o), checkWidths(o.Bins), rates)
 }
 
 func checkWidths(bins []float64) error {

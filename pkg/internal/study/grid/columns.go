@@ -160,6 +160,14 @@ func (g *Grid) Absent(t *result.Table) string {
 		if g.Analysis == nil || g.Analysis.Window == 0 {
 			return "it needs window in [analysis]"
 		}
+	case result.Bursts, result.Talkers:
+		if g.Analysis == nil || g.Analysis.Bursts == 0 {
+			return "it needs bursts in [analysis]"
+		}
+	case result.Envelope:
+		if g.Analysis == nil || !g.Analysis.Envelope {
+			return "it needs envelope in [analysis]"
+		}
 	case result.Ranking:
 		if g.Compare == nil {
 			return "it needs a [compare] table"

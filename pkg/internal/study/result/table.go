@@ -55,8 +55,8 @@ func Key(c table.Column) table.Column {
 
 // Tables lists every table, in the order of the docs.
 var Tables = []*Table{
-	Cells, Summary, Checks, Classes, Series, Distributions,
-	Traffic, ACF, Hurst, HurstPoints, Fits, Ranking, Capacity,
+	Cells, Summary, Checks, Classes, Series, Distributions, Bursts, Talkers,
+	Traffic, ACF, Hurst, HurstPoints, Envelope, Fits, Ranking, Capacity,
 }
 
 // Named returns the table of a name, or nil.
