@@ -87,11 +87,9 @@ func (a *assembler) read(work string, id uint64, replication int) error {
 	} else if err := a.tables.err(); err != nil {
 		return writeError(err)
 	}
-	data, err := a.journal.Get(a.keys.of(work, id, replication))
-	if err != nil {
+	if err := a.record.load(a.journal, a.keys.of(work, id, replication)); err != nil {
 		return fmt.Errorf("source %s, replication %d: %w; run it again", a.subject.Source.Name, replication, err)
 	}
-	a.record.decode(data)
 	a.id[grid.ReplicationColumn] = table.Int(replication)
 	return nil
 }
@@ -140,6 +138,9 @@ func (a *assembler) sources() error {
 				a.result.FailedCells++
 			}
 			a.emit(a.record.rows...)
+			if err := a.record.unspool(a.ctx, a.journal, a.emit); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
@@ -162,6 +163,9 @@ func (a *assembler) cells() error {
 			}
 			a.setLink(a.record.speed, c.Link.Load)
 			a.emit(a.record.rows...)
+			if err := a.record.unspool(a.ctx, a.journal, a.emit); err != nil {
+				return err
+			}
 			summary.Add(own)
 		}
 		a.emit(result.TableRow{Table: result.Summary, Values: summary.Next()})
