@@ -112,7 +112,7 @@ func (q GeoGX1K) found() []float64 {
 			ldexp(p[i:min(n, i+1+len(jumps))], -exponent)
 			scales = append(scales, scale{i, scales[len(scales)-1].exponent + exponent})
 		}
-		floats.AddScaled(p[i+1:i+1+len(up)], p[i], up)
+		addScaled(p[i+1:i+1+len(up)], p[i], up)
 	}
 	unscale(p, scales)
 	return p

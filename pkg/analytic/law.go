@@ -144,7 +144,7 @@ func convolve(long, short []float64) []float64 {
 	out := make([]float64, len(long)+len(short)-1)
 	for i, weight := range short {
 		if weight != 0 {
-			floats.AddScaled(out[i:i+len(long)], weight, long)
+			addScaled(out[i:i+len(long)], weight, long)
 		}
 	}
 	return out

@@ -7,6 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"lindley/pkg/internal/portable"
 )
 
 // leastPrecision is how far a solution may miss the sums that it should have.
@@ -74,7 +76,7 @@ func (l *levels) push(flows, x []float64) {
 func fold(total, flows []float64, power float64) []float64 {
 	k := 1.0
 	for flow := range slices.Chunk(flows, len(total)) {
-		floats.AddScaled(total, math.Pow(k, power), flow)
+		addScaled(total, portable.Pow(k, power), flow)
 		k++
 	}
 	return total
@@ -103,7 +105,7 @@ func (l *levels) laws(ahead [][]float64, depth float64) (backlog, wait Law) {
 		end := q + width/n + 1
 		wait.P = slices.Grow(wait.P, end-len(wait.P))[:end]
 		for i, share := range x {
-			floats.AddScaled(wait.P[q:q+len(ahead[i])], share, ahead[i])
+			addScaled(wait.P[q:q+len(ahead[i])], share, ahead[i])
 		}
 		l.push(flows, x)
 		if q%16 == 0 && (sum(flows) <= depth || q >= longest) { // the rest is at least the flows

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"lindley/pkg/internal/param"
+	"lindley/pkg/internal/portable"
 )
 
 // MM1K is the steady state of a FIFO queue with Poisson arrivals, exponential
@@ -39,7 +40,7 @@ func SolveMM1K(load float64, capacity int64) (*MM1K, error) {
 		}
 		places = 0x1p80 // past any state that a stable queue reaches
 	}
-	decay := -math.Log(load)
+	decay := -portable.Log(load)
 	q := &MM1K{held: geometric{decay, places + 1}, found: geometric{decay, places}}
 	q.Loss, q.Utilisation = flushed(q.held.mass(places, 1)), q.held.tail(0)
 	q.Packets = q.held.moments().Mean
@@ -61,7 +62,7 @@ func (q *MM1K) WaitQuantile(p float64) float64 {
 		return 0
 	}
 	if q.found.decay*q.found.states > 60 { // the limit is out of reach, and the tail exponential
-		return math.Log(busy/(1-p)) / -math.Expm1(-q.found.decay)
+		return portable.Log(busy/(1-p)) / -portable.Expm1(-q.found.decay)
 	}
 	low, high := 0.0, q.Wait.Mean+math.Sqrt(q.Wait.Variance/(1-p)) // Chebyshev's bound
 	for i := 0; i < 200 && high-low > 1e-10*high; i++ {
@@ -102,7 +103,7 @@ func (g geometric) mass(first, count float64) float64 {
 		first = g.states - first - count
 	}
 	d := math.Abs(g.decay)
-	return math.Exp(-d*first) * math.Expm1(-d*count) / math.Expm1(-d*g.states)
+	return portable.Exp(-d*first) * portable.Expm1(-d*count) / portable.Expm1(-d*g.states)
 }
 
 func (g geometric) tail(n float64) float64 { return g.mass(n+1, g.states-n-1) }
@@ -110,9 +111,11 @@ func (g geometric) tail(n float64) float64 { return g.mass(n+1, g.states-n-1) }
 func (g geometric) moments() Moments {
 	d, n := g.decay, g.states
 	if x := d * n; math.Abs(x) < 0.01 { // the closed forms cancel near the uniform law
-		power := func(k float64) float64 { return math.Pow(d, k-2) * (math.Pow(n, k) - 1) }
+		power := func(k float64) float64 { return portable.Pow(d, k-2) * (portable.Pow(n, k) - 1) }
 		return Moments{(n-1)/2 - float64(d*(power(2)/12-power(4)/720)), power(2)/12 - power(4)/240 + power(6)/6048}
 	}
-	one, all := 1/(2*math.Sinh(d/2)), n/(2*math.Sinh(d*n/2))
-	return Moments{1/math.Expm1(d) - n/math.Expm1(d*n), (one - all) * (one + all)}
+	one, all := 1/twiceSinh(d/2), n/twiceSinh(d*n/2)
+	return Moments{1/portable.Expm1(d) - n/portable.Expm1(d*n), (one - all) * (one + all)}
 }
+
+func twiceSinh(x float64) float64 { return portable.Expm1(x) - portable.Expm1(-x) }

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"lindley/pkg/internal/param"
+	"lindley/pkg/internal/portable"
 )
 
 // Norros is a link with an infinite buffer, offered the fractional Brownian
@@ -35,7 +36,7 @@ func (q Norros) Tail(x float64) (bound, approximation float64, err error) {
 	if err := stable(q.Rate / q.Speed); err != nil {
 		return 0, 0, err
 	}
-	z := math.Pow((q.Speed-q.Rate)/h, h) / math.Sqrt(q.Rate) * math.Pow(x/(1-h), 1-h) / math.Sqrt(q.Variance)
+	z := portable.Pow((q.Speed-q.Rate)/h, h) / math.Sqrt(q.Rate) * portable.Pow(x/(1-h), 1-h) / math.Sqrt(q.Variance)
 	// Gonum's Survival subtracts from 1, and loses a small tail; its CDF does not.
-	return distuv.UnitNormal.CDF(-z), math.Exp(-z * z / 2), nil
+	return distuv.UnitNormal.CDF(-z), portable.Exp(-z * z / 2), nil
 }

@@ -6,6 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"lindley/pkg/internal/portable"
 )
 
 const (
@@ -70,8 +72,8 @@ func iterate(a []*mat.Dense, phases []float64, steps int) *mat.Dense {
 			return g
 		}
 		if changes = append(changes, change); step >= 8 {
-			rate := math.Log(change/changes[step/2]) / float64(step-step/2)
-			if rate*float64(steps-step) > math.Log(settled/change) {
+			rate := portable.Log(change/changes[step/2]) / float64(step-step/2)
+			if rate*float64(steps-step) > portable.Log(settled/change) {
 				break
 			}
 		}

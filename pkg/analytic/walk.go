@@ -1,10 +1,6 @@
 package analytic
 
-import (
-	"slices"
-
-	"gonum.org/v1/gonum/floats"
-)
+import "slices"
 
 const (
 	// maxTable and maxTableWork end the table of an unbounded law, by its
@@ -39,7 +35,7 @@ func walk(a []float64, slack, depth float64) Law {
 		end := i + 1 + len(jumps)
 		p = slices.Grow(p, end-len(p))[:end]
 		p[i] /= a[0]
-		floats.AddScaled(p[i+1:], p[i], jumps)
+		addScaled(p[i+1:], p[i], jumps)
 		if i%64 == 0 || len(jumps) < 64 {
 			if beyond := sum(p[i+1:]) / slack; beyond <= depth || i >= longest {
 				law.P, law.Beyond = p[:i+1], beyond

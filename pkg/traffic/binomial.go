@@ -6,9 +6,8 @@ import (
 	"math/rand/v2"
 	"sync"
 
-	"gonum.org/v1/gonum/stat/distuv"
-
 	"lindley/pkg/internal/param"
+	"lindley/pkg/internal/portable"
 )
 
 // Binomial is Min plus the successes in Max - Min trials, each of which
@@ -32,11 +31,17 @@ func (b Binomial) resolve(u use) (*law, error) {
 	if b.Min == b.Max {
 		return pointLaw(b.Min), nil
 	}
-	trials := distuv.Binomial{N: b.Max - b.Min, P: (b.Mean - b.Min) / (b.Max - b.Min)}
-	mass := func(n float64) float64 { return trials.Prob(n - b.Min) }
+	trials := b.Max - b.Min
+	p := (b.Mean - b.Min) / trials
+	variance := trials * p * (1 - p)
+	mass := func(n float64) float64 {
+		hits, misses := n-b.Min, b.Max-n
+		ways := portable.LogGamma(trials+1) - portable.LogGamma(hits+1) - portable.LogGamma(misses+1)
+		return portable.Exp(ways + float64(hits*portable.Log(p)) + float64(misses*portable.Log(1-p)))
+	}
 	// A table draws many times faster than gonum's rejection method. Beyond its
 	// reach lies less than 1e-25 of the law.
-	reach := math.Ceil(12*trials.StdDev()) + 40
+	reach := math.Ceil(12*math.Sqrt(variance)) + 40
 	first, last := max(b.Min, math.Floor(b.Mean)-reach), min(b.Max, math.Ceil(b.Mean)+reach)
 	table := sync.OnceValue(func() picker {
 		weights := make([]float64, int(last-first)+1)
@@ -46,7 +51,7 @@ func (b Binomial) resolve(u use) (*law, error) {
 		return newPicker(weights)
 	})
 	return &law{
-		mean: b.Mean, variance: trials.Variance(), skew: trials.Variance() * (1 - 2*trials.P),
+		mean: b.Mean, variance: variance, skew: variance * (1 - 2*p),
 		least: b.Min, most: b.Max,
 		draw: func(r *rand.Rand) float64 { return first + float64(table().pick(r)) },
 		mass: mass,

@@ -3,6 +3,8 @@ package traffic
 import (
 	"math"
 	"math/rand/v2"
+
+	"lindley/pkg/internal/portable"
 )
 
 // CleggDodson is the chain of [Wang], with the same fields, and the jump law
@@ -23,7 +25,7 @@ func (m CleggDodson) JumpTail(k int64) float64 {
 		return 1
 	}
 	alpha := 2 - 2*m.Hurst
-	return m.Mean / (1 - m.Mean) * math.Pow(float64(k), -alpha) * powerStep(float64(k), alpha)
+	return m.Mean / (1 - m.Mean) * portable.Pow(float64(k), -alpha) * powerStep(float64(k), alpha)
 }
 
 // Jump returns f_k, for k >= 0. Mean and Hurst must be set.
@@ -33,7 +35,7 @@ func (m CleggDodson) Jump(k int64) float64 {
 	}
 	// Far out the difference cancels, and two terms of its Taylor series are better.
 	alpha, x := 2-2*m.Hurst, float64(k)+1
-	return m.Mean / (1 - m.Mean) * alpha * (alpha + 1) * math.Pow(x, -alpha-2) * (1 + (alpha+2)*(alpha+3)/(12*x*x))
+	return m.Mean / (1 - m.Mean) * alpha * (alpha + 1) * portable.Pow(x, -alpha-2) * (1 + (alpha+2)*(alpha+3)/(12*x*x))
 }
 
 func (m CleggDodson) chain() (*chain, error) {
@@ -47,9 +49,9 @@ func (m CleggDodson) chain() (*chain, error) {
 		// k^-α - (k+1)^-α is the integral of α (k+u)^-(1+α) over u in [0, 1]. So the
 		// jump is a Pareto variable less a random offset u: no difference is taken.
 		jump: func(r *rand.Rand) int64 {
-			start := math.Exp(offset(r) * math.Ln2) // 1 + u
-			return 1 + wholePart(start*(math.Exp(r.ExpFloat64()*scale)-1))
+			start := portable.Exp(offset(r) * math.Ln2) // 1 + u
+			return 1 + wholePart(start*(portable.Exp(portable.Exponential(r)*scale)-1))
 		},
-		resume: func(r *rand.Rand) int64 { return wholePart(math.Exp(r.ExpFloat64() / alpha)) },
+		resume: func(r *rand.Rand) int64 { return wholePart(portable.Exp(portable.Exponential(r) / alpha)) },
 	}, nil
 }

@@ -37,7 +37,7 @@ func (m Digitised) Build() (*Source, error) {
 		return nil, err
 	}
 	interval := 8 * float64(slots.Size) / m.Of.BitRate
-	if math.Abs(float64(slots.Mean*interval)-slots.Slot) > 1e-12+1e-6*slots.Slot {
+	if math.Abs(float64(slots.Mean*interval)-slots.Slot) > 1e-12+float64(1e-6*slots.Slot) {
 		return nil, param.Errorf("mean", "%s differs from %.6g, which slot fixes; give only one", param.Format(m.Mean), slots.Slot/interval)
 	}
 	m.Mean, m.Slot, m.Size = slots.Mean, slots.Slot, slots.Size

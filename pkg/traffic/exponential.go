@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 
 	"lindley/pkg/internal/param"
+	"lindley/pkg/internal/portable"
 )
 
 // Exponential is the distribution with P[X > x] = exp(-x / Mean).
@@ -24,8 +25,8 @@ func exponentialLaw(mean float64) *law {
 		mean: mean, variance: mean * mean, skew: 2 * mean * mean * mean,
 		most:        math.Inf(1),
 		exponential: true,
-		draw:        func(r *rand.Rand) float64 { return mean * r.ExpFloat64() },
-		survival:    func(x float64) float64 { return math.Exp(-x / mean) },
-		limited:     func(x float64) float64 { return -mean * math.Expm1(-x/mean) },
+		draw:        func(r *rand.Rand) float64 { return mean * portable.Exponential(r) },
+		survival:    func(x float64) float64 { return portable.Exp(-x / mean) },
+		limited:     func(x float64) float64 { return -mean * portable.Expm1(-x/mean) },
 	}
 }

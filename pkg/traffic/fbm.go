@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 
 	"lindley/pkg/internal/param"
+	"lindley/pkg/internal/portable"
 	"lindley/pkg/packet"
 )
 
@@ -46,7 +47,7 @@ func (m FBM) Build() (*Source, error) {
 	packets := m.expected(1 / gap)
 	m.Step = packet.Seconds(cmp.Or(m.Step, min(gap*max(1, packets/(1<<22)), longestMeanGap))).Seconds()
 	work := fractional{
-		drift: m.Step / gap, spread: math.Sqrt(m.Variance*m.Rate) * math.Pow(m.Step, m.Hurst) / bits,
+		drift: m.Step / gap, spread: math.Sqrt(m.Variance*m.Rate) * portable.Pow(m.Step, m.Hurst) / bits,
 		hurst: m.Hurst, steps: math.Ceil(m.Duration / m.Step),
 	}
 	if m.Packets != 0 {
@@ -56,7 +57,7 @@ func (m FBM) Build() (*Source, error) {
 	if s.Memory, err = work.memory(m.Length, m.MaxMemory, "shorten the run, lengthen step"); err != nil {
 		return nil, err
 	}
-	if swing := work.spread * math.Pow(work.steps, m.Hurst); m.Packets == 0 && swing > 1e8+1000*packets {
+	if swing := work.spread * portable.Pow(work.steps, m.Hurst); m.Packets == 0 && swing > 1e8+float64(1000*packets) {
 		return nil, param.Errorf("variance", "%s makes the run swing by %.3g packets about a mean of %.3g; lower it", param.Format(m.Variance), swing, packets)
 	}
 	s.Stream = func(d Draw) (packet.Stream, error) {
@@ -82,7 +83,7 @@ func (m *FBM) settle(f *fitting) error {
 		if err != nil {
 			return err
 		}
-		f.number(&m.Variance, "variance", 64*bytes*bytes/(m.Rate*math.Pow(m.Bin, 2*m.Hurst)), "bit s", "A has the measured variance over one bin")
+		f.number(&m.Variance, "variance", 64*bytes*bytes/(m.Rate*portable.Pow(m.Bin, 2*m.Hurst)), "bit s", "A has the measured variance over one bin")
 	}
 	m.Size = cmp.Or(m.Size, defaultSize)
 	return errors.Join(needed("rate", m.Rate), needed("variance", m.Variance), m.check(false))

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
+
+	"lindley/pkg/internal/portable"
 )
 
 // FGN is slotted traffic driven by exact fractional Gaussian noise. With
@@ -39,7 +41,7 @@ func (m FGN) Build() (*Source, error) {
 			return nil, err
 		}
 		// The work in n slots has standard deviation A n^H.
-		f.number(&m.A, "a", bytes/float64(m.Size)/math.Pow(m.Bin/m.Slot, m.Hurst), "packets", "Z has the measured variance over one bin")
+		f.number(&m.A, "a", bytes/float64(m.Size)/portable.Pow(m.Bin/m.Slot, m.Hurst), "packets", "Z has the measured variance over one bin")
 	}
 	m.A = cmp.Or(m.A, math.Sqrt(m.Mean*(1-m.Mean)))
 	work := fractional{drift: m.Mean, spread: m.A, hurst: m.Hurst, steps: float64(clock.slots)}

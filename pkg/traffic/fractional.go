@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"lindley/pkg/internal/portable"
 	"lindley/pkg/traffic/internal/fgn"
 )
 
@@ -21,7 +22,7 @@ type fractional struct {
 func (p fractional) stepsFor(packets int64) float64 {
 	mean := float64(packets) / p.drift
 	steps := mean
-	for steps < 4*mean && float64(p.drift*steps)-float64(4*p.spread*math.Pow(steps, p.hurst)) < float64(packets) {
+	for steps < 4*mean && float64(p.drift*steps)-float64(4*p.spread*portable.Pow(steps, p.hurst)) < float64(packets) {
 		steps *= 1.05
 	}
 	return math.Ceil(min(steps, 4*mean)) + 1

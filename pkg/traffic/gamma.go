@@ -5,9 +5,9 @@ import (
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/mathext"
-	"gonum.org/v1/gonum/stat/distuv"
 
 	"lindley/pkg/internal/param"
+	"lindley/pkg/internal/portable"
 )
 
 // Gamma is the gamma distribution with shape (Mean/SD)² and scale SD²/Mean.
@@ -27,11 +27,12 @@ func (g Gamma) resolve(use) (*law, error) {
 		return exponentialLaw(g.Mean), nil
 	}
 	shape, scale := float64((g.Mean/g.SD)*(g.Mean/g.SD)), float64(g.SD/g.Mean*g.SD)
+	draw := portable.Gamma(shape)
 	survival := func(x float64) float64 { return upperGamma(shape, x/scale) }
 	return &law{
 		mean: g.Mean, variance: g.SD * g.SD, skew: 2 * scale * g.SD * g.SD,
 		most:     math.Inf(1),
-		draw:     func(r *rand.Rand) float64 { return scale * distuv.Gamma{Alpha: shape, Beta: 1, Src: r}.Rand() },
+		draw:     func(r *rand.Rand) float64 { return scale * draw(r) },
 		survival: survival,
 		limited: func(x float64) float64 {
 			return float64(g.Mean*(1-upperGamma(shape+1, x/scale))) + float64(x*survival(x))

@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 
 	"lindley/pkg/internal/param"
+	"lindley/pkg/internal/portable"
 )
 
 // Geometric gives each whole number n from Min to Max a weight of q^n, where q
@@ -44,13 +45,13 @@ func (g Geometric) resolve(u use) (*law, error) {
 
 func (g Geometric) unbounded() *law {
 	excess := g.Mean - g.Min
-	rate := math.Log1p(1 / excess)
+	rate := portable.Log1p(1 / excess)
 	return &law{
 		mean: g.Mean, variance: excess * (1 + excess), skew: excess * (1 + excess) * (1 + 2*excess),
 		least: g.Min, most: math.Inf(1),
-		draw:     func(r *rand.Rand) float64 { return g.Min + math.Floor(r.ExpFloat64()/rate) },
-		mass:     func(n float64) float64 { return math.Exp(-rate*(n-g.Min)) / (1 + excess) },
-		survival: func(x float64) float64 { return math.Exp(-rate * (math.Floor(x) + 1 - g.Min)) },
+		draw:     func(r *rand.Rand) float64 { return g.Min + math.Floor(portable.Exponential(r)/rate) },
+		mass:     func(n float64) float64 { return portable.Exp(-rate*(n-g.Min)) / (1 + excess) },
+		survival: func(x float64) float64 { return portable.Exp(-rate * (math.Floor(x) + 1 - g.Min)) },
 	}
 }
 
@@ -63,13 +64,13 @@ func (g Geometric) falling(excess float64) *law {
 		return float64(n*decay(n*rate).mean()) - decay(rate).mean()
 	})
 	sum, fraction := decay(n*rate), decay(rate)
-	draw, first := sum.sampler(), math.Expm1(-rate)/math.Expm1(-rate*n)
+	draw, first := sum.sampler(), portable.Expm1(-rate)/portable.Expm1(-rate*n)
 	return &law{
 		mean:     g.Min + excess,
 		variance: max(0, float64(n*n*sum.variance())-fraction.variance()),
 		skew:     float64(n*n*n*sum.skew()) - fraction.skew(),
 		least:    g.Min, most: g.Max,
 		draw: func(r *rand.Rand) float64 { return min(g.Min+math.Floor(n*draw(r)), g.Max) },
-		mass: func(k float64) float64 { return first * math.Exp(-rate*(k-g.Min)) },
+		mass: func(k float64) float64 { return first * portable.Exp(-rate*(k-g.Min)) },
 	}
 }

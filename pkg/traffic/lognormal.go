@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"lindley/pkg/internal/param"
+	"lindley/pkg/internal/portable"
 )
 
 // LogNormal is the distribution whose logarithm is normal. Mean and SD are
@@ -24,14 +25,14 @@ func (n LogNormal) resolve(use) (*law, error) {
 		return nil, err
 	}
 	cv2 := float64((n.SD / n.Mean) * (n.SD / n.Mean))
-	sigma := math.Sqrt(math.Log1p(cv2))
-	mu := math.Log(n.Mean) - math.Log1p(cv2)/2
-	score := func(x float64) float64 { return (math.Log(x) - mu) / sigma }
+	sigma := math.Sqrt(portable.Log1p(cv2))
+	mu := portable.Log(n.Mean) - float64(portable.Log1p(cv2)/2)
+	score := func(x float64) float64 { return (portable.Log(x) - mu) / sigma }
 	survival := func(x float64) float64 { return distuv.UnitNormal.CDF(-score(x)) }
 	return &law{
 		mean: n.Mean, variance: n.SD * n.SD, skew: (cv2 + 3) * cv2 * n.Mean * n.SD * n.SD,
 		most:     math.Inf(1),
-		draw:     func(r *rand.Rand) float64 { return math.Exp(mu + float64(sigma*r.NormFloat64())) },
+		draw:     func(r *rand.Rand) float64 { return portable.Exp(mu + float64(sigma*portable.Normal(r))) },
 		survival: survival,
 		limited: func(x float64) float64 {
 			return float64(n.Mean*distuv.UnitNormal.CDF(score(x)-sigma)) + float64(x*survival(x))

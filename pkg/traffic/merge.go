@@ -54,7 +54,7 @@ func (m Merge) Build() (*Source, error) {
 		s.BitRate += float64(copies * of.BitRate)
 		s.Packets += float64(copies * of.Packets)
 		s.Random = s.Random || of.Random
-		memory += copies * (float64(of.Memory) + min(batchBytes, 1024+32*of.Packets))
+		memory += float64(copies * (float64(of.Memory) + min(batchBytes, 1024+float64(32*of.Packets))))
 		if m.Copies > 1 && !of.Random {
 			s.Notes = append(s.Notes, strconv.Quote(of.Name)+" has no randomness, so its copies are the same packets at the same instants; "+
 				"for copies that differ, merge a shuffle of it")

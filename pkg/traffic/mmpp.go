@@ -2,9 +2,9 @@ package traffic
 
 import (
 	"errors"
-	"math"
 
 	"lindley/pkg/internal/param"
+	"lindley/pkg/internal/portable"
 	"lindley/pkg/stats"
 )
 
@@ -64,7 +64,7 @@ func (m *MMPP) fitStates(f *fitting) error {
 		x := solveFalling(wide/narrow, func(x float64) float64 { return settled(spread*x) / settled(x) })
 		x = max(0.1/spread, min(x, 10)) // beyond these, the two scales cannot tell
 		changes := x / m.Bin
-		peak += narrow / settled(x) * changes / 2
+		peak += float64(narrow / settled(x) * changes / 2)
 		start, stop = changes*rate/peak, changes*(peak-rate)/peak
 	}
 	rates, transitions := []float64{peak, 0}, [][]float64{{0, stop}, {start, 0}}
@@ -90,5 +90,5 @@ func settled(x float64) float64 {
 	if x < 1e-4 {
 		return x * (0.5 - x/6)
 	}
-	return 1 + math.Expm1(-x)/x
+	return 1 + portable.Expm1(-x)/x
 }

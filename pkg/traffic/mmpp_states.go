@@ -5,9 +5,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
-
 	"lindley/pkg/internal/param"
+	"lindley/pkg/internal/portable"
 	"lindley/pkg/packet"
 )
 
@@ -88,37 +87,33 @@ func equilibrium(moves [][]float64) []float64 {
 	return shares
 }
 
-// gapMoments uses E[gap²] = 2 E[gap] E[wait], where the wait for a packet from
-// a random instant solves a linear system. It is nil if that is too ill-conditioned.
+// gapMoments uses E[gap²] = 2 E[gap] E[wait], where the wait for a packet is from
+// a random instant. Let a packet lead to one more state, which lasts a mean gap and
+// restarts the chain in equilibrium: the time outside that state is the wait.
 func (c *modulator) gapMoments() *Moments {
 	n := len(c.rates)
-	system := mat.NewDense(n, n, nil)
+	moves := make([][]float64, n+1)
 	for i, row := range c.moves {
-		for j, move := range row {
-			system.Set(i, j, -move)
-		}
-		system.Set(i, i, c.leave[i]+c.rates[i])
+		moves[i] = append(slices.Clone(row), c.rates[i])
+		moves[n] = append(moves[n], c.shares[i]*c.rate)
 	}
-	var waits mat.VecDense
-	if waits.SolveVec(system, mat.NewVecDense(n, slices.Repeat([]float64{1}, n))) != nil {
+	moves[n] = append(moves[n], 0)
+	shares, mean := equilibrium(moves), 1/c.rate
+	if shares == nil {
 		return nil
 	}
-	mean, wait := 1/c.rate, 0.0
-	for i, share := range c.shares {
-		wait += float64(share * waits.AtVec(i))
-	}
-	return &Moments{Mean: mean, Variance: mean * (2*wait - mean)}
+	return &Moments{Mean: mean, Variance: mean * mean * (2*total(shares[:n])/shares[n] - 1)}
 }
 
 // gaps returns a function that draws one gap after another.
 func (c *modulator) gaps(r *rand.Rand) func([]packet.Time) {
 	successors := make([]picker, len(c.rates))
 	state := newPicker(c.shares).pick(r)
-	left := r.ExpFloat64() / c.leave[state] // seconds in this state; +Inf if there is no other
+	left := portable.Exponential(r) / c.leave[state] // seconds in this state; +Inf if there is no other
 	return func(gaps []packet.Time) {
 		remaining, rate, waited := left, c.rates[state], 0.0
 		for i := 0; i < len(gaps); {
-			if gap := r.ExpFloat64() / rate; gap < remaining || c.leave[state] == 0 {
+			if gap := portable.Exponential(r) / rate; gap < remaining || c.leave[state] == 0 {
 				gaps[i] = picoseconds(waited + gap)
 				remaining, waited, i = remaining-gap, 0, i+1
 				continue
@@ -127,7 +122,7 @@ func (c *modulator) gaps(r *rand.Rand) func([]packet.Time) {
 				successors[state] = newPicker(c.moves[state])
 			}
 			waited, state = waited+remaining, successors[state].pick(r)
-			remaining, rate = r.ExpFloat64()/c.leave[state], c.rates[state]
+			remaining, rate = portable.Exponential(r)/c.leave[state], c.rates[state]
 		}
 		left = remaining
 	}

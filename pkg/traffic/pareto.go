@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 
 	"lindley/pkg/internal/param"
+	"lindley/pkg/internal/portable"
 )
 
 // Pareto is the distribution with P[X > x] = (Min/x)^Shape, conditioned on
@@ -47,7 +48,7 @@ func (p Pareto) resolve(use) (*law, error) {
 // boundedMin returns the Min that gives Mean under a finite Max.
 func (p Pareto) boundedMin() float64 {
 	const widest = 200 // log(Max/Min); its cube must not overflow
-	at := func(span float64) float64 { return p.Max * math.Exp(-min(span, widest)) }
+	at := func(span float64) float64 { return p.Max * portable.Exp(-min(span, widest)) }
 	return at(solveFalling(p.Mean, func(span float64) float64 {
 		if p.Min = at(span); p.Min == p.Max {
 			return p.Max
@@ -57,35 +58,37 @@ func (p Pareto) boundedMin() float64 {
 }
 
 // kept returns the share of the unbounded law that lies below Max.
-func (p Pareto) kept() float64 { return -math.Expm1(p.Shape * math.Log(p.Min/p.Max)) }
+func (p Pareto) kept() float64 { return -portable.Expm1(p.Shape * portable.Log(p.Min/p.Max)) }
 
 // partial returns E[X^order; X <= x].
 func (p Pareto) partial(order, x float64) float64 {
-	span, power := math.Log(x/p.Min), order-p.Shape
+	span, power := portable.Log(x/p.Min), order-p.Shape
 	integral := span
 	if power != 0 {
-		integral = math.Expm1(power*span) / power
+		integral = portable.Expm1(power*span) / power
 	}
-	return math.Pow(p.Min, order) * p.Shape * integral / p.kept()
+	return portable.Pow(p.Min, order) * p.Shape * integral / p.kept()
 }
 
 func (p Pareto) law() *law {
 	second, third, kept := p.partial(2, p.Max), p.partial(3, p.Max), p.kept()
 	square := float64(p.Mean * p.Mean)
-	survival := func(x float64) float64 { return (math.Pow(p.Min/x, p.Shape) - math.Pow(p.Min/p.Max, p.Shape)) / kept }
+	survival := func(x float64) float64 {
+		return (portable.Pow(p.Min/x, p.Shape) - portable.Pow(p.Min/p.Max, p.Shape)) / kept
+	}
 	l := &law{
 		mean: p.Mean, variance: max(0, second-square), skew: third,
 		least: p.Min, most: p.Max,
-		draw:     func(r *rand.Rand) float64 { return p.Min * math.Exp(r.ExpFloat64()/p.Shape) },
+		draw:     func(r *rand.Rand) float64 { return p.Min * portable.Exp(portable.Exponential(r)/p.Shape) },
 		survival: survival,
 		limited:  func(x float64) float64 { return p.partial(1, x) + float64(x*survival(x)) },
 	}
 	if !math.IsInf(third, 1) {
 		l.skew -= float64(p.Mean * (float64(3*l.variance) + square))
 	}
-	if span := math.Log(p.Max / p.Min); !math.IsInf(span, 1) {
+	if span := portable.Log(p.Max / p.Min); !math.IsInf(span, 1) {
 		draw := decay(p.Shape * span).sampler()
-		l.draw = func(r *rand.Rand) float64 { return p.Min * math.Exp(span*draw(r)) }
+		l.draw = func(r *rand.Rand) float64 { return p.Min * portable.Exp(span*draw(r)) }
 	}
 	return l
 }

@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 
 	"lindley/pkg/internal/param"
+	"lindley/pkg/internal/portable"
 	"lindley/pkg/packet"
 )
 
@@ -60,7 +61,7 @@ func (m ParetoOnOff) Build() (*Source, error) {
 
 func (m *ParetoOnOff) settleShape(f *fitting) error {
 	if m.Shape != 0 {
-		implied := (3 - m.Shape) / 2
+		implied := float64((3 - m.Shape) / 2)
 		if m.Hurst != 0 && math.Abs(m.Hurst-implied) > 1e-6 {
 			return param.Errorf("hurst", "%s differs from %.6g, which shape fixes; give only one", param.Format(m.Hurst), implied)
 		}
@@ -109,13 +110,13 @@ func (m *ParetoOnOff) remainder(mean float64, r *rand.Rand) float64 {
 	if r.Float64()*m.Shape >= 1 {
 		return m.shortest(mean) * r.Float64()
 	}
-	return m.shortest(mean) * math.Exp(r.ExpFloat64()/(m.Shape-1))
+	return m.shortest(mean) * portable.Exp(portable.Exponential(r)/(m.Shape-1))
 }
 
 // packets returns a function that appends packets, each of which takes interval seconds of sending.
 func (m *ParetoOnOff) packets(interval float64, r *rand.Rand) func(*packet.Batch, int) {
 	leastOn, leastOff := m.shortest(m.On), m.shortest(m.Off)
-	period := func(least float64) float64 { return float64(least * math.Exp(r.ExpFloat64()/m.Shape)) }
+	period := func(least float64) float64 { return float64(least * portable.Exp(portable.Exponential(r)/m.Shape)) }
 	// What is left of the ON period, the silence in this gap so far, and the sending that it needs.
 	var sending, silence, need float64
 	if need = interval * r.Float64(); r.Float64()*(m.On+m.Off) < m.On {

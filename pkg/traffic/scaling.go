@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"lindley/pkg/internal/param"
+	"lindley/pkg/internal/portable"
 	"lindley/pkg/packet"
 	"lindley/pkg/stats"
 )
@@ -62,7 +63,7 @@ func summarise(series []float64) *binned {
 // naturalBin returns the least power of ten, in seconds, that holds two packets
 // on average and makes at most a million bins; or a tenth of it for a short source.
 func (f *fitting) naturalBin() float64 {
-	exponent := int(math.Ceil(math.Log10(max(2*f.profile.Gap.Mean, f.profile.Duration/1e6))))
+	exponent := int(math.Ceil(portable.Log10(max(2*f.profile.Gap.Mean, f.profile.Duration/1e6))))
 	if f.profile.Duration/math.Pow10(exponent) < fewestBins {
 		exponent--
 	}

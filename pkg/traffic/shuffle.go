@@ -68,7 +68,7 @@ func (m Shuffle) memory(packets float64) (int64, error) {
 	if m.Block.whole() {
 		return 0, nil
 	}
-	need := packets * float64(8+4+2*min(len(m.Of.Classes), 1)+4*min(len(m.Of.Destinations), 1))
+	need := float64(packets * float64(8+4+2*min(len(m.Of.Classes), 1)+4*min(len(m.Of.Destinations), 1)))
 	if m.Block.Packets != 0 {
 		need += 8 * packets / float64(m.Block.Packets)
 	} else {

@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 
 	"lindley/pkg/internal/param"
+	"lindley/pkg/internal/portable"
 	"lindley/pkg/packet"
 )
 
@@ -80,7 +81,7 @@ func (c slotClock) gapMoments(busy float64, idle Moments) *Moments {
 	// A gap is one slot, plus an idle run once in each busy run.
 	extra, slot := idle.Mean/busy, c.slot.Seconds()
 	return &Moments{
-		Mean:     slot * (1 + extra),
+		Mean:     float64(slot * (1 + extra)),
 		Variance: slot * slot * (idle.Variance/busy + float64(extra*(idle.Mean-extra))),
 	}
 }
@@ -89,9 +90,9 @@ func (c slotClock) gapMoments(busy float64, idle Moments) *Moments {
 type failures struct{ chance, scale float64 }
 
 // geometricRuns returns the failures of trials that succeed with probability p in (0, 1].
-func geometricRuns(p float64) failures { return failures{chance: p, scale: -1 / math.Log1p(-p)} }
+func geometricRuns(p float64) failures { return failures{chance: p, scale: -1 / portable.Log1p(-p)} }
 
-func (g failures) draw(r *rand.Rand) int64 { return wholePart(g.scale * r.ExpFloat64()) }
+func (g failures) draw(r *rand.Rand) int64 { return wholePart(g.scale * portable.Exponential(r)) }
 
 func (g failures) moments() Moments {
 	mean := (1 - g.chance) / g.chance

@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 
 	"lindley/pkg/internal/param"
+	"lindley/pkg/internal/portable"
 )
 
 // TruncatedExponential is Kos and Bešter's law of sizes: Min + x (Max - Min),
@@ -57,7 +58,7 @@ func (d decay) mean() float64 {
 	if a < smallDecay {
 		return 0.5 - float64(a*polynomial(a*a, 1.0/12, -1.0/720, 1.0/30240, -1.0/1209600, 1.0/47900160))
 	}
-	return 1/a - 1/math.Expm1(a)
+	return 1/a - 1/portable.Expm1(a)
 }
 
 func (d decay) variance() float64 {
@@ -65,8 +66,7 @@ func (d decay) variance() float64 {
 	if a < smallDecay {
 		return polynomial(a*a, 1.0/12, -1.0/240, 1.0/6048, -1.0/172800, 1.0/5322240)
 	}
-	s := 2 * math.Sinh(a/2)
-	return 1/(a*a) - 1/(s*s)
+	return 1/(a*a) - d.curvature()
 }
 
 func (d decay) skew() float64 {
@@ -74,8 +74,12 @@ func (d decay) skew() float64 {
 	if a < smallDecay {
 		return a * polynomial(a*a, 1.0/120, -1.0/1512, 1.0/28800, -1.0/665280)
 	}
-	s := 2 * math.Sinh(a/2)
-	return 2/(a*a*a) - 1/(s*s*math.Tanh(a/2))
+	return 2/(a*a*a) - float64(d.curvature()*(1+2/portable.Expm1(a)))
+}
+
+// curvature returns 1/(2 sinh(a/2))².
+func (d decay) curvature() float64 {
+	return -1 / (portable.Expm1(float64(d)) * portable.Expm1(-float64(d)))
 }
 
 // sampler returns a function that draws from the law.
@@ -84,19 +88,19 @@ func (d decay) sampler() func(*rand.Rand) float64 {
 	if a > 0.01 {
 		// An exponential forgets the whole units that it has passed.
 		return func(r *rand.Rand) float64 {
-			x := r.ExpFloat64() / a
+			x := portable.Exponential(r) / a
 			return x - math.Floor(x)
 		}
 	}
-	total := math.Expm1(-a)
-	return func(r *rand.Rand) float64 { return -math.Log1p(r.Float64()*total) / a }
+	total := portable.Expm1(-a)
+	return func(r *rand.Rand) float64 { return -portable.Log1p(r.Float64()*total) / a }
 }
 
 // stretched returns the law moved onto [least, most].
 func (d decay) stretched(least, most float64) *law {
 	a, width, draw := float64(d), most-least, d.sampler()
 	survival := func(x float64) float64 {
-		return math.Exp(-a*(x-least)/width) * math.Expm1(-a*(most-x)/width) / math.Expm1(-a)
+		return portable.Exp(-a*(x-least)/width) * portable.Expm1(-a*(most-x)/width) / portable.Expm1(-a)
 	}
 	mean := least + float64(width*d.mean())
 	return &law{

@@ -24,7 +24,7 @@ func (f Uniform) resolve(u use) (*law, error) {
 	if width == 0 {
 		return pointLaw(f.Min), nil
 	}
-	l := &law{mean: f.Min + width/2, least: f.Min, most: f.Max}
+	l := &law{mean: f.Min + float64(width/2), least: f.Min, most: f.Max}
 	if u.whole {
 		l.variance = width * (width + 2) / 12
 		l.draw = func(r *rand.Rand) float64 { return f.Min + float64(r.Int64N(int64(width)+1)) }

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"lindley/pkg/internal/param"
+	"lindley/pkg/internal/portable"
 	"lindley/pkg/packet"
 )
 
@@ -48,7 +49,7 @@ func (m VoIP) Build() (*Source, error) {
 	}
 	busy := m.busyLines()
 	// A call's first frame comes at its start, and each is the last with one chance.
-	framesPerCall := -1 / math.Expm1(-m.Period/m.Holding)
+	framesPerCall := -1 / portable.Expm1(-m.Period/m.Holding)
 	rate := busy.mean / m.Holding * framesPerCall * m.activity()
 	return &Source{
 		Model: m, Random: true,

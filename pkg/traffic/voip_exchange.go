@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"lindley/pkg/internal/portable"
 	"lindley/pkg/packet"
 )
 
@@ -37,9 +38,9 @@ type phoneCall struct {
 func newExchange(m *VoIP, calls int, r *rand.Rand) *exchange {
 	x := &exchange{model: m, rand: r, period: packet.Seconds(m.Period), ring: make([]phoneCall, 16)}
 	// Seen only at ticks, talk and silence are a Markov chain, so runs are geometric.
-	mixed := -math.Expm1(-m.Period/m.Talkspurt - m.Period / *m.Silence)
-	x.frames[0] = -1 / math.Log1p(-mixed*m.activity())
-	x.frames[1] = 1 / math.Abs(math.Log1p(-mixed*(1-m.activity())))
+	mixed := -portable.Expm1(-m.Period/m.Talkspurt - m.Period / *m.Silence)
+	x.frames[0] = -1 / portable.Log1p(-mixed*m.activity())
+	x.frames[1] = 1 / math.Abs(portable.Log1p(-mixed*(1-m.activity())))
 
 	ticks := make([]packet.Time, calls)
 	for i := range ticks {
@@ -57,7 +58,7 @@ func newExchange(m *VoIP, calls int, r *rand.Rand) *exchange {
 
 // connect gives a line to a call, from start until it ends.
 func (x *exchange) connect(start, tick packet.Time) phoneCall {
-	call := phoneCall{tick: tick, end: start + packet.Seconds(x.model.Holding*x.rand.ExpFloat64())}
+	call := phoneCall{tick: tick, end: start + packet.Seconds(x.model.Holding*portable.Exponential(x.rand))}
 	if x.rand.Float64() < x.model.activity() {
 		call.talking = 1
 	}
@@ -78,11 +79,11 @@ func (x *exchange) awaitCall() {
 	if len(x.hangUps) == x.model.lines() {
 		x.arrival = x.hangUps[0]
 	}
-	x.arrival += packet.Seconds(x.model.Holding / x.model.Erlangs * x.rand.ExpFloat64())
+	x.arrival += packet.Seconds(x.model.Holding / x.model.Erlangs * portable.Exponential(x.rand))
 }
 
 func (x *exchange) runLength(talking int) int64 {
-	if frames := x.rand.ExpFloat64() * x.frames[talking]; frames < 1<<62 {
+	if frames := portable.Exponential(x.rand) * x.frames[talking]; frames < 1<<62 {
 		return 1 + int64(frames)
 	}
 	return 1 << 62

@@ -4,7 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"gonum.org/v1/gonum/mathext"
+	"lindley/pkg/internal/portable"
 )
 
 // Wang is slotted, long-range-dependent traffic from a Markov chain. After an
@@ -29,7 +29,7 @@ func (m Wang) JumpTail(k int64) float64 {
 		return 1
 	}
 	index := 3 - 2*m.Hurst
-	return m.Mean / (1 - m.Mean) / mathext.Zeta(index, 1) * math.Pow(float64(k), -index)
+	return m.Mean / (1 - m.Mean) / portable.Zeta(index) * portable.Pow(float64(k), -index)
 }
 
 // Jump returns f_k, for k >= 0. Mean and Hurst must be set.
@@ -41,23 +41,23 @@ func (m Wang) Jump(k int64) float64 {
 }
 
 // powerStep returns 1 - (k/(k+1))^power, without cancellation.
-func powerStep(k, power float64) float64 { return -math.Expm1(-power * math.Log1p(1/k)) }
+func powerStep(k, power float64) float64 { return -portable.Expm1(-power * portable.Log1p(1/k)) }
 
 func (m Wang) chain() (*chain, error) {
 	alpha, leave := 2-2*m.Hurst, m.JumpTail(1)
 	if !(leave <= 1) {
-		zeta := mathext.Zeta(1+alpha, 1)
+		zeta := portable.Zeta(1 + alpha)
 		return nil, outsideRegion(m.Mean, m.Hurst, zeta/(1+zeta), "mean / (1 - mean) <= zeta(1 + alpha)")
 	}
 	scale, two := 1/(1+alpha), (1+alpha)*math.Ln2
 	return &chain{
 		mean: m.Mean, leave: leave,
 		jump: func(r *rand.Rand) int64 {
-			e := r.ExpFloat64()
+			e := portable.Exponential(r)
 			if e < two {
 				return 1
 			}
-			return wholePart(math.Exp(e * scale))
+			return wholePart(portable.Exp(e * scale))
 		},
 		resume: func(r *rand.Rand) int64 { return zipf(r, alpha) },
 	}, nil
@@ -68,7 +68,7 @@ func (m Wang) chain() (*chain, error) {
 // and conditions on it.
 func zipf(r *rand.Rand, alpha float64) int64 {
 	for {
-		k := wholePart(math.Exp(r.ExpFloat64() / alpha))
+		k := wholePart(portable.Exp(portable.Exponential(r) / alpha))
 		if r.Float64()*float64(k)*powerStep(float64(k), alpha) <= powerStep(1, alpha) {
 			return k
 		}

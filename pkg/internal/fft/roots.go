@@ -1,8 +1,9 @@
 package fft
 
 import (
-	"math"
 	"math/bits"
+
+	"lindley/pkg/internal/portable"
 )
 
 // roots gives the powers of exp(-2 pi i / n) as products from two tables of
@@ -30,8 +31,8 @@ func (w *roots) at(k int) complex128 {
 }
 
 func root(k, n int) complex128 {
-	sin, cos := math.Sincos(-2 * math.Pi * (float64(k) / float64(n)))
-	return complex(cos, sin)
+	sin, cos := portable.Turn(k, n)
+	return complex(cos, -sin)
 }
 
 // mul returns a*b. The conversions keep the compiler from fusing operations,

@@ -73,7 +73,8 @@ var inverseFactorials = func() (table [19]float64) {
 	return table
 }()
 
-// Pow returns x^y, for x >= 0. Its error grows with |y| and |ln x|, as that of math.Pow does.
+// Pow returns x^y, for x >= 0 or a whole y below 65,536.
+// Its error grows with |y| and |ln x|, as that of math.Pow does.
 func Pow(x, y float64) float64 {
 	switch {
 	case y == 0 || x == 1:
@@ -86,7 +87,10 @@ func Pow(x, y float64) float64 {
 	// The whole part of the power is taken by squaring, with the exponents of
 	// two kept apart so that nothing overflows on the way.
 	whole := math.Ceil(math.Abs(y) - 0.5)
-	result, twos := Exp((math.Abs(y)-whole)*Log(x)), 0
+	result, twos := 1.0, 0
+	if rest := math.Abs(y) - whole; rest != 0 {
+		result = Exp(rest * Log(x))
+	}
 	base, baseTwos := math.Frexp(x)
 	for n := int(whole); n > 0; n /= 2 {
 		if n%2 == 1 {

@@ -77,7 +77,7 @@ func TestEnds(t *testing.T) {
 		{Exp(-inf), 0}, {Exp(inf), inf}, {Exp(710), inf}, {Exp(0), 1}, {Expm1(-inf), -1}, {Expm1(inf), inf},
 		{Log(0), -inf}, {Log(inf), inf}, {Log(1), 0}, {math.Round(Log(0x1p-1070) / math.Ln2), -1070},
 		{Log1p(-1), -inf}, {Log1p(inf), inf}, {Log1p(1e-300), 1e-300}, {Log2(1024), 10}, {Log2(0.125), -3},
-		{Pow(0, 2), 0}, {Pow(0, -1), inf}, {Pow(0, 0), 1}, {Pow(inf, -2), 0}, {Pow(3, 4), 81}, {Pow(1e300, 5), inf}, {Pow(0.5, 1e9), 0},
+		{Pow(0, 2), 0}, {Pow(0, -1), inf}, {Pow(0, 0), 1}, {Pow(inf, -2), 0}, {Pow(-3, 3), -27}, {Pow(1e300, 5), inf}, {Pow(0.5, 1e9), 0},
 	} {
 		if c[0] != c[1] {
 			t.Errorf("case %d gives %v, want %v", i, c[0], c[1])

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"lindley/pkg/analytic"
+	"lindley/pkg/internal/portable"
 	"lindley/pkg/internal/study/result"
 	"lindley/pkg/queue"
 	"lindley/pkg/traffic"
@@ -128,7 +129,7 @@ func setPoissonQuantiles(m *result.Measures, load, service float64, markovian bo
 		if load <= 1-q.share+1e-15 {
 			m.Set(q.column, 0)
 		} else if markovian {
-			m.Set(q.column, service*math.Log(load/(1-q.share))/(1-load))
+			m.Set(q.column, service*portable.Log(load/(1-q.share))/(1-load))
 		}
 	}
 }

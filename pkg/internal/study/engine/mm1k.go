@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"lindley/pkg/analytic"
+	"lindley/pkg/internal/portable"
 	"lindley/pkg/internal/study/result"
 	"lindley/pkg/traffic"
 )
@@ -61,7 +62,7 @@ func solveMM1K(c Case) result.Answer {
 	if c.Distributions {
 		last := int(buffer.Limit.Packets)
 		if last == 0 {
-			last = int(min(math.Log(tableDepth)/math.Log(load), 1<<30))
+			last = int(min(portable.Log(tableDepth)/portable.Log(load), 1<<30))
 		}
 		addLaw(&a, "queue_packets", last, func(low, high int) (within, above float64) {
 			return q.Between(int64(low), int64(high)), q.Between(int64(high)+1, math.MaxInt64)

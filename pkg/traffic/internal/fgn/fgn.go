@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"lindley/pkg/internal/fft"
+	"lindley/pkg/internal/portable"
 )
 
 // BytesPerPoint is the most memory that Sample needs for each point: the shared
@@ -22,7 +23,7 @@ func Sample(n int, hurst float64, r *rand.Rand) []float64 {
 	amplitudes := sharedSpectrum(half, hurst)
 	c := make([]complex128, half+1)
 	for k, a := range amplitudes {
-		c[k] = complex(a*r.NormFloat64(), a*r.NormFloat64())
+		c[k] = complex(a*portable.Normal(r), a*portable.Normal(r))
 	}
 	// The two real coefficients carry all their variance in one part.
 	c[0], c[half] = complex(math.Sqrt2*real(c[0]), 0), complex(math.Sqrt2*real(c[half]), 0)
@@ -66,13 +67,13 @@ func newCovariance(hurst float64) covariance {
 func (c *covariance) at(lag int) float64 {
 	k := float64(lag)
 	if lag < 16 {
-		return (math.Pow(k+1, c.power)+math.Pow(math.Abs(k-1), c.power))/2 - math.Pow(k, c.power)
+		return float64((portable.Pow(k+1, c.power)+portable.Pow(math.Abs(k-1), c.power))/2) - portable.Pow(k, c.power)
 	}
 	sum, x := 0.0, 1/(k*k)
 	for _, term := range slices.Backward(c.terms[:]) {
 		sum = float64(sum*x) + term
 	}
-	return sum * math.Exp((c.power-2)*math.Log(k))
+	return sum * portable.Exp((c.power-2)*portable.Log(k))
 }
 
 // fill sets out[k] to the covariance at lag k. Far out that is a power of k, and
@@ -83,7 +84,7 @@ func (c *covariance) fill(out []complex128) {
 		out[k] = complex(c.at(k), 0)
 	}
 	first := c.power - 2
-	second := first * (first - 1) / 2
+	second := float64(first * (first - 1) / 2)
 	third := second * (first - 2) / 3
 	for k := far; k < len(out); k += stride {
 		base, unit := c.at(k), 1/float64(k)

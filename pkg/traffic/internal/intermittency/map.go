@@ -5,6 +5,8 @@ package intermittency
 import (
 	"math"
 	"math/rand/v2"
+
+	"lindley/pkg/internal/portable"
 )
 
 // Map takes x <= D to x + (1-D) (x/D)^M1, and x > D to x - D ((1-x)/(1-D))^M2.
@@ -51,12 +53,12 @@ func newSide(c, p float64) side {
 }
 
 // power is math.Pow for a positive base, at half the cost.
-func power(base, exponent float64) float64 { return math.Exp(exponent * math.Log(base)) }
+func power(base, exponent float64) float64 { return portable.Exp(exponent * portable.Log(base)) }
 
 func (s *side) step(u float64) float64     { return u + float64(s.c*u*power(u, s.p)) }
 func (s *side) depth(u float64) float64    { return power(u, -s.p) / (s.p * s.c) }
 func (s *side) position(w float64) float64 { return power(s.p*s.c*w, -1/s.p) }
-func (s *side) fatou(w float64) float64    { return w + float64(s.a*math.Log(w)) + (s.b+s.e/w)/w }
+func (s *side) fatou(w float64) float64    { return w + float64(s.a*portable.Log(w)) + (s.b+s.e/w)/w }
 
 // stay returns how many steps u takes to leave the side, and where it enters the other.
 func (s *side) stay(u float64, r *rand.Rand) (steps, entry float64) {
@@ -68,7 +70,7 @@ func (s *side) stay(u float64, r *rand.Rand) (steps, entry float64) {
 	}
 	// Noise the size of a few roundings keeps the orbit off the fixed point, and
 	// out of the short cycles that any map of a finite set has.
-	return steps, min(1, math.Abs(s.cross(u))+float64(0x1p-50*(1-r.Float64())))
+	return steps, min(1, math.Abs(s.cross(u))+float64(0x1p-50*(1-portable.Uniform(r))))
 }
 
 // cross converts a position past 1 to a position on the other side.
@@ -109,7 +111,7 @@ func (m Map) Orbit(share float64, r *rand.Rand) *Orbit {
 	if o.startsAbove {
 		p = o.above.p
 	}
-	o.u = max(1e-100, math.Exp(-r.ExpFloat64()/(1-p)))
+	o.u = max(1e-100, portable.Exp(-portable.Exponential(r)/(1-p)))
 	return o
 }
 

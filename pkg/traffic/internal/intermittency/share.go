@@ -3,6 +3,8 @@ package intermittency
 import (
 	"math"
 	"sync"
+
+	"lindley/pkg/internal/portable"
 )
 
 const (
@@ -51,7 +53,7 @@ type pasts struct {
 func (s *side) pasts() *pasts {
 	t := &pasts{side: s}
 	for i := range t.before {
-		u := 1 + float64(s.c*(1-float64(i)/cells))
+		u := 1 + float64(s.c*(float64(cells-i)/cells))
 		for n := range history {
 			u = s.back(u)
 			t.before[i][n] = u
@@ -95,7 +97,7 @@ func (t *pasts) transfer(entry *cdf) (next cdf) {
 func (t *pasts) meanStay(entry *cdf) float64 {
 	edge := &t.before[cells]
 	last := edge[history-1]
-	sum := 1 - entry.at(last)/2
+	sum := 1 - float64(entry.at(last)/2)
 	for _, u := range edge {
 		sum += entry.at(u)
 	}
@@ -127,18 +129,18 @@ func Threshold(m1, m2, share float64) (float64, bool) {
 
 // searchThreshold uses the secant method on log-odds, which are almost proportional.
 func searchThreshold(m1, m2, share float64) float64 {
-	logit := func(p float64) float64 { return math.Log(p / (1 - p)) }
+	logit := func(p float64) float64 { return portable.Log(p / (1 - p)) }
 	x, slope := 0.0, -1.5
 	miss := logit(Map{0.5, m1, m2}.Share()) - logit(share)
 	for range 40 {
 		if math.Abs(miss) < 1e-7 {
-			return 1 / (1 + math.Exp(-x))
+			return 1 / (1 + portable.Exp(-x))
 		}
 		next := max(logit(MinD), min(x-miss/slope, logit(MaxD)))
 		if next == x || math.IsNaN(next) {
 			break
 		}
-		nextMiss := logit(Map{1 / (1 + math.Exp(-next)), m1, m2}.Share()) - logit(share)
+		nextMiss := logit(Map{1 / (1 + portable.Exp(-next)), m1, m2}.Share()) - logit(share)
 		x, miss, slope = next, nextMiss, min(-0.1, (nextMiss-miss)/(next-x))
 	}
 	return 0
