@@ -166,7 +166,7 @@ func (a *assembler) cells() error {
 			if err := a.record.unspool(a.ctx, a.journal, a.emit); err != nil {
 				return err
 			}
-			summary.Add(own)
+			summary.Add(own, a.record.batches)
 		}
 		a.emit(result.TableRow{Table: result.Summary, Values: summary.Next()})
 	}

@@ -183,5 +183,5 @@ func (s *sizing) addRow(rows *result.Rows, class, status string, least, safe flo
 		targets = append(targets, result.MeasureColumns[t.Measure].Name+" <= "+param.Format(t.Max))
 	}
 	rows.Add(result.Capacity, table.Text(class), table.Text(vary), table.Text(strings.Join(targets, ", ")), table.Text(status),
-		table.Float(least), table.Text(s.unit), table.Float(safe), table.Text(note))
+		table.Float(least), table.Text(s.unit), table.Float(safe), table.Text(note), table.Value{}, table.Value{}, table.Value{})
 }

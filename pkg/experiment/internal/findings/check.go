@@ -12,19 +12,39 @@ import (
 
 // The statuses of a check.
 const (
-	Passed  = "passed"
-	Failed  = "failed"
-	Skipped = "skipped"
+	Passed        = "passed"
+	Failed        = "failed"
+	Skipped       = "skipped"
+	NotReproduced = "not_reproduced"
 )
+
+// heldPoints is the most points that a check holds at once, besides a few for each cell.
+const heldPoints = 200_000
 
 // Check gathers the rows that one expectation reads.
 type Check struct {
 	*grid.Expect
+	// subjects are yet to be judged: those of the latest cell or, under versus, all.
 	subjects, partners *points
+	room               int
+	overflowed         bool
 	// owners is where without its terms on the table's own columns. Which rows a
 	// source or cell has depends on its packets, so other packets excuse their absence.
-	owners           grid.Selector
-	standIn, foreign bool
+	owners          grid.Selector
+	absent, excused excuse
+
+	// Of the points judged: their number, the worst, and the values of those that have one.
+	rows                 int
+	worst                observation
+	least, most, sum     float64
+	measured, unresolved int
+}
+
+// excuse says why rows are not held to an expectation.
+type excuse struct{ standIn, foreign bool }
+
+func (e *excuse) add(standIn, foreign bool) {
+	e.standIn, e.foreign = e.standIn || standIn, e.foreign || foreign
 }
 
 // NewCheck starts a check of an expectation of the grid.
@@ -33,125 +53,120 @@ func NewCheck(g *grid.Grid, x *grid.Expect) *Check {
 	own := func(t grid.Term) bool { return t.Column >= len(layout.All)-len(layout.Columns) }
 	return &Check{
 		Expect: x, subjects: newPoints(layout, x.Column.Name), partners: newPoints(layout, x.Column.Name),
-		owners: slices.DeleteFunc(slices.Clone(x.Where), own),
+		owners: slices.DeleteFunc(slices.Clone(x.Where), own), room: heldPoints + 4*len(g.Cells),
+		worst: observation{margin: math.Inf(1)}, least: math.Inf(1), most: math.Inf(-1),
 	}
 }
 
-// Add shows the check a row of any table.
+// Add shows the check a row of any table. The rows of a source or cell come together.
 func (c *Check) Add(row *Row) {
-	if row.Layout.Table != c.Table {
+	if row.Layout.Table != c.Table || c.overflowed {
 		return
 	}
-	isPartner := c.Versus != nil && c.Versus.Matches(row.Source, row.Cell, row.Values)
-	if isPartner {
+	switch {
+	case c.Versus != nil && c.Versus.Matches(row.Source, row.Cell, row.Values): // no row is its own partner
 		c.partners.add(row)
-	} else if c.Where.Matches(row.Source, row.Cell, row.Values) { // no row is its own partner
+	case c.Where.Matches(row.Source, row.Cell, row.Values):
+		if held := c.subjects.list; c.Versus == nil && len(held) > 0 && (row.alone() || held[0].Source != row.Source || held[0].Cell != row.Cell) {
+			c.judge(nil)
+		}
 		c.subjects.add(row)
-	} else if (row.StandIn || row.Foreign) && c.owners.Matches(row.Source, row.Cell, row.Values) {
-		c.standIn, c.foreign = c.standIn || row.StandIn, c.foreign || row.Foreign
+	case (row.StandIn || row.Foreign) && c.owners.Matches(row.Source, row.Cell, row.Values):
+		c.absent.add(row.StandIn, row.Foreign)
 	}
+	c.overflowed = len(c.subjects.list)+len(c.partners.list) > c.room
+}
+
+// judge observes the subjects, and lets them go.
+func (c *Check) judge(pairs *pairing) {
+	for _, p := range c.subjects.list {
+		c.rows++
+		o := c.observe(p, pairs)
+		if o.excuse != (excuse{}) { // the other rows are still held to it
+			c.excused.add(o.standIn, o.foreign)
+			continue
+		}
+		if x := o.value; !math.IsNaN(x) {
+			c.least, c.most, c.sum, c.measured = min(c.least, x), max(c.most, x), c.sum+x, c.measured+1
+		}
+		if o.unresolved {
+			c.unresolved++
+		}
+		if o.margin < c.worst.margin {
+			if c.worst = o; o.complaint != "" {
+				c.worst.complaint = "at " + c.subjects.describe(p) + ": " + o.complaint
+			}
+		}
+	}
+	c.subjects.empty()
 }
 
 // Verdict is the outcome of a check.
 type Verdict struct {
-	Status, Note string
-	observed     table.Value
-	standIn      bool
+	Status, Note          string
+	observed, least, most table.Value
+	standIn               bool
 }
 
-// Verdict judges the rows so far. Under strict, a skip is a failure.
+// Verdict judges the rows, once all are added. Under strict, a skip is a failure.
 func (c *Check) Verdict(strict bool) Verdict {
-	v := Verdict{Status: Passed}
-	foreign := false
-	if len(c.subjects.list) == 0 && (c.standIn || c.foreign) {
-		v.standIn, foreign = c.standIn, c.foreign
-	} else if len(c.subjects.list) == 0 {
-		v.Status, v.Note = Failed, "no row of "+c.Table.Name+" matches where"
-		if c.Versus != nil {
-			v.Note += ", other than those that versus names"
-		}
-		return v
+	if c.overflowed {
+		return Verdict{Status: Failed, Note: fmt.Sprintf("it would have to hold over %d rows of %s at once; narrow where", c.room, c.Table.Name)}
 	}
 	var varies []string
 	for _, term := range c.Versus {
 		varies = append(varies, term.Varies...)
 	}
-	pairs := newPairing(c.partners, varies)
-	worst := math.Inf(1)
-	for _, p := range c.subjects.list {
-		o := c.observe(p, pairs)
-		if o.standIn || o.foreign { // the other rows are still held to it
-			v.standIn, foreign = v.standIn || o.standIn, foreign || o.foreign
-		} else if o.margin < worst || v.observed.IsNull() && worst >= 0 {
-			worst, v.observed = o.margin, o.value
-			if o.margin < 0 {
-				v.Status, v.Note = Failed, "at "+c.subjects.describe(p)+": "+o.complaint
-			}
-		}
+	if c.judge(newPairing(c.partners, varies)); c.rows == 0 {
+		c.excused = c.absent
 	}
-	if v.Status == Passed && (v.standIn || foreign) {
-		v.Status, v.observed, v.Note = Skipped, table.Value{}, "the trace is not the one that its digest names"
-		if v.standIn {
-			v.Note = "the trace is absent, and a stand-in proves nothing"
-		}
-		if strict {
-			v.Status, v.Note = Failed, v.Note+" (--strict)"
-		}
+	v := c.outcome()
+	if v.standIn = c.excused.standIn; c.excused == (excuse{}) || v.Status == Failed && c.rows > 0 {
+		return v
+	}
+	v = Verdict{Status: Skipped, Note: "the trace is not the one that its digest names", standIn: v.standIn}
+	if v.standIn {
+		v.Note = "the trace is absent, and a stand-in proves nothing"
+	}
+	if strict {
+		v.Status, v.Note = Failed, v.Note+" (--strict)"
 	}
 	return v
 }
 
-// observation is how one point fares. A negative margin fails.
-type observation struct {
-	value            table.Value
-	margin           float64
-	complaint        string
-	standIn, foreign bool
-}
-
-func (c *Check) observe(p *point, pairs *pairing) observation {
-	o := observation{margin: math.Inf(-1), standIn: p.StandIn, foreign: p.Foreign}
-	if c.Column.Type == table.String || c.Column.Type == table.Bool {
-		if i := slices.IndexFunc(p.values, func(v table.Value) bool { return v != c.Value }); i >= 0 {
-			o.complaint = fmt.Sprintf("%s is %q, not %q", c.Column.Name, p.values[i], c.Value)
-		} else {
-			o.margin = 0
+// outcome is the verdict on the rows that have no excuse.
+func (c *Check) outcome() Verdict {
+	if c.rows == 0 {
+		v := Verdict{Status: Failed, Note: "no row of " + c.Table.Name + " matches where"}
+		if c.Versus != nil {
+			v.Note += ", other than those that versus names"
 		}
-		return o
+		return v
 	}
-	x, what := p.mean(), c.Column.Name
-	if c.Versus != nil {
-		partner, err := pairs.partner(p)
-		if err != nil {
-			o.complaint = err.Error()
-			return o
+	o := c.worst
+	if c.Mean && !o.lacking {
+		if c.excused != (excuse{}) { // the mean of some rows says nothing of that of all
+			return Verdict{Status: Passed}
 		}
-		o.standIn, o.foreign = o.standIn || partner.StandIn, o.foreign || partner.Foreign
-		if y := partner.mean(); math.IsNaN(y) || y == 0 && x == 0 {
-			o.complaint = "the row to divide by has no " + what + " other than 0" + partner.why
-			return o
-		}
-		x, what = x/partner.mean(), "the ratio of "+what
+		o = observation{value: c.sum / float64(c.measured)}
+		o.margin, o.complaint = c.bound(o.value, "the mean of "+c.subject())
 	}
-	switch o.value = table.Float(x); {
-	case math.IsNaN(x):
-		o.complaint = c.Column.Name + " has no value" + p.why
-	case x < c.Min:
-		o.margin, o.complaint = x-c.Min, fmt.Sprintf("%s is %.8g, below %.8g", what, x, c.Min)
-	case x > c.Max:
-		o.margin, o.complaint = c.Max-x, fmt.Sprintf("%s is %.8g, above %.8g", what, x, c.Max)
-	case math.IsInf(x, 0):
-		o.margin = math.MaxFloat64
-	default:
-		o.margin = min(x-c.Min, c.Max-x)
+	v := Verdict{Status: Passed, observed: table.Float(o.value), least: table.Float(c.least), most: table.Float(c.most)}
+	switch {
+	case o.complaint != "" && c.Differs != "" && !o.lacking:
+		v.Status, v.Note = NotReproduced, c.Differs
+	case o.complaint != "":
+		v.Status, v.Note = Failed, o.complaint
+	case c.unresolved > 0 && c.measured > 0:
+		v.Note = fmt.Sprintf("%d of %d rows rest on an unresolved search, whose value is only a lower bound", c.unresolved, c.rows)
 	}
-	return o
+	return v
 }
 
 // Row returns the check's row of the table checks.
 func (c *Check) Row(v Verdict) result.Rows {
 	expected, low, high, unit, text := c.Value, table.Float(c.Min), table.Float(c.Max), c.Column.Unit, ""
-	if c.Column.Type == table.String || c.Column.Type == table.Bool {
+	if !c.numeric() {
 		expected, low, high, text = table.Value{}, table.Value{}, table.Value{}, c.Value.String()
 	}
 	if c.Versus != nil {
@@ -159,7 +174,7 @@ func (c *Check) Row(v Verdict) result.Rows {
 	}
 	var rows result.Rows
 	rows.Add(result.Checks, table.Text(c.Name), table.Text(v.Status), table.Text(c.Table.Name), table.Text(c.Column.Name),
-		table.Text(c.Against), table.Int(len(c.subjects.list)), v.observed, expected, table.Text(text), low, high, table.Text(unit),
-		table.Text(c.Origin), table.Text(c.Cite), table.Flag(v.standIn), table.Text(v.Note))
+		table.Text(c.Against), table.Int(c.rows), v.observed, expected, table.Text(text), low, high, table.Text(unit),
+		table.Text(c.Origin), table.Text(c.Cite), table.Flag(v.standIn), table.Text(v.Note), v.least, v.most)
 	return rows
 }

@@ -51,7 +51,7 @@ func newPairing(partners *points, varies []string) *pairing {
 			r = equal
 		case isLink:
 			r = link
-		case partners.layout.Table == result.Capacity && strings.HasPrefix(name, "queue_buffer"), name == "seed", section == "warmup":
+		case searched(partners.layout.Table) && strings.HasPrefix(name, "queue_buffer"), name == "seed", section == "warmup":
 			r = preferred // a search's answer, and axes along which a trace or a solver is not repeated
 		case keyed && slices.Contains(varies, section):
 			r = preferred
@@ -65,6 +65,10 @@ func newPairing(partners *points, varies []string) *pairing {
 		pr.exact[exact], pr.rough[rough] = append(pr.exact[exact], p), append(pr.rough[rough], p)
 	}
 	return pr
+}
+
+func searched(t *result.Table) bool {
+	return t == result.Capacity || t == result.CapacitySummary || t == result.CapacityParts
 }
 
 func (pr *pairing) keys(p *point) (exact, rough string) {

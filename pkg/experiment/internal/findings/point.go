@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"lindley/pkg/internal/study/grid"
+	"lindley/pkg/internal/study/result"
 	"lindley/pkg/table"
 )
 
@@ -23,6 +24,14 @@ type Row struct {
 	StandIn, Foreign bool
 }
 
+// alone reports whether the row has no other replications.
+func (r *Row) alone() bool {
+	if r.Cell != nil {
+		return r.Layout.Pooled || r.Cell.Replications == 1
+	}
+	return r.Layout.Pooled || r.Source == nil || r.Source.Replications <= 1
+}
+
 // point is one column of the rows that differ only in their replication.
 type point struct {
 	// Row is the first of them, with the values of its coordinates alone.
@@ -30,6 +39,8 @@ type point struct {
 	values []table.Value
 	// why is the status and note of a row that had no value.
 	why string
+	// unresolved is set if a value is only a lower bound.
+	unresolved bool
 }
 
 // mean returns the mean over replications, which is NaN if any lacks a value.
@@ -44,7 +55,8 @@ func (p *point) mean() float64 {
 // points gathers rows of one table into points, in order of first appearance.
 type points struct {
 	layout *grid.Layout
-	column int
+	// column is the one that is gathered, and status that of the same name, or -1.
+	column, status int
 	// coordinates are the columns that say where in the grid, and where in a
 	// cell's rows, a point lies.
 	coordinates []int
@@ -54,7 +66,7 @@ type points struct {
 }
 
 func newPoints(layout *grid.Layout, column string) *points {
-	ps := &points{layout: layout, column: table.Index(layout.All, column), index: map[string]*point{}}
+	ps := &points{layout: layout, column: table.Index(layout.All, column), status: table.Index(layout.All, "status"), index: map[string]*point{}}
 	for i, c := range layout.All {
 		identifies := i < len(layout.Identity) && !slices.Contains([]string{"scenario", "cell_id", "replication", "stand_in"}, c.Name)
 		if identifies || i >= len(layout.Identity) && c.Key {
@@ -80,6 +92,7 @@ func (ps *points) add(row *Row) {
 		}
 		ps.index[string(ps.key)], ps.list = p, append(ps.list, p)
 	}
+	p.unresolved = p.unresolved || ps.status >= 0 && row.Values[ps.status] == table.Text(string(result.Unresolved))
 	value := row.Values[ps.column]
 	if p.values = append(p.values, value); value.IsNull() && p.why == "" {
 		for _, name := range []string{"status", "note"} {
@@ -88,6 +101,15 @@ func (ps *points) add(row *Row) {
 			}
 		}
 	}
+}
+
+// empty forgets the points.
+func (ps *points) empty() {
+	if len(ps.list) > 8 { // or clearing would cost as much each time as the most that it held
+		ps.index = map[string]*point{}
+	}
+	clear(ps.index)
+	ps.list = ps.list[:0]
 }
 
 func (ps *points) name(coordinate int) string { return ps.layout.All[ps.coordinates[coordinate]].Name }

@@ -3,11 +3,8 @@ package findings
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/stat"
 
 	"lindley/pkg/internal/study/grid"
 	"lindley/pkg/internal/study/kind"
@@ -21,6 +18,10 @@ type Ranking struct {
 	// simulated is set if there are simulated cells, which alone are then compared.
 	simulated         bool
 	others, reference *points
+	packets           int // the column
+	// arrived holds the packets of each replication of each cell. It is 0 where
+	// the cell says nothing of its source, and NaN where packets are not counted.
+	arrived map[*grid.Cell][]float64
 }
 
 // NewRanking starts the ranking that a grid asks for.
@@ -30,106 +31,92 @@ func NewRanking(g *grid.Grid) *Ranking {
 		Compare:   g.Compare,
 		simulated: slices.ContainsFunc(g.Cells, func(c grid.Cell) bool { return c.Engine == kind.Lindley }),
 		others:    newPoints(layout, g.Compare.Column), reference: newPoints(layout, g.Compare.Column),
+		packets: table.Index(layout.All, "packets"), arrived: map[*grid.Cell][]float64{},
 	}
 }
 
 // Add shows the ranking a row of any table.
 func (r *Ranking) Add(row *Row) {
-	switch {
-	case row.Layout.Table != result.Cells || r.simulated && row.Cell.Engine != kind.Lindley:
-	case row.Source.Name == r.Reference:
-		r.reference.add(row)
-	default:
+	if row.Layout.Table != result.Cells || r.simulated && row.Cell.Engine != kind.Lindley {
+		return
+	}
+	packets := row.Values[r.packets].Float()
+	if row.Values[r.others.status] == table.Text(string(result.NotApplicable)) {
+		packets = 0
+	}
+	if row.Source.Name != r.Reference {
 		r.others.add(row)
+		r.arrived[row.Cell] = append(r.arrived[row.Cell], packets)
+	} else if packets != 0 {
+		r.reference.add(row)
 	}
 }
 
-// Place is one source's row of the table ranking.
-type Place struct {
-	Source           *grid.Source
-	StandIn, Foreign bool
-	Rows             result.Rows
-
-	// By replication: sums of the log ratios and of their sizes, and their number.
-	signed, absolute, terms []float64
-	points, missed          int
-	distances               []float64
-	ambiguous               bool
-	distance, bias          float64
-}
-
-// Places returns the sources, nearest first. One that gives zero or nothing where
-// the reference has a value is infinitely wrong there, and ranks after those that do not.
+// Places returns the sources, nearest first, and then those that have no rank.
 func (r *Ranking) Places() []*Place {
 	var places []*Place
 	index := map[*grid.Source]*Place{}
 	pairs := newPairing(r.reference, []string{"source"})
-	for _, p := range r.others.list {
-		place := index[p.Source]
-		if place == nil {
-			place = &Place{Source: p.Source, StandIn: p.StandIn, Foreign: p.Foreign}
-			index[p.Source], places = place, append(places, place)
+	partners, least := make([]*point, len(r.others.list)), map[*point]float64{}
+	for i, p := range r.others.list {
+		if index[p.Source] == nil {
+			index[p.Source] = &Place{Source: p.Source, StandIn: p.StandIn, Foreign: p.Foreign}
+			places = append(places, index[p.Source])
 		}
-		if partner, err := pairs.partner(p); err == nil && partner.mean() > 0 {
-			place.add(p, partner)
-		} else if errors.Is(err, errAmbiguous) {
-			place.ambiguous = true
+		partner, err := pairs.partner(p)
+		if err != nil || !(partner.mean() > 0) {
+			index[p.Source].ambiguous = index[p.Source].ambiguous || errors.Is(err, errAmbiguous)
+			continue
+		}
+		partners[i], least[partner] = partner, cmp.Or(least[partner], partner.mean())
+		for _, v := range p.values {
+			if v.Float() > 0 {
+				least[partner] = min(least[partner], v.Float())
+			}
+		}
+	}
+	for i, p := range r.others.list {
+		if partner := partners[i]; partner != nil {
+			arrived := r.arrived[p.Cell]
+			index[p.Source].add(p, partner, arrived, func(replication int) float64 {
+				return min(least[partner], r.floor(partner.mean(), arrived[replication], p.values[replication].IsNull()))
+			})
 		}
 	}
 	for _, place := range places {
 		place.measure()
 	}
 	slices.SortStableFunc(places, func(a, b *Place) int {
-		return cmp.Or(cmp.Compare(min(b.points, 1), min(a.points, 1)), cmp.Compare(min(a.missed, 1), min(b.missed, 1)), cmp.Compare(a.distance, b.distance))
+		return cmp.Or(cmp.Compare(a.standing(), b.standing()), cmp.Compare(a.distance, b.distance))
 	})
+	var lows, highs []float64
+	for _, place := range places {
+		if place.standing() == ranked {
+			lows, highs = append(lows, place.distance-place.margin), append(highs, place.distance+place.margin)
+		}
+	}
+	slices.Sort(lows)
+	slices.Sort(highs)
 	for i, place := range places {
-		place.describe(i+1, r.Compare)
+		// Two sources are in a known order only if their intervals lie apart.
+		nearer, _ := slices.BinarySearch(highs, place.distance-place.margin)
+		notFurther, _ := slices.BinarySearch(lows, math.Nextafter(place.distance+place.margin, math.Inf(1)))
+		if math.IsInf(place.margin, 1) {
+			notFurther = len(lows)
+		}
+		place.describe(r.Compare, [...]int{i + 1, nearer + 1, notFurther})
 	}
 	return places
 }
 
-func (p *Place) add(own, reference *point) {
-	p.StandIn, p.Foreign = p.StandIn || reference.StandIn, p.Foreign || reference.Foreign
-	level, compared := reference.mean(), false
-	for i, v := range own.values {
-		if i == len(p.terms) {
-			p.signed, p.absolute, p.terms = append(p.signed, 0), append(p.absolute, 0), append(p.terms, 0)
-		}
-		if !(v.Float() > 0) {
-			p.missed++
-			continue
-		}
-		ratio := math.Log(v.Float() / level)
-		p.signed[i], p.absolute[i], p.terms[i], compared = p.signed[i]+ratio, p.absolute[i]+math.Abs(ratio), p.terms[i]+1, true
+// floor returns what a value of 0, or a missing one, counts as beside the reference's level.
+func (r *Ranking) floor(level, packets float64, missing bool) float64 {
+	switch {
+	case missing || !(packets > 0):
+	case r.Column == "loss_packets" || r.Column == "loss_bytes":
+		return 0.5 / packets
+	case r.Column == "dropped_packets":
+		return 0.5
 	}
-	if compared {
-		p.points++
-	}
-}
-
-func (p *Place) measure() {
-	var biases []float64
-	for i, n := range p.terms {
-		if n > 0 {
-			p.distances, biases = append(p.distances, p.absolute[i]/n), append(biases, p.signed[i]/n)
-		}
-	}
-	p.distance, p.bias = stat.Mean(p.distances, nil), stat.Mean(biases, nil)
-}
-
-func (p *Place) describe(rank int, c *grid.Compare) {
-	var place, sd, least, most table.Value
-	note := "it shares no point with the reference at which both are above 0"
-	if p.ambiguous {
-		note = "the reference is swept, and none of its variants is this source's own; give its keys one value each"
-	}
-	if p.points > 0 {
-		place, note = table.Int(rank), ""
-		sd, least, most = table.Float(stat.StdDev(p.distances, nil)), table.Float(slices.Min(p.distances)), table.Float(slices.Max(p.distances))
-	}
-	if p.points > 0 && p.missed > 0 {
-		note = fmt.Sprintf("%d values are 0 or missing where the reference's are not; they are left out, and it ranks after sources with none", p.missed)
-	}
-	p.Rows.Add(result.Ranking, place, table.Text(c.Reference), table.Text(c.Column), table.Float(p.distance), sd, least, most,
-		table.Float(p.bias), table.Int(p.points), table.Int(len(p.distances)), table.Text(note))
+	return level / 1000
 }
