@@ -30,10 +30,14 @@ func newShaper(discipline any, b *Buffer, port Port, peak float64) (*server, err
 	if err := param.Complete(discipline); err != nil {
 		return nil, err
 	}
-	if peak > 0 {
+	if peak > 0 && !port.varies() {
 		port.Speed = min(port.Speed, peak)
 	}
-	return newServer(discipline, b, port)
+	s, err := newServer(discipline, b, port)
+	if err == nil && peak > 0 {
+		s.setByteTime(max(s.byteTime, byteTime(peak)))
+	}
+	return s, err
 }
 
 // TokenBucket is a [Shaper] that sends in order of arrival, and starts a packet
@@ -46,10 +50,13 @@ type TokenBucket struct {
 	Buffer
 }
 
+// unhindered is the speed, in bit/s, of a link that is not meant to delay anything.
+const unhindered = 1e12
+
 // PeakRate implements [Shaper].
 func (d TokenBucket) PeakRate() float64 {
 	if d.Peak == 0 {
-		return max(1e12, d.Rate)
+		return max(unhindered, d.Rate)
 	}
 	return d.Peak
 }
@@ -67,7 +74,14 @@ func (d TokenBucket) Start(port Port) (Server, error) {
 	return s, nil
 }
 
-// tokens is the pacer of a TokenBucket.
+func (d TokenBucket) caveat() string {
+	if d.Limit.Packets != 1 {
+		return ""
+	}
+	return `one packet at a time waits for tokens, and those behind it are lost; to drop only what exceeds the bucket, use discipline = "policer"`
+}
+
+// tokens is a token bucket, and the pacer of a TokenBucket.
 type tokens struct {
 	burst               int64
 	tokenTime, byteTime float64
@@ -84,7 +98,16 @@ func (t *tokens) admit(_ clock, bytes uint32) error {
 }
 
 func (t *tokens) send(at moment, bytes uint32) (hold, byteTime float64) {
-	t.refill = max(0, t.refill-at.since(t.updated)) + float64(float64(bytes)*t.tokenTime)
-	t.updated = at
-	return max(0, t.refill-float64(float64(t.burst)*t.tokenTime)), t.byteTime
+	t.refill, t.updated = t.refillAfter(at, bytes), at
+	return max(0, t.shortfall(t.refill)), t.byteTime
+}
+
+// refillAfter returns how long the bucket would take to fill, if bytes were taken from it.
+func (t *tokens) refillAfter(at moment, bytes uint32) float64 {
+	return max(0, t.refill-at.since(t.updated)) + float64(float64(bytes)*t.tokenTime)
+}
+
+// shortfall returns how long a bucket that takes refill to fill is in debt.
+func (t *tokens) shortfall(refill float64) float64 {
+	return refill - float64(float64(t.burst)*t.tokenTime)
 }

@@ -26,7 +26,7 @@ func (d DRR) Start(port Port) (Server, error) {
 	}
 	r := &robin{accounts: make([]account, len(weights))}
 	for class, weight := range weights {
-		quantum := d.Quantum * weight
+		quantum := float64(d.Quantum * weight)
 		if quantum < 1 || quantum > 1e15 {
 			return nil, param.Errorf("weights", "%s times the quantum is %s B a turn; keep that from 1 B to 10^15 B", param.Format(weight), param.Format(quantum))
 		}

@@ -1,44 +1,11 @@
 package queue
 
-import "math/bits"
-
-// clock is an arrival's instant in picoseconds. Its laps let a wait last 38,000
-// years, where a packet.Time holds 106 days.
-type clock struct {
-	ticks uint64
-	laps  uint16
-}
-
-func (c clock) add(ticks uint64) clock {
-	sum, carry := bits.Add64(c.ticks, ticks, 0)
-	return clock{sum, c.laps + uint16(carry)}
-}
-
-// since returns the picoseconds from an earlier reading to c.
-func (c clock) since(earlier clock) float64 {
-	ticks, borrow := bits.Sub64(c.ticks, earlier.ticks, 0)
-	if laps := c.laps - earlier.laps - uint16(borrow); laps > 0 || int64(ticks) < 0 {
-		return float64(float64(laps)*(1<<64)) + float64(ticks)
-	}
-	return float64(int64(ticks))
-}
-
-// moment is any instant: an offset in picoseconds from a nearby arrival's. The
-// float stays small, so its precision does not depend on the length of the run.
-type moment struct {
-	clock  clock
-	offset float64
-}
-
-func (m moment) since(earlier moment) float64 {
-	return m.clock.since(earlier.clock) + (m.offset - earlier.offset)
-}
-
-// held is a packet that waits. Its fields are ordered to fill 56 bytes.
+// held is a packet that waits. Its fields are ordered to fill 64 bytes.
 type held struct {
 	next       *held
 	index      int64
 	foundBytes int64
+	backlog    float64
 	// finish is the virtual time at which WFQ's fluid system would finish it.
 	finish      float64
 	ticks       uint64

@@ -56,11 +56,11 @@ func (d Intelligent) Start(port Port) (Server, error) {
 		return nil, err
 	}
 	c := &chooser{
-		interval: float64(packet.Seconds(d.Interval)), history: d.History,
+		ticker: ticker{period: uint64(packet.Seconds(d.Interval))}, interval: float64(packet.Seconds(d.Interval)), history: d.History,
 		inputs: make([]float64, d.Lookahead), predicted: make([]float64, d.Lookahead),
 	}
 	for _, rate := range d.Rates {
-		c.byteTimes = append(c.byteTimes, byteTime(min(rate, port.Speed)))
+		c.byteTimes = append(c.byteTimes, max(byteTime(rate), s.byteTime))
 	}
 	slices.Sort(c.byteTimes)
 	c.byteTime = c.byteTimes[(len(c.byteTimes)-1)/2]
@@ -102,8 +102,7 @@ type chooser struct {
 	history   int
 
 	byteTime float64
-	updated  moment
-	elapsed  float64 // of the present interval, at updated
+	ticker   ticker
 	// ended counts intervals, except those skipped in a long silence, and
 	// spanned those that the packets would take at the slowest rate.
 	ended, spanned, packets int64
@@ -114,7 +113,7 @@ type chooser struct {
 
 func (c *chooser) admit(now clock, bytes uint32) error {
 	if c.packets == 0 {
-		c.updated = moment{clock: now}
+		c.ticker.mark = now
 	}
 	c.packets++
 	c.advance(moment{clock: now})
@@ -137,14 +136,10 @@ func (c *chooser) send(at moment, bytes uint32) (hold, byteTime float64) {
 
 // advance closes the intervals that end by the given moment.
 func (c *chooser) advance(to moment) {
-	c.elapsed += to.since(c.updated)
-	c.updated = to
-	if c.elapsed+instant < c.interval {
+	passed := c.ticker.advance(to)
+	if passed == 0 {
 		return
 	}
-	rest := math.Mod(c.elapsed+instant, c.interval)
-	passed := math.Round((c.elapsed + instant - rest) / c.interval)
-	c.elapsed = rest - instant
 	// Once silence fills the history, more of it changes nothing.
 	for range int(min(passed, float64(c.history+1))) {
 		c.statistic.Add(c.output)

@@ -32,7 +32,8 @@ func (l *Limit) UnmarshalText(text []byte) error {
 	}
 	if n, ok, err := param.Packets(s); ok {
 		if err == nil && n == 0 {
-			err = fmt.Errorf(`%q holds nothing, since the limit counts the packet being sent; write "1 packet" for no waiting room`, s)
+			err = fmt.Errorf(`%q holds nothing, since the limit counts the packet being sent; write "1 packet" for no waiting room, `+
+				`or use discipline = "policer" in place of a token bucket that should drop rather than delay`, s)
 		}
 		*l = Limit{Packets: n}
 		return err

@@ -7,7 +7,7 @@
 // A limit in packets counts the one being sent; a limit in bytes counts bytes
 // not yet sent. Instants within a picosecond are the same instant. At one
 // instant departures come before arrivals, and all arrivals before the choice
-// of what to send next.
+// of what to send next; only a Mahimahi [Schedule] sends before they come.
 package queue
 
 import (
@@ -35,6 +35,9 @@ type Shaper interface {
 type Port struct {
 	// Speed is the link's speed in bit/s.
 	Speed float64
+	// Schedule, if not nil, makes the speed vary. It starts at the stream's
+	// origin, and its rates are scaled so that their mean is Speed.
+	Schedule *Schedule
 	// Classes names the values of packet.Batch's Class. Packets of a stream
 	// without classes are of class 0.
 	Classes []string
@@ -45,6 +48,12 @@ type Port struct {
 	// time. Those that are sent come in the order in which they leave. The
 	// slice is valid only during the call.
 	Report func([]Outcome)
+	// Brief is set if the caller reads neither what an arrival found nor the backlog.
+	Brief bool
+	// ReportRun, if set, makes the port Brief, and may receive packets in place of
+	// Report, which is far quicker. They then keep their order only within each class.
+	// The Run is valid only during the call.
+	ReportRun func(*Run)
 }
 
 // Server is a running queue.
@@ -65,6 +74,11 @@ type Outcome struct {
 	// Wait is the time before transmission starts and Service the time that
 	// transmission takes, in picoseconds. Both are 0 for a refused packet.
 	Wait, Service float64
+	// Stay is the time, in picoseconds, that a packet queued before it was
+	// dropped from within the queue, as by CoDel. It is 0 for all others.
+	Stay float64
+	// Backlog is the bytes of every class not yet sent, just after the arrival.
+	Backlog float64
 	// Size is the bytes that arrived, and Lost how many of them were refused:
 	// all for a drop, some for a truncation.
 	Size, Lost uint32
@@ -73,11 +87,41 @@ type Outcome struct {
 	FoundBytes   int64
 	FoundPackets int32
 	Class        uint16
-	// Refused is set if no part of the packet was admitted.
+	// Refused is set if no part of the packet was sent.
 	Refused bool
 }
 
-// MaxHeld is the most packets that a [Server] holds at once, in about 110 MB.
+// Run is the outcomes of some packets of one class, in columns and in order of
+// arrival. All were sent whole, and each took Size times ByteTime picoseconds.
+type Run struct {
+	Class    uint16
+	Index    []int64
+	Arrival  []packet.Time
+	Size     []uint32
+	Wait     []float64
+	ByteTime float64
+}
+
+// Random reports whether a discipline may draw on its port's Rand.
+func Random(d Discipline) bool {
+	switch d := d.(type) {
+	case PIE:
+		return true
+	case interface{ Buffering() Buffer }:
+		return d.Buffering().Overflow == "red"
+	}
+	return true
+}
+
+// Caveat returns what belongs beside every result of a discipline, if anything.
+func Caveat(d Discipline) string {
+	if d, ok := d.(interface{ caveat() string }); ok {
+		return d.caveat()
+	}
+	return ""
+}
+
+// MaxHeld is the most packets that a [Server] holds at once, in about 130 MB.
 // Offer fails on the packet that would exceed it.
 const MaxHeld = 2_000_000
 

@@ -1,10 +1,10 @@
 package queue
 
 import (
-	"math"
 	"math/rand/v2"
 
 	"lindley/pkg/internal/param"
+	"lindley/pkg/internal/portable"
 )
 
 // RED is Floyd and Jacobson's random early detection. It keeps a moving average
@@ -73,7 +73,7 @@ func (d *detector) drops(now clock, size uint32, packets, unsent int64) bool {
 	d.bytes += float64(size)
 	if packets == 0 {
 		idle := max(0, moment{clock: now}.since(d.emptied))
-		d.average *= math.Pow(1-d.weight, idle/(max(1, d.bytes/d.arrivals)*d.byteTime))
+		d.average = float64(d.average * portable.Pow(1-d.weight, idle/(max(1, d.bytes/d.arrivals)*d.byteTime)))
 		d.emptied = moment{clock: now}
 	} else if d.inBytes {
 		d.average += float64(d.weight * (float64(unsent) - d.average))

@@ -32,57 +32,73 @@ type pacer interface {
 // It chooses what to send only once time has moved past the instant at which
 // the link fell free, so that every arrival of that instant is a candidate.
 type server struct {
-	scheduler scheduler
-	pacer     pacer   // nil unless the discipline holds packets back or varies its rate
-	rooms     []*room // by class
-	limited   bool    // whether any room can refuse a packet
-	truncate  bool
-	store     store
+	scheduler scheduler // nil for order of arrival, which is kept in waiting
+	waiting   line
+	pacer     pacer    // nil unless the discipline holds packets back or varies its rate
+	link      *varying // nil unless the link's speed varies
+	admission
+	store store
 
 	now      clock // the latest arrival
 	arrivals int64
 	// packets and bytes count whole packets in the system, in all rooms.
 	packets, bytes int64
 
-	// free is the time from now until the link is free, in picoseconds.
-	free float64
-	// sending is the room of the packet on the link, or nil; sendingBytes is
-	// that packet's size, and byteTime what each of its bytes takes.
+	// free is the time from now until the link is free.
+	free exact
+	// rested is set when the link falls idle, for a scheduler to see and clear.
+	rested bool
+	// sending is the room of the packet on the link, or nil, and sendingBytes
+	// that packet's size.
 	sending      *room
 	sendingBytes int64
-	byteTime     float64
+	// byteTime is what a byte takes, or on a varying link the least that it may.
+	byteTime      float64
+	exactByteTime exact
 
 	report   func([]Outcome)
+	brief    bool
 	outcomes []Outcome
+	err      error // ends the run
 }
 
 const (
 	// reportSize keeps a report within a core's first cache.
-	reportSize = 512
+	reportSize = 256
 	// minSpeed, in bit/s, keeps squares of waits finite.
 	minSpeed = 1e-9
 )
 
 // newServer completes the discipline that b is embedded in, and returns a server
-// that sends in order of arrival until it is given another scheduler.
+// that sends in order of arrival until it is given a scheduler.
 func newServer(discipline any, b *Buffer, port Port) (*server, error) {
 	if !(port.Speed >= minSpeed) || math.IsInf(port.Speed, 0) {
 		return nil, fmt.Errorf("a link of %v bit/s cannot be simulated; give a finite speed of at least %v bit/s", port.Speed, minSpeed)
 	}
+	invalid := param.Complete(discipline)
 	if port.Rand == nil {
 		port.Rand = rand.NewPCG(1, 1)
 	}
-	invalid := param.Complete(discipline)
 	rooms, err := b.rooms(port)
 	if err := errors.Join(invalid, err); err != nil {
 		return nil, err
 	}
-	return &server{
-		scheduler: new(line), rooms: rooms,
+	s := &server{report: port.Report, brief: port.Brief || port.ReportRun != nil, admission: admission{
+		rooms: rooms, rand: port.Rand,
 		limited: !b.Plain() || b.Limit != Limit{}, truncate: b.Overflow == "truncate",
-		byteTime: byteTime(port.Speed), report: port.Report,
-	}, nil
+	}}
+	if port.varies() {
+		s.link = newVarying(port)
+	} else {
+		s.setByteTime(byteTime(port.Speed))
+	}
+	return s, nil
 }
+
+func (s *server) setByteTime(ps float64) { s.byteTime, s.exactByteTime = ps, exactly(ps) }
+
+// freeAt returns the moment at which the link is free.
+func (s *server) freeAt() moment { return moment{s.now, s.free.float()} }
 
 func (s *server) Offer(b *packet.Batch) error {
 	for i, gap := range b.Gap {
@@ -93,31 +109,53 @@ func (s *server) Offer(b *packet.Batch) error {
 		if int(class) >= len(s.rooms) {
 			return fmt.Errorf("packet %d is of class %d, but the port names %d classes", s.arrivals, class, len(s.rooms))
 		}
-		s.now = s.now.add(uint64(gap))
-		s.free -= float64(gap)
-		for s.free <= instant {
-			s.depart()
-			if s.packets == 0 {
-				s.free = 0
-			}
-			if s.free >= -instant {
-				break
-			}
-			s.send()
+		// The gap is taken off only afterwards, since a long one would round what is sent in it.
+		if s.free.whole <= float64(gap)+instant {
+			s.sendUntil(float64(gap))
 		}
-		if err := s.arrive(b.Size[i], class); err != nil {
-			return err
+		s.now = s.now.add(uint64(gap))
+		s.free.whole -= float64(gap)
+		if s.arrive(b.Size[i], class); s.err != nil {
+			return s.err
 		}
 	}
+	s.flush()
 	return nil
 }
 
 func (s *server) Drain() error {
-	for s.depart(); s.packets > 0; s.depart() {
-		s.send()
-	}
+	s.sendUntil(math.Inf(1))
 	s.flush()
-	return nil
+	return s.err
+}
+
+// sendUntil does all that comes before an arrival, so long after the latest.
+func (s *server) sendUntil(next float64) {
+	for s.free.whole <= next+instant {
+		switch s.depart(); {
+		case s.packets == 0:
+			if s.free.whole < next || s.link != nil && s.link.lumpy() {
+				s.rest(next)
+			}
+			return
+		case s.link != nil:
+			if !s.sendVarying(next) {
+				return
+			}
+		case s.free.whole < next:
+			s.send()
+		default:
+			return
+		}
+	}
+}
+
+// rest leaves the link idle until the next arrival.
+func (s *server) rest(next float64) {
+	s.free, s.rested = exact{whole: next}, true
+	if s.link != nil {
+		s.link.leaveLump()
+	}
 }
 
 // depart takes the packet on the link, if there is one, out of the system.
@@ -126,98 +164,77 @@ func (s *server) depart() {
 	if r == nil {
 		return
 	}
-	s.sending = nil
-	s.packets--
-	s.bytes -= s.sendingBytes
-	r.packets--
-	r.bytes -= s.sendingBytes
+	s.count(r, -1, -s.sendingBytes)
+	s.sending, s.sendingBytes = nil, 0
 	if r.early != nil {
-		r.early.emptied = moment{s.now, s.free}
+		r.early.emptied = s.freeAt()
 	}
 }
 
-// send puts the next packet on the link, at the moment when that fell free.
+func (s *server) count(r *room, packets, bytes int64) {
+	s.packets += packets
+	s.bytes += bytes
+	r.packets += packets
+	r.bytes += bytes
+}
+
+// send puts the next packet on a fixed link, at the moment when that fell free.
 func (s *server) send() {
-	p := s.scheduler.pop()
-	if s.pacer != nil {
-		var hold float64
-		hold, s.byteTime = s.pacer.send(moment{s.now, s.free}, p.kept)
-		s.free += hold
+	p := s.take()
+	queued, free := s.now.since(p.arrival()), s.free
+	start := exact{queued + free.whole, free.short}
+	// Within an instant of its arrival, a packet starts at its arrival.
+	if start.whole <= instant {
+		start, free = exact{}, exact{whole: -queued}
 	}
-	wait := noticeable(s.now.since(p.arrival()) + s.free)
-	service := float64(float64(p.kept) * s.byteTime)
-	s.free += service
-	s.sending, s.sendingBytes = s.rooms[p.class], int64(p.kept)
-	s.settle(p, wait, service, false)
+	end := free.plus(p.kept, s.exactByteTime)
+	if end.whole < s.free.whole {
+		end.whole = s.free.whole
+	}
+	s.free = end
+	s.settle(p, start.float(), float64(float64(p.kept)*s.byteTime))
 }
 
-func (s *server) arrive(size uint32, class uint16) error {
-	r, p := s.rooms[class], s.store.get()
-	p.index, p.ticks, p.laps, p.class = s.arrivals, s.now.ticks, s.now.laps, class
-	p.size, p.kept, p.foundBytes, p.foundPackets = size, size, s.bytes, int32(s.packets)
-	s.arrivals++
-	if s.limited && !s.admit(r, p) {
-		p.kept = 0
-		s.settle(p, 0, 0, true)
-		return nil
+// take gives the link to the next packet, which a pacer may hold back.
+func (s *server) take() (p *held) {
+	if s.scheduler == nil {
+		p = s.waiting.pop()
+	} else {
+		p = s.scheduler.pop()
 	}
-	if s.packets == MaxHeld {
-		return fmt.Errorf("the queue outgrew the %d packets that it can hold in memory, after %d arrivals; "+
-			"lower the load, shorten the run or set a smaller buffer", MaxHeld, p.index)
-	}
+	s.sending, s.sendingBytes = s.rooms[p.class], int64(p.kept)
 	if s.pacer != nil {
-		if err := s.pacer.admit(s.now, p.kept); err != nil {
-			return err
+		hold, byteTime := s.pacer.send(s.freeAt(), p.kept)
+		if s.free = s.free.plus(1, exactly(hold)); byteTime != s.byteTime {
+			s.setByteTime(byteTime)
 		}
 	}
-	s.packets++
-	s.bytes += int64(p.kept)
-	r.packets++
-	r.bytes += int64(p.kept)
-	s.scheduler.push(p)
-	return nil
-}
-
-// admit reports whether the room takes an arrival, which it may truncate.
-func (s *server) admit(r *room, p *held) bool {
-	if r.early != nil && r.early.drops(s.now, p.size, r.packets, s.unsent(r)) {
-		return false
-	}
-	if r.limit.Bytes == 0 {
-		return r.limit.Packets == 0 || r.packets < r.limit.Packets
-	}
-	p.kept = uint32(min(int64(p.size), r.limit.Bytes-s.unsent(r)))
-	return p.kept == p.size || s.truncate && p.kept > 0
-}
-
-// unsent returns the bytes in a room that have not wholly left.
-func (s *server) unsent(r *room) int64 {
-	if s.sending != r {
-		return r.bytes
-	}
-	// A packet that a shaper is holding back has more time left than bytes.
-	left := min(math.Ceil((s.free-instant)/s.byteTime), float64(s.sendingBytes))
-	return r.bytes - s.sendingBytes + int64(left)
+	return p
 }
 
 // settle records a packet's outcome, and returns it to the store.
-func (s *server) settle(p *held, wait, service float64, refused bool) {
+func (s *server) settle(p *held, wait, service float64) *Outcome {
 	if len(s.outcomes) == cap(s.outcomes) {
-		s.flush()
+		s.makeRoom()
 	}
 	s.outcomes = s.outcomes[:len(s.outcomes)+1]
 	// A literal would be built on the stack and copied, which stalls the processor.
 	o := &s.outcomes[len(s.outcomes)-1]
-	o.Index, o.Arrival, o.Wait, o.Service = p.index, packet.Time(p.ticks), wait, service
-	o.Size, o.Lost, o.Class, o.Refused = p.size, p.size-p.kept, p.class, refused
-	o.FoundBytes, o.FoundPackets = p.foundBytes, p.foundPackets
+	o.Index, o.Arrival, o.Wait, o.Service, o.Stay = p.index, packet.Time(p.ticks), wait, service, 0
+	o.Size, o.Lost, o.Class, o.Refused = p.size, p.size-p.kept, p.class, false
+	o.FoundBytes, o.FoundPackets, o.Backlog = p.foundBytes, p.foundPackets, p.backlog
 	s.store.put(p)
+	return o
+}
+
+// makeRoom empties the outcomes, and lets them grow with the run, since many runs are short.
+func (s *server) makeRoom() {
+	if s.flush(); cap(s.outcomes) < reportSize {
+		s.outcomes = make([]Outcome, 0, max(16, 4*cap(s.outcomes)))
+	}
 }
 
 func (s *server) flush() {
-	if s.outcomes == nil {
-		s.outcomes = make([]Outcome, 0, reportSize)
-	}
 	if len(s.outcomes) > 0 && s.report != nil {
 		s.report(s.outcomes)
 	}

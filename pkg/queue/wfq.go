@@ -25,7 +25,7 @@ func (d WFQ) Start(port Port) (Server, error) {
 	}
 	// Scaling by a power of two keeps every tie, and keeps virtual time in range.
 	_, exponent := math.Frexp(slices.Max(weights))
-	f := &fair{flows: make([]flow, len(weights)), byteRate: 1 / s.byteTime}
+	f := &fair{flows: make([]flow, len(weights)), byteRate: 1 / byteTime(port.Speed), link: s.link}
 	for class, weight := range weights {
 		f.flows[class].weight = math.Ldexp(weight, -exponent)
 	}
@@ -59,7 +59,8 @@ type flow struct {
 // It scans the classes, which is quicker than a heap for the few that a link has.
 type fair struct {
 	flows    []flow
-	byteRate float64 // per picosecond
+	byteRate float64  // per picosecond
+	link     *varying // nil unless that rate varies
 	virtual  float64
 	updated  clock
 	waiting  int
@@ -68,7 +69,11 @@ type fair struct {
 }
 
 func (f *fair) push(p *held) {
-	f.advance(float64(p.arrival().since(f.updated) * f.byteRate))
+	if elapsed := p.arrival().since(f.updated); f.link == nil {
+		f.advance(float64(elapsed * f.byteRate))
+	} else {
+		f.advance(f.link.capacity(f.updated, elapsed))
+	}
 	f.updated = p.arrival()
 	flow := &f.flows[p.class]
 	flow.finish = max(flow.finish, f.virtual) + float64(p.kept)/flow.weight

@@ -43,8 +43,12 @@ func (m Departures) Build() (*Source, error) {
 	if _, err := m.Queue.Start(port); err != nil {
 		return nil, param.Under("queue", err)
 	}
+	var notes []string
+	if caveat := queue.Caveat(m.Queue); caveat != "" {
+		notes = []string{fmt.Sprintf("in the queue that %q feeds, %s", m.Of.Name, caveat)}
+	}
 	return &Source{
-		Model: m, Random: m.Of.Random || m.dropsAtRandom(), Classes: m.Of.Classes,
+		Model: m, Notes: notes, Random: m.Of.Random || queue.Random(m.Queue), Classes: m.Of.Classes,
 		BitRate: min(m.Of.BitRate, m.sustainedRate(speed)), Packets: m.Of.Packets, Memory: m.Of.Memory,
 		Stream: func(d Draw) (packet.Stream, error) { return m.open(port, d) },
 	}, nil
@@ -81,20 +85,17 @@ func (m *Departures) sustainedRate(speed float64) float64 {
 	switch q := m.Queue.(type) {
 	case queue.TokenBucket:
 		return min(speed, q.Rate)
+	case queue.Policer:
+		return min(speed, q.Rate)
 	case queue.Shaper:
 		return min(speed, q.PeakRate())
 	}
 	return speed
 }
 
-func (m *Departures) dropsAtRandom() bool {
-	buffered, ok := m.Queue.(interface{ Buffering() queue.Buffer })
-	return !ok || buffered.Buffering().Overflow == "red"
-}
-
 func (m *Departures) open(port queue.Port, d Draw) (packet.Stream, error) {
 	s := &departing{name: d.name, classed: len(m.Of.Classes) > 0}
-	port.Rand, port.Report = d.Rand(), s.collect
+	port.Rand, port.Report, port.Brief = d.Rand(), s.collect, true
 	var err error
 	if s.server, err = m.Queue.Start(port); err != nil {
 		return nil, err
