@@ -33,7 +33,7 @@ func newInspect() *cobra.Command {
 			if err != nil {
 				return badInput(err)
 			}
-			o.Strict, o.OpenColumns = strict, table.OpenTrace
+			o.Strict = strict
 			s, err := inspect(cmd.Context(), args, o)
 			if err != nil {
 				return badInput(err)

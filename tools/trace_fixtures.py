@@ -1,8 +1,8 @@
-"""Write the Parquet and Arrow traces that pkg/table's tests read.
+"""Write the Parquet and Arrow traces that pkg/trace's tests read.
 
 Each file holds the same four packets, as pandas or DuckDB stores them:
 
-    python tools/trace_fixtures.py pkg/table/testdata/traces
+    python tools/trace_fixtures.py pkg/trace/testdata/columnar
 """
 
 import sys

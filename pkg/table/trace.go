@@ -1,9 +1,7 @@
 package table
 
 import (
-	"fmt"
 	"io"
-	"math/big"
 	"os"
 	"strconv"
 
@@ -11,58 +9,9 @@ import (
 	"lindley/pkg/trace"
 )
 
-// OpenTrace opens a Parquet or Arrow file of packets. It is the value for
-// trace.Options.OpenColumns.
-func OpenTrace(file *os.File, format string) (_ trace.Columns, err error) {
-	defer blameFile(format, &err)
-	open := openArrowTrace
-	if Format(format) == Parquet {
-		open = openParquetTrace
-	}
-	info, err := file.Stat()
-	if err != nil {
-		return nil, err
-	}
-	// The section hides Close, which the libraries would otherwise call.
-	columns, err := open(io.NewSectionReader(file, 0, info.Size()))
-	if err != nil {
-		return nil, fmt.Errorf("the %s file is damaged or cut short: %w", format, err)
-	}
-	return columns, nil
-}
-
-// blameFile turns a panic into an error. Arrow v17 panics on many damaged files.
-func blameFile(format string, err *error) {
-	if cause := recover(); cause != nil {
-		*err = fmt.Errorf("the %s file is damaged: %v", format, cause)
-	}
-}
-
-func errTraceType(name string, stored any) error {
-	return fmt.Errorf("column %q is of type %v; choose one of numbers, times or text", name, stored)
-}
-
-// traceVector builds a trace.Vector.
-type traceVector struct{ *trace.Vector }
-
-func (v traceVector) reset() {
-	v.Ints, v.Floats, v.Texts, v.Null = v.Ints[:0], v.Floats[:0], v.Texts[:0], v.Null[:0]
-}
-
-func (v traceVector) addInt(n int64)     { v.Ints = append(v.Ints, n) }
-func (v traceVector) addFloat(x float64) { v.Floats = append(v.Floats, x) }
-func (v traceVector) addText(s string)   { v.Texts = append(v.Texts, s) }
-
-// addFloat32 adds the shortest decimal that gives x, since that is what it was written from.
-func (v traceVector) addFloat32(x float32) {
-	var buffer [32]byte
-	wide, _ := strconv.ParseFloat(string(strconv.AppendFloat(buffer[:0], float64(x), 'e', -1, 32)), 64)
-	v.addFloat(wide)
-}
-
-// addDecimal adds units / 10^scale as text, which keeps every digit.
-func (v traceVector) addDecimal(units *big.Int, scale int32) {
-	v.addText(units.String() + "e" + strconv.Itoa(int(-scale)))
+// OpenTrace is trace.OpenColumns.
+func OpenTrace(file *os.File, format string) (trace.Columns, error) {
+	return trace.OpenColumns(file, format)
 }
 
 // WriteTrace writes a stream as a table with a row for each packet, and closes

@@ -62,7 +62,9 @@ func BenchmarkCapture(b *testing.B) {
 		return packets
 	}
 	for _, length := range []int{14, 64} {
-		b.Run(fmt.Sprint("pcap_snap", length), func(b *testing.B) { benchmark(b, pcapFile(le, pcapMicro, linkEthernet, snapped(length)), Options{}) })
+		b.Run(fmt.Sprint("pcap_snap", length), func(b *testing.B) {
+			benchmark(b, pcapFile(le, pcapMicro, linkEthernet, snapped(length)), Options{})
+		})
 	}
 	b.Run("pcap_filtered", func(b *testing.B) {
 		benchmark(b, pcapFile(le, pcapMicro, linkEthernet, snapped(64)), Options{Port: []int{10000}, Class: "dscp"})

@@ -18,11 +18,12 @@ import (
 
 	"lindley/pkg/internal/testkit"
 	"lindley/pkg/packet"
+	"lindley/pkg/trace/internal/decode"
 )
 
 func TestPcapVariants(t *testing.T) {
 	packets := traffic(100, 1<<31+5)
-	packets[7].data = make([]byte, 3*bufferSize) // more than its size, the snap length and the buffer
+	packets[7].data = make([]byte, 3*decode.BufferSize) // more than its size, the snap length and the buffer
 	var joined []byte
 	for _, order := range []binary.AppendByteOrder{le, be} {
 		for _, magic := range []uint32{pcapMicro, pcapNano, pcapModified} {

@@ -5,6 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+
+	"lindley/pkg/trace/internal/capture"
+	"lindley/pkg/trace/internal/columnar"
+	"lindley/pkg/trace/internal/decode"
+	"lindley/pkg/trace/internal/text"
 )
 
 // format is one kind of file.
@@ -12,7 +17,7 @@ type format struct {
 	name string
 	// sniff reports whether a file that starts with head is of this format.
 	sniff func(head []byte) bool
-	open  func(*input, *session) (decoder, error)
+	open  func(*decode.Input, *decode.Session) (decode.Decoder, error)
 	// refuses lists the keys that the format cannot obey.
 	refuses []string
 }
@@ -21,13 +26,13 @@ var notForCaptures, notForColumns = slices.Concat(textKeys, tableKeys), slices.C
 
 // formats is in the order of sniffing: those with a magic number come first.
 var formats = []format{
-	{"pcap", sniffPcap, openCapture(newPcap), notForCaptures},
-	{"pcapng", sniffPcapng, openCapture(newPcapng), notForCaptures},
-	{"parquet", magic("PAR1"), openColumnar("parquet"), notForColumns},
-	{"arrow", sniffArrow, openColumnar("arrow"), notForColumns},
-	{"text", sniffText, openText, captureKeys},
-	{"legacy_pos", sniffLegacyPoS, openCapture(newLegacyPoS), notForCaptures},
-	{"erf", sniffERF, openCapture(newERF), notForCaptures},
+	{"pcap", capture.SniffPcap, capture.OpenPcap, notForCaptures},
+	{"pcapng", capture.SniffPcapng, capture.OpenPcapng, notForCaptures},
+	{"parquet", decode.Magic("PAR1"), columnar.Opener("parquet"), notForColumns},
+	{"arrow", columnar.SniffArrow, columnar.Opener("arrow"), notForColumns},
+	{"text", text.Sniff, text.Open, captureKeys},
+	{"legacy_pos", capture.SniffLegacyPoS, capture.OpenLegacyPoS, notForCaptures},
+	{"erf", capture.SniffERF, capture.OpenERF, notForCaptures},
 }
 
 // foreign lists the files that are often mistaken for a trace, with the way out.
@@ -35,27 +40,13 @@ var foreign = []struct {
 	sniff  func([]byte) bool
 	advice string
 }{
-	{magic("PK\x03\x04"), "is a zip archive or a spreadsheet; unpack it, or save the sheet as CSV"},
-	{magic("\xd0\xcf\x11\xe0"), "is an Excel workbook; save the sheet as CSV"},
+	{decode.Magic("PK\x03\x04"), "is a zip archive or a spreadsheet; unpack it, or save the sheet as CSV"},
+	{decode.Magic("\xd0\xcf\x11\xe0"), "is an Excel workbook; save the sheet as CSV"},
 	{func(head []byte) bool { return bytes.HasPrefix(head[min(257, len(head)):], []byte("ustar")) }, "is a tar archive; unpack it"},
-	{magic("7z\xbc\xaf", "Rar!\x1a", "\x04\x22\x4d\x18", "\x89LZO"), "is compressed in a way that is not read; unpack it"},
-	{magic("snoop\x00", "GMBU"), "is a capture in a format that is not read; convert it with editcap"},
-	{magic("version https://git-lfs"), "is a Git LFS pointer; fetch its content with git lfs pull"},
-	{magic("<!DOCTYPE", "<!doctype", "<html", "<?xml"), "is a web page or XML, as a failed download may leave"},
-}
-
-// magic returns a test for any of the given beginnings, in which ? is any byte.
-func magic(patterns ...string) func([]byte) bool {
-	return func(head []byte) bool {
-		return slices.ContainsFunc(patterns, func(p string) bool {
-			for i := range len(p) {
-				if i >= len(head) || p[i] != '?' && p[i] != head[i] {
-					return false
-				}
-			}
-			return true
-		})
-	}
+	{decode.Magic("7z\xbc\xaf", "Rar!\x1a", "\x04\x22\x4d\x18", "\x89LZO"), "is compressed in a way that is not read; unpack it"},
+	{decode.Magic("snoop\x00", "GMBU"), "is a capture in a format that is not read; convert it with editcap"},
+	{decode.Magic("version https://git-lfs"), "is a Git LFS pointer; fetch its content with git lfs pull"},
+	{decode.Magic("<!DOCTYPE", "<!doctype", "<html", "<?xml"), "is a web page or XML, as a failed download may leave"},
 }
 
 // recognise returns the format that the options name, or else the one that fits head.

@@ -12,10 +12,10 @@ import (
 	"lindley/pkg/internal/param"
 	"lindley/pkg/internal/testkit"
 	"lindley/pkg/packet"
+	"lindley/pkg/trace/internal/decode"
 )
 
-// encoders has a writer for each format that this package can read by itself.
-// Package table puts Parquet and Arrow through the same steps.
+// encoders has a writer for each format but Parquet and Arrow, which package table writes.
 var encoders = map[string]func([]sent) []byte{
 	"text":       func(p []sent) []byte { return lines("%12d.%06d %5d \n", p) },
 	"pcap":       func(p []sent) []byte { return pcapFile(le, pcapMicro, linkEthernet, p) },
@@ -43,7 +43,7 @@ func TestConformance(t *testing.T) {
 	// trace far past the range of a packet.Time.
 	packets := traffic(20_000, testEpoch)
 	for i := range packets {
-		ticks := int64(i*i/5000 + i/4000*90*secondsPerDay*64)
+		ticks := int64(i*i/5000 + i/4000*90*decode.SecondsPerDay*64)
 		packets[i].sec, packets[i].nano = testEpoch+ticks/64, ticks%64*15_625_000
 	}
 	want, digest := expected(packets), readBytes(encoders["text"](packets), Options{}).Digest
@@ -113,16 +113,16 @@ func TestBellcore(t *testing.T) {
 func TestCompression(t *testing.T) {
 	packets := traffic(6000, testEpoch)
 	want := expected(packets)
-	for _, c := range compressions {
+	for _, name := range []string{"gzip", "bzip2", "xz", "zstd", "compress"} {
 		for _, format := range []string{"text", "pcap"} {
-			t.Run(c.name+"/"+format, func(t *testing.T) {
-				data := through(t, encoders[format](packets), c.name, "-c")
+			t.Run(name+"/"+format, func(t *testing.T) {
+				data := through(t, encoders[format](packets), name, "-c")
 				got := readBytes(data, Options{})
-				if got.want(t, want); got.Compression != c.name {
+				if got.want(t, want); got.Compression != name {
 					t.Errorf("the compression is %q", got.Compression)
 				}
-				if c.name == "compress" {
-					readBytes(through(t, []byte("0 64\n1 15"), c.name, "-cf"), Options{}).want(t, batch(0, 64, 1e6, 15), "whether it was cut")
+				if name == "compress" {
+					readBytes(through(t, []byte("0 64\n1 15"), name, "-cf"), Options{}).want(t, batch(0, 64, 1e6, 15), "whether it was cut")
 					return // it has no trailer and no checksum
 				}
 				if cut := readBytes(data[:len(data)-2], Options{}); cut.Len() > 0 {
@@ -132,7 +132,7 @@ func TestCompression(t *testing.T) {
 				}
 				readBytes(data[:len(data)-2], Options{Strict: true}).wantError(t, "cut short")
 				data[len(data)-6] ^= 0x55
-				readBytes(data, Options{Strict: true}).wantError(t, c.name)
+				readBytes(data, Options{Strict: true}).wantError(t, name)
 			})
 		}
 	}
@@ -143,13 +143,13 @@ func TestLZWAgainstCompress(t *testing.T) {
 	plain := slices.Concat(make([]byte, 100_000), lines("%d.%06d %d\n", traffic(15_000, 0)), pcapFile(le, pcapMicro, 1, traffic(5000, 0)), []byte("x"))
 	for width := 10; width <= 16; width++ {
 		for _, data := range [][]byte{plain, plain[100_000 : 101_000+width], nil} {
-			in := new(input)
-			if err := in.start(bytes.NewReader(through(t, data, "compress", "-cf", fmt.Sprint("-b", width)))); err != nil {
+			in, err := unwrapped(through(t, data, "compress", "-cf", fmt.Sprint("-b", width)))
+			if err != nil {
 				t.Fatal(err)
 			}
 			var got bytes.Buffer
-			if _, _ = got.ReadFrom(in); !bytes.Equal(got.Bytes(), data) || in.end().Error() != "EOF" {
-				t.Errorf("%d bits: read %d bytes of %d, then %v", width, got.Len(), len(data), in.end())
+			if _, _ = got.ReadFrom(in); !bytes.Equal(got.Bytes(), data) || in.End().Error() != "EOF" {
+				t.Errorf("%d bits: read %d bytes of %d, then %v", width, got.Len(), len(data), in.End())
 			}
 		}
 	}
@@ -164,12 +164,12 @@ func TestFilesThatAreNotTraces(t *testing.T) {
 		"<!DOCTYPE html>\n":          "web page",
 		"Dear reader,\nthank you.\n": "no line has a time and a size",
 		"\x1f\x9d\xff":               "31 bits",
-		"PAR1....":                   "OpenColumns",
 		strings.Repeat("\x01\xfe\x00\x02\x03", 100): "format is not recognised",
 		strings.Repeat("7", 1<<20):                  "longer than 64 KiB",
 	} {
 		readBytes(data, Options{}).wantError(t, want)
 	}
+	readFiles(Options{}, save(t, []byte("PAR1...."))).wantError(t, "damaged or cut short")
 	readFiles(Options{}, t.TempDir()).wantError(t, "folder")
 	readFiles(Options{}, save(t, []byte("0 1\n")), "absent").wantError(t, "absent: ")
 	readBytes("0 1\n1 1\n2 2\n3 3\n4 4\n", Options{Format: "pcap"}).wantError(t, "no pcap header")

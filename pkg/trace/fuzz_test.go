@@ -1,7 +1,6 @@
 package trace
 
 import (
-	"bytes"
 	"io"
 	"testing"
 
@@ -38,15 +37,6 @@ func FuzzText(f *testing.F) {
 	})
 }
 
-func FuzzFastPath(f *testing.F) {
-	for _, format := range []string{"%5d.%06d %5d \n", "%d.%06d000,%d\r\n", "%d%06d %d\n"} {
-		f.Add(lines(format, traffic(8, 7)), format[len(format)-2] == '\r', uint8(0))
-	}
-	f.Fuzz(func(t *testing.T, text []byte, comma bool, unit uint8) {
-		checkShapes(t, text, map[bool]byte{true: ',', false: ' '}[comma], -3*int(unit%5))
-	})
-}
-
 // FuzzCaptures also checks that skimming changes nothing: asking for classes turns it off.
 func FuzzCaptures(f *testing.F) {
 	packets := traffic(4, testEpoch)
@@ -69,8 +59,8 @@ func FuzzLZW(f *testing.F) {
 	f.Add([]byte("\x90\x61\x02\x0a\x1c\x48\x10\x01"))
 	f.Add([]byte("\x89\x30\x00\x02\x00\x00\x00\x00\x00\x00\x31\x02\x02"))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		in := new(input)
-		if in.start(bytes.NewReader(append([]byte("\x1f\x9d"), data...))) != nil {
+		in, err := unwrapped(append([]byte("\x1f\x9d"), data...))
+		if err != nil {
 			return
 		}
 		// The nth code stands for at most n bytes.

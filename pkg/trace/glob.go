@@ -7,6 +7,9 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"lindley/pkg/trace/internal/compression"
+	"lindley/pkg/trace/internal/decode"
 )
 
 // Glob returns the files that match a pattern in natural order, so that
@@ -42,7 +45,7 @@ func uncompressedName(path string) string {
 // compareNatural compares runs of digits by value, and all else by byte.
 func compareNatural(a, b string) int {
 	for a != "" && b != "" {
-		i, j := leadingDigits(a), leadingDigits(b)
+		i, j := decode.LeadingDigits(a), decode.LeadingDigits(b)
 		order := cmp.Compare(a[0], b[0])
 		if i > 0 && j > 0 {
 			x, y := strings.TrimLeft(a[:i], "0"), strings.TrimLeft(b[:j], "0")
@@ -58,12 +61,5 @@ func compareNatural(a, b string) int {
 	return cmp.Compare(len(a), len(b))
 }
 
-func isDigit(c byte) bool { return c-'0' <= 9 }
-
-func leadingDigits[T string | []byte](s T) int {
-	n := 0
-	for n < len(s) && isDigit(s[n]) {
-		n++
-	}
-	return n
-}
+// Suffixes returns the endings of compressed files, such as ".gz".
+func Suffixes() []string { return compression.Suffixes() }

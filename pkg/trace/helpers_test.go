@@ -12,7 +12,22 @@ import (
 	"testing"
 
 	"lindley/pkg/packet"
+	"lindley/pkg/trace/internal/compression"
+	"lindley/pkg/trace/internal/decode"
 )
+
+// The numbers of the formats and protocols, from their specifications.
+const (
+	pcapMicro, pcapNano, pcapModified                                                      = 0xa1b2c3d4, 0xa1b23c4d, 0xa1b2cd34
+	ngSection, ngInterface, ngObsoletePacket, ngStatistics, ngPacket, ngByteOrder          = 0x0a0d0d0a, 1, 2, 5, 6, 0x1a2b3c4d
+	ngName, ngResolution, ngOffset, ngDropCount, ngInterfaceDrops                          = 2, 9, 14, 4, 5
+	erfHeader, erfMore, erfPadding                                                         = 16, 0x80, 48
+	linkNull, linkEthernet, linkPPP, linkHDLC, linkRaw, linkCisco, linkCooked, linkCooked2 = 0, 1, 9, 50, 101, 104, 113, 276
+	etherIPv4, etherARP, etherIPv6, etherMPLS, etherPPPoE                                  = 0x0800, 0x0806, 0x86dd, 0x8847, 0x8864
+	protocolTCP, protocolUDP                                                               = 6, 17
+)
+
+type linkType = uint16
 
 // sent is a packet to put in a test file.
 type sent struct {
@@ -174,12 +189,10 @@ func readBytes[T string | []byte](data T, o Options) outcome {
 	if err != nil {
 		return drain(nil, err)
 	}
-	in := &input{name: "t", regular: true}
+	in := &decode.Input{Name: "t", Regular: true}
 	r.files.paths = nil
-	if err = in.start(bytes.NewReader([]byte(data))); err == nil {
-		err = r.files.begin(in)
-	}
-	return drain(r, inFile("t", err))
+	in.From(bytes.NewReader([]byte(data)))
+	return drain(r, inFile("t", r.files.begin(in)))
 }
 
 // want checks the packets, and that each warning holds the corresponding text.
@@ -217,4 +230,11 @@ func batch(pairs ...int64) *packet.Batch {
 		b.Add(packet.Time(pair[0])*packet.Microsecond, uint32(pair[1]))
 	}
 	return b
+}
+
+// unwrapped returns the content of a compressed file.
+func unwrapped(data []byte) (*decode.Input, error) {
+	in := new(decode.Input)
+	in.From(bytes.NewReader(data))
+	return in, compression.Unwrap(in)
 }

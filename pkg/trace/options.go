@@ -5,10 +5,12 @@ import (
 	"os"
 	"reflect"
 	"slices"
-	"strconv"
 	"strings"
 
 	"lindley/pkg/internal/param"
+	"lindley/pkg/trace/internal/capture"
+	"lindley/pkg/trace/internal/decode"
+	"lindley/pkg/trace/internal/text"
 )
 
 // Options say how a trace is read and which of its packets are kept. The zero
@@ -58,9 +60,8 @@ type Options struct {
 	Destinations bool
 	// SkipDigest leaves the summary's Digest and Fingerprint empty.
 	SkipDigest bool
-	// OpenColumns opens a file whose format is "parquet" or "arrow". Package
-	// table has one; without it those formats are refused. The file stays the
-	// caller's to close.
+	// OpenColumns opens a file whose format is "parquet" or "arrow". It is
+	// [OpenColumns] by default. The file stays the caller's to close.
 	OpenColumns func(file *os.File, format string) (Columns, error)
 }
 
@@ -75,13 +76,8 @@ var (
 func (o Options) Check() error { return o.complete() }
 
 func (o *Options) complete() error {
-	faults := []error{param.Complete(o)}
-	if _, err := newFilter(o); err != nil {
-		faults = append(faults, err)
-	}
-	if _, err := namedEncoding(o.Encoding); err != nil {
-		faults = append(faults, err)
-	}
+	_, badEncoding := text.NamedEncoding(o.Encoding)
+	faults := []error{param.Complete(o), capture.Check(o.keys()), badEncoding}
 	if o.Direction != "both" && len(o.MAC)+len(o.Prefix)+len(o.Port) == 0 {
 		faults = append(faults, param.Errorf("direction", "%q needs an end to refer to; set mac, prefix or port", o.Direction))
 	}
@@ -89,6 +85,26 @@ func (o *Options) complete() error {
 		faults = append(faults, param.Errorf("class", "is for captures, and class_column for tables; keep one of them"))
 	}
 	return errors.Join(faults...)
+}
+
+// keys returns what the decoders need of the options.
+func (o *Options) keys() *decode.Keys {
+	k := new(decode.Keys)
+	for field, value := range reflect.ValueOf(k).Elem().Fields() {
+		if given := reflect.ValueOf(o).Elem().FieldByName(field.Name); given.CanConvert(field.Type) {
+			value.Set(given.Convert(field.Type))
+		}
+	}
+	for _, protocol := range o.Protocol {
+		k.Protocol = append(k.Protocol, decode.Ref(protocol))
+	}
+	if o.OpenColumns != nil {
+		k.OpenColumns = func(file *os.File, format string) (decode.Columns[decode.Vector], error) {
+			c, err := o.OpenColumns(file, format)
+			return retyped[Vector, decode.Vector]{c}, err
+		}
+	}
+	return k
 }
 
 // firstGiven returns the first of the keys that is set, or "".
@@ -112,8 +128,3 @@ func (r *Ref) UnmarshalText(text []byte) error {
 }
 
 func (r Ref) String() string { return string(r) }
-
-func (r Ref) number() (int, bool) {
-	n, err := strconv.Atoi(string(r))
-	return n, err == nil
-}

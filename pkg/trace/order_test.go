@@ -10,6 +10,8 @@ import (
 	"testing"
 
 	"lindley/pkg/packet"
+	"lindley/pkg/trace/internal/decode"
+	"lindley/pkg/trace/internal/order"
 )
 
 func inOrder(packets []sent) []sent {
@@ -59,7 +61,7 @@ func TestPastTheWindow(t *testing.T) {
 	readBytes("1700000000 1\n0 1\n", Options{}).wantError(t, "packet 2 steps back by 1700000000 s")
 	readBytes(append(mixedFrames(), mixedFrames()...), Options{Protocol: []Ref{"udp"}}).wantError(t, "packet 9 steps back by 3 s")
 
-	dense := make([]sent, maxHeld+30_000)
+	dense := make([]sent, 1<<18+30_000)
 	for i := range dense[:len(dense)-1] {
 		dense[i] = sent{nano: int64(i), size: 1}
 	}
@@ -73,7 +75,7 @@ func TestSortOnDisk(t *testing.T) {
 	var text []byte
 	for i := range packets {
 		p := &packets[i]
-		p.sec += int64(i%4) * 70 * secondsPerDay
+		p.sec += int64(i%4) * 70 * decode.SecondsPerDay
 		text = fmt.Appendf(text, "%d.%09d %d c%d\n", p.sec, p.nano, p.size, p.size%3)
 	}
 	path := save(t, text)
@@ -82,7 +84,7 @@ func TestSortOnDisk(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	r.window.from.(*sorter).runLength = 999
+	r.window.From.(*order.Sorter).RunLength = 999
 	got := drain(r, nil)
 	got.want(t, expected(inOrder(packets)))
 	for i, size := range got.Size {

@@ -19,6 +19,8 @@ import (
 	"slices"
 
 	"lindley/pkg/packet"
+	"lindley/pkg/trace/internal/decode"
+	"lindley/pkg/trace/internal/order"
 )
 
 // maxFrame is the largest jumbo frame in common use, with room for its headers.
@@ -26,10 +28,12 @@ const maxFrame = 9216 + 64
 
 // Reader is a packet.Stream over a trace.
 type Reader struct {
-	session   *session
+	options   Options
+	summary   Summary
+	session   *decode.Session
 	name      string
 	files     files
-	window    window
+	window    order.Window
 	selection selection
 	digest    digest
 	clock     packet.Clock
@@ -46,7 +50,7 @@ func Open(paths []string, o Options) (*Reader, error) {
 	}
 	for _, path := range paths[1:] {
 		if _, err := os.Stat(path); err != nil && path != "-" {
-			return nil, inFile(path, withoutPath(err))
+			return nil, inFile(path, decode.WithoutPath(err))
 		}
 	}
 	r, err := newReader(paths, o)
@@ -54,7 +58,7 @@ func Open(paths []string, o Options) (*Reader, error) {
 		return nil, err
 	}
 	if err := r.files.openNext(); err != nil {
-		r.files.close()
+		r.files.Close()
 		return nil, err
 	}
 	return r, nil
@@ -64,17 +68,18 @@ func newReader(paths []string, o Options) (*Reader, error) {
 	if err := o.complete(); err != nil {
 		return nil, err
 	}
-	s := &session{Options: o, summary: Summary{Files: len(paths), MinSize: math.MaxUint32}}
+	s := &decode.Session{Keys: *o.keys(), Files: len(paths)}
 	if o.Class != "" || o.ClassColumn != "" {
-		s.classes = newLabels(maxClasses)
+		s.ClassNames = decode.NewLabels(decode.MaxClasses)
 	}
-	r := &Reader{session: s, name: displayName(paths[0]), files: files{session: s, paths: paths}, selection: newSelection(&o)}
+	r := &Reader{options: o, summary: Summary{MinSize: math.MaxUint32}, session: s, name: decode.DisplayName(paths[0]), selection: newSelection(&o)}
+	r.files = files{Session: s, options: &r.options, summary: &r.summary, paths: paths}
 	if len(paths) > 1 {
-		r.name += " and " + count(len(paths)-1, "more file")
+		r.name += " and " + decode.Count(len(paths)-1, "more file")
 	}
-	r.window = window{from: &r.files, width: packet.Seconds(*o.ReorderWindow)}
+	r.window = order.Window{From: &r.files, Width: packet.Seconds(*o.ReorderWindow)}
 	if o.Order == "sort" {
-		r.window = window{from: &sorter{session: s, from: &r.files, runLength: runLength}}
+		r.window = order.Window{From: &order.Sorter{Session: s, From: &r.files, RunLength: order.RunLength}}
 	}
 	return r, nil
 }
@@ -100,11 +105,11 @@ func (r *Reader) Read(b *packet.Batch) error {
 }
 
 func (r *Reader) next(b *packet.Batch) error {
-	if err := r.window.read(b); err != nil {
+	if err := r.window.Read(b); err != nil {
 		return err
 	}
-	if r.selection.passed == 0 && r.session.origin != nil && r.session.origin.before(r.window.oldest) {
-		r.selection.now = r.window.oldest.minus(*r.session.origin)
+	if r.selection.passed == 0 && r.session.Origin != nil && r.session.Origin.Before(r.window.Oldest) {
+		r.selection.now = r.window.Oldest.Minus(*r.session.Origin)
 	}
 	r.selection.trim(b)
 	if b.Len() == 0 {
@@ -113,8 +118,8 @@ func (r *Reader) next(b *packet.Batch) error {
 	if err := r.tally(b); err != nil {
 		return err
 	}
-	r.session.label(b)
-	if !r.session.SkipDigest {
+	r.session.Label(b)
+	if !r.options.SkipDigest {
 		r.digest.add(b)
 	}
 	return nil
@@ -122,8 +127,8 @@ func (r *Reader) next(b *packet.Batch) error {
 
 // tally makes the sizes of a batch final, and adds it to the summary.
 func (r *Reader) tally(b *packet.Batch) error {
-	s, t := &r.session.summary, sum(b)
-	if t.most > maxFrame || t.least == 0 || r.session.Overhead != 0 {
+	s, t := &r.summary, sum(b)
+	if t.most > maxFrame || t.least == 0 || r.options.Overhead != 0 {
 		if err := r.adjust(b.Size); err != nil {
 			return err
 		}
@@ -168,13 +173,13 @@ func sum(b *packet.Batch) totals {
 // adjust clears lateBit, adds the overhead, and counts the sizes that deserve a warning.
 func (r *Reader) adjust(sizes []uint32) error {
 	for i, size := range sizes {
-		r.session.summary.Reordered += int64(size / lateBit)
-		size &^= lateBit
-		adjusted := int64(size) + int64(r.session.Overhead)
+		r.summary.Reordered += int64(size / order.LateBit)
+		size &^= order.LateBit
+		adjusted := int64(size) + int64(r.options.Overhead)
 		switch {
 		case adjusted < 0 || adjusted > packet.MaxSize:
 			return fmt.Errorf("%s: an overhead of %d B leaves packet %d of the selection, of %d B, with %d B; change overhead",
-				r.name, r.session.Overhead, r.session.summary.Packets+int64(i)+1, size, adjusted)
+				r.name, r.options.Overhead, r.summary.Packets+int64(i)+1, size, adjusted)
 		case adjusted == 0:
 			r.empty++
 		case size > maxFrame:
@@ -187,19 +192,20 @@ func (r *Reader) adjust(sizes []uint32) error {
 
 // Summary is complete once Read has returned io.EOF.
 func (r *Reader) Summary() Summary {
-	s := r.session.summary
-	s.Warnings = append([]string{}, s.Warnings...)
+	s := r.summary
+	s.Files, s.Comments, s.Filtered, s.Lost = r.session.Files, r.session.Comments, r.session.Filtered, r.session.Lost
+	s.Warnings = append([]string{}, r.session.Warnings...)
 	s.MinSize = min(s.MinSize, s.MaxSize)
 	if s.Duration = r.clock.Seconds(); s.Duration > 0 {
 		s.BitRate = 8 * float64(s.Bytes) / s.Duration
 	}
-	if r.session.classes != nil {
-		s.Classes = slices.Clone(r.session.classes.selected)
+	if r.session.ClassNames != nil {
+		s.Classes = slices.Clone(r.session.ClassNames.Selected)
 	}
-	if r.session.destinations != nil {
-		s.Destinations = slices.Clone(r.session.destinations.selected)
+	if r.session.DestinationNames != nil {
+		s.Destinations = slices.Clone(r.session.DestinationNames.Selected)
 	}
-	if !r.session.SkipDigest {
+	if !r.options.SkipDigest {
 		s.Digest, s.Fingerprint = r.digest.sums(s.Classes, s.Destinations)
 	}
 	return s
@@ -215,6 +221,5 @@ func (r *Reader) Close() error {
 
 func (r *Reader) stop(err error) {
 	r.err = err
-	r.window.from.close()
-	r.window.held, r.window.in = columns{}, block{}
+	r.window.Close()
 }

@@ -1,15 +1,19 @@
 package trace
 
-import "lindley/pkg/packet"
+import (
+	"lindley/pkg/packet"
+	"lindley/pkg/trace/internal/decode"
+	"lindley/pkg/trace/internal/tabular"
+)
 
 // selection applies start, skip, duration and limit, in that order.
 type selection struct {
-	start, duration instant
+	start, duration decode.Instant
 	skip, limit     int64 // what is left of each; a negative limit is none
 	// rebase is set if duration counts from the first packet kept, not from start.
 	rebase bool
 
-	now, end instant // since the origin of the trace
+	now, end decode.Instant // since the origin of the trace
 	begun    bool
 	done     bool
 	passed   int64 // packets up to the last one kept
@@ -17,10 +21,10 @@ type selection struct {
 
 func newSelection(o *Options) selection {
 	s := selection{skip: o.Skip, limit: o.Limit, rebase: o.Skip > 0}
-	s.start, _ = floatInstant(o.Start, 0) // their ranges keep them in bounds
-	s.duration, _ = floatInstant(o.Duration, 0)
-	if o.Duration > 0 && s.duration == (instant{}) {
-		s.duration.ps = 1
+	s.start, _ = tabular.FloatInstant(o.Start, 0) // their ranges keep them in bounds
+	s.duration, _ = tabular.FloatInstant(o.Duration, 0)
+	if o.Duration > 0 && s.duration == (decode.Instant{}) {
+		s.duration.Ps = 1
 	}
 	if o.Limit == 0 {
 		s.limit = -1
@@ -34,9 +38,9 @@ func (s *selection) trim(b *packet.Batch) {
 	if !s.begun {
 		i = s.begin(b.Gap)
 	}
-	if s.duration != (instant{}) {
+	if s.duration != (decode.Instant{}) {
 		for k := i; k < j; k++ {
-			if s.now = s.now.add(b.Gap[k]); !s.now.before(s.end) {
+			if s.now = s.now.Add(b.Gap[k]); !s.now.Before(s.end) {
 				j, s.done = k, true
 			}
 		}
@@ -47,24 +51,24 @@ func (s *selection) trim(b *packet.Batch) {
 		s.done = s.done || s.limit == 0
 	}
 	s.passed += int64(j)
-	b.Gap, b.Size = front(b.Gap, i, j), front(b.Size, i, j)
-	b.Class, b.Dest = front(b.Class, i, j), front(b.Dest, i, j)
+	b.Gap, b.Size = decode.Front(b.Gap, i, j), decode.Front(b.Size, i, j)
+	b.Class, b.Dest = decode.Front(b.Class, i, j), decode.Front(b.Dest, i, j)
 }
 
 // begin returns the index of the first packet past start and skip, whose gap
 // it makes zero, or len(gaps).
 func (s *selection) begin(gaps []packet.Time) int {
 	for i, gap := range gaps {
-		if s.now = s.now.add(gap); s.now.before(s.start) {
+		if s.now = s.now.Add(gap); s.now.Before(s.start) {
 			continue
 		}
 		if s.skip > 0 {
 			s.skip--
 			continue
 		}
-		s.begun, s.end, gaps[i] = true, s.start.plus(s.duration), 0
+		s.begun, s.end, gaps[i] = true, s.start.Plus(s.duration), 0
 		if s.rebase {
-			s.end = s.now.plus(s.duration)
+			s.end = s.now.Plus(s.duration)
 		}
 		return i
 	}

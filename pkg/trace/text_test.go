@@ -3,14 +3,13 @@ package trace
 import (
 	"bytes"
 	"fmt"
-	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
 
 	"golang.org/x/text/encoding/unicode"
 
-	"lindley/pkg/packet"
+	"lindley/pkg/trace/internal/decode"
 )
 
 func utf16(text string, order unicode.Endianness, mark unicode.BOMPolicy) string {
@@ -32,7 +31,7 @@ var spellings = []textCase{
 	{name: "tabs and spaces", text: "0.002340\t1070\n0.002508 194\n1.505176\t\t64\n"},
 	{name: "old Mac", text: "time,size\r0.002340,1070\r0.002508,194\r1.505176,64\r"},
 	{name: "doubled CR", text: "0.002340,1070\r\r\n0.002508,194\r\r\n1.505176,64\r\r\n\x1a"},
-	{name: "BOM and case", text: utf8Mark + "TIME , Size \r\n0.00234, 1070\r\n0.002508, 194\r\n1.505176, 64\r\n"},
+	{name: "BOM and case", text: "\ufeff" + "TIME , Size \r\n0.00234, 1070\r\n0.002508, 194\r\n1.505176, 64\r\n"},
 	{name: "UTF-16", text: utf16("Time\tLength\r\n0.00234\t1070\r\n0.002508\t194\r\n1.505176\t64\r\n", unicode.LittleEndian, unicode.UseBOM)},
 	{name: "UTF-16 unmarked", text: utf16("0.00234 1070\n0.002508 194\n1.505176 64\n", unicode.BigEndian, unicode.IgnoreBOM)},
 	{name: "code page", text: "Zeit (\xb5s);Gr\xf6\xdfe\n2340;1070\n2508;194\n1\xa0505\xa0176;64\n"},
@@ -54,7 +53,7 @@ var spellings = []textCase{
 	{name: "single letters", text: "d,s\n0.00234,1070\n0.002508,194\n1.505176,64\n"},
 	{name: "unit by key", text: "2340000 1070\n2508000 194\n1505176000 64\n", options: Options{TimeUnit: "ns"}},
 	{name: "camel case", text: "packetSize,timestampUs\n1070,2340\n194,2508\n64,1505176\n"},
-	{name: "joined files", text: "time,size\n0.00234,1070\n" + utf8Mark + "time,size\n0.002508,194\n1.505176,64\n"},
+	{name: "joined files", text: "time,size\n0.00234,1070\n" + "\ufeff" + "time,size\n0.002508,194\n1.505176,64\n"},
 	{name: "header in the middle", text: "0.00234,1070\ntime,size\n0.002508,194\n1.505176,64\n"},
 	{name: "pandas index", text: ",wann,wieviel\n0,0.00234,1070\n1,0.002508,194\n2,1.505176,64\n"},
 	{name: "R", text: "\"time\" \"size\"\n\"1\" 0.00234 1070\n\"2\" 0.002508 194\n\"3\" 1.505176 64\n"},
@@ -177,11 +176,11 @@ func TestLabelsOfATable(t *testing.T) {
 	}
 
 	var many []byte
-	for i := range maxDestinations + 5 {
+	for i := range decode.MaxDestinations + 5 {
 		many = fmt.Appendf(many, "%d 1 d%d\n", i, i)
 	}
 	readBytes(many, Options{ClassColumn: "3"}).wantError(t, "t:1025: there are more than 1024 classes")
-	if got := readBytes(many, Options{DestinationColumn: "3"}); len(got.Destinations) != maxDestinations+1 || len(got.Warnings) != 1 {
+	if got := readBytes(many, Options{DestinationColumn: "3"}); len(got.Destinations) != decode.MaxDestinations+1 || len(got.Warnings) != 1 {
 		t.Error(got.err, len(got.Destinations), got.Warnings)
 	}
 }
@@ -197,89 +196,6 @@ func TestChunksAndJobsChangeNothing(t *testing.T) {
 			readBytes(append(slices.Clone(text), "x,y\n"...), o).wantError(t, fmt.Sprintf("t:%d: ", bytes.Count(text, []byte("\n"))+1))
 			o.Limit = 10
 			readBytes(text, o).want(t, want.Slice(0, 10))
-		}
-	}
-}
-
-// parseAll returns what a parser makes of text, skipping bad lines.
-func parseAll(d dialect, text []byte) (results []string) {
-	p, c := newRowParser(&d, new(session)), &chunk{text: text}
-	for len(c.text) > 0 {
-		p.parse(c)
-		for i := range c.block.len() {
-			results = append(results, fmt.Sprint(c.block.time(i), c.block.size[i]))
-		}
-		if c.err != nil || c.open {
-			results, c.text = append(results, fmt.Sprint(c.err)), c.text[len(firstLine(c.text)):]
-		}
-	}
-	return results
-}
-
-// checkShapes compares the fast path with the general parser, and its two loops with each other.
-func checkShapes(t *testing.T, text []byte, delimiter byte, shift int) {
-	t.Helper()
-	d := dialect{cells: &cells{places: places{0, 1, -1, -1}, mark: '.', unit: timeUnit{shift, 1}}, delimiter: delimiter, quote: '"', width: 2, date: -1}
-	slow := parseAll(d, text)
-	d.quick = true
-	if quick := parseAll(d, text); !slices.Equal(quick, slow) {
-		t.Fatalf("%q:\nthe fast path gives %q,\nthe general one %q", text, quick, slow)
-	}
-	p, first := newRowParser(&d, new(session)), firstLine(text)
-	c := &chunk{text: first}
-	if p.parse(c); c.block.len() == 0 {
-		return
-	}
-	s, ok := p.learn(first, &c.block)
-	if !ok {
-		return
-	}
-	var at [2][64]packet.Time
-	var size [2][64]uint32
-	_, plain := s.scan(text, at[0][:], size[0][:])
-	_, vector := s.scanVector(text, at[1][:], size[1][:])
-	if n := min(plain, vector); !slices.Equal(at[0][:n], at[1][:n]) || !slices.Equal(size[0][:n], size[1][:n]) {
-		t.Fatalf("%q: the loops give %v and %v", text, at, size)
-	}
-	for i := range plain {
-		if got := fmt.Sprint(instant{sec: c.block.epoch}.add(at[0][i]), size[0][i]); got != slow[i] {
-			t.Fatalf("%q: the Go loop reads line %d as %s, not %s", text, i+1, got, slow[i])
-		}
-	}
-}
-
-func TestFastPathAgreesWithTheGeneralParser(t *testing.T) {
-	random := rand.New(rand.NewPCG(3, 4))
-	for range 2000 {
-		delimiter := " ,\t;"[random.IntN(4)]
-		prefix, digits := fmt.Sprintf("%*d", random.IntN(14), random.Int64N(pow10[random.IntN(12)]))+"."[:random.IntN(2)], 1+random.IntN(13)
-		pad, end := random.IntN(12), []string{"\n", " \n", "\r\n", "  \r\n"}[random.IntN(4)]
-		var text []byte
-		for range 12 {
-			n := digits - min(digits-1, random.IntN(10)/8)
-			text = fmt.Appendf(text, "%s%0*d%c%*d%s", prefix, n, random.Int64N(pow10[n]), delimiter, pad, random.Int64N(pow10[1+random.IntN(4+random.IntN(7))]), end)
-		}
-		for range random.IntN(3) {
-			const noise = " \t\r\n,.-e09/:\x00\x10\x1d\xb5"
-			text[random.IntN(len(text))] = noise[random.IntN(len(noise))]
-		}
-		checkShapes(t, text, delimiter, -3*random.IntN(5))
-	}
-}
-
-func TestFloatsComeOutAsTheirDecimals(t *testing.T) {
-	random := rand.New(rand.NewPCG(5, 6))
-	for range 20_000 {
-		// Up to 15 digits always survive a float64, and so do epoch microseconds.
-		digits, decimals, shift := random.Int64N(1e15), 3+random.IntN(10), -3*random.IntN(4)
-		if random.IntN(4) == 0 {
-			digits, decimals = testEpoch*1e6+digits, 6
-		}
-		var d decimal
-		d.scan(fmt.Appendf(nil, "%de-%d", digits, decimals), '.')
-		want, _ := d.value(shift)
-		if got, ok := floatInstant(d.float(), shift); !ok || got != want {
-			t.Fatalf("%de-%d x 10^%d came out as %v", digits, decimals, shift, got)
 		}
 	}
 }

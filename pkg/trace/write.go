@@ -10,13 +10,14 @@ import (
 	"strings"
 
 	"lindley/pkg/packet"
+	"lindley/pkg/trace/internal/decode"
 )
 
 // WriteText writes a stream as lines of seconds and bytes, exact to the
 // picosecond, and closes it. If classes are named, there is a header and a
 // third column.
 func WriteText(w io.Writer, s packet.Stream, classes []string) error {
-	out := bufio.NewWriterSize(w, bufferSize)
+	out := bufio.NewWriterSize(w, decode.BufferSize)
 	fields := make([]string, len(classes))
 	for i, name := range classes {
 		if fields[i] = " " + name; name == "" || strings.ContainsAny(name, " \t\r\n\",;|#([") {
@@ -26,10 +27,10 @@ func WriteText(w io.Writer, s packet.Stream, classes []string) error {
 	if len(classes) > 0 {
 		_, _ = out.WriteString("# time_s size_bytes class\n") // a later write reports a failure
 	}
-	return writeEach(out, s, func(line []byte, t instant, b *packet.Batch, i int) ([]byte, error) {
-		line = strconv.AppendInt(line, t.sec, 10)
+	return writeEach(out, s, func(line []byte, t decode.Instant, b *packet.Batch, i int) ([]byte, error) {
+		line = strconv.AppendInt(line, t.Sec, 10)
 		point := len(line)
-		line = strconv.AppendInt(line, int64(packet.Second+t.ps), 10)
+		line = strconv.AppendInt(line, int64(packet.Second+t.Ps), 10)
 		line[point] = '.' // in place of the 1 that kept the leading zeros
 		line = strconv.AppendUint(append(line, ' '), uint64(b.Size[i]), 10)
 		if len(fields) > 0 && len(b.Class) > 0 {
@@ -40,12 +41,12 @@ func WriteText(w io.Writer, s packet.Stream, classes []string) error {
 }
 
 // writeEach writes what encode appends for each packet, at its time since the stream's origin.
-func writeEach(out *bufio.Writer, s packet.Stream, encode func(data []byte, t instant, b *packet.Batch, i int) ([]byte, error)) error {
-	var now instant
+func writeEach(out *bufio.Writer, s packet.Stream, encode func(data []byte, t decode.Instant, b *packet.Batch, i int) ([]byte, error)) error {
+	var now decode.Instant
 	var data []byte
 	err := packet.Each(s, func(b *packet.Batch) (err error) {
 		for i, gap := range b.Gap {
-			now = now.add(gap)
+			now = now.Add(gap)
 			if data, err = encode(data[:0], now, b, i); err != nil {
 				return err
 			}
@@ -72,20 +73,20 @@ func WritePcap(w io.Writer, s packet.Stream, snapLength int) error {
 	if snapLength <= 0 || snapLength > maxSnapLength {
 		snapLength = maxSnapLength
 	}
-	out, le := bufio.NewWriterSize(w, bufferSize), binary.LittleEndian
-	header := [...]uint32{pcapNano, 4<<16 | 2, 0, 0, uint32(snapLength), uint32(linkEthernet)}
-	_ = binary.Write(out, le, header) // a later write reports a failure
+	out, le := bufio.NewWriterSize(w, decode.BufferSize), binary.LittleEndian
+	header := [...]uint32{0xa1b23c4d, 4<<16 | 2, 0, 0, uint32(snapLength), 1} // nanoseconds, version 2.4, Ethernet
+	_ = binary.Write(out, le, header)                                         // a later write reports a failure
 	frame := make([]byte, max(snapLength, len(frameTemplate)))
 	copy(frame, frameTemplate)
-	return writeEach(out, s, func(data []byte, t instant, b *packet.Batch, i int) ([]byte, error) {
-		if t = t.carry(packet.Nanosecond / 2); t.sec > math.MaxUint32 {
-			return nil, fmt.Errorf("a time of %d s is more than pcap can hold", t.sec)
+	return writeEach(out, s, func(data []byte, t decode.Instant, b *packet.Batch, i int) ([]byte, error) {
+		if t = t.Carry(packet.Nanosecond / 2); t.Sec > math.MaxUint32 {
+			return nil, fmt.Errorf("a time of %d s is more than pcap can hold", t.Sec)
 		}
-		r := (&columns{at: b.Gap, size: b.Size, class: b.Class, dest: b.Dest}).row(i)
+		r := (&decode.Packets{At: b.Gap, Size: b.Size, Class: b.Class, Dest: b.Dest}).Row(i)
 		address(frame, r)
-		stored := min(r.size, uint32(snapLength))
-		data = le.AppendUint32(le.AppendUint32(data, uint32(t.sec)), uint32(t.ps/packet.Nanosecond))
-		return append(le.AppendUint32(le.AppendUint32(data, stored), r.size), frame[:stored]...), nil
+		stored := min(r.Size, uint32(snapLength))
+		data = le.AppendUint32(le.AppendUint32(data, uint32(t.Sec)), uint32(t.Ps/packet.Nanosecond))
+		return append(le.AppendUint32(le.AppendUint32(data, stored), r.Size), frame[:stored]...), nil
 	})
 }
 
@@ -96,13 +97,13 @@ const frameTemplate = "\x02\x00\x00\x00\x00\x02" + "\x02\x00\x00\x00\x00\x01" + 
 	"\x27\x10\x00\x00\x00\x00\x00\x00"
 
 // address fills in the fields of the template that depend on the packet.
-func address(frame []byte, r row) {
+func address(frame []byte, r decode.Row) {
 	be, ip, udp := binary.BigEndian, frame[14:34], frame[34:42]
-	length := uint16(min(max(r.size, 42)-14, math.MaxUint16))
+	length := uint16(min(max(r.Size, 42)-14, math.MaxUint16))
 	be.PutUint16(ip[2:], length)
 	be.PutUint16(ip[10:], 0)
-	be.PutUint16(ip[18:], uint16(r.dest+1))
-	be.PutUint16(udp[2:], 10000+r.class)
+	be.PutUint16(ip[18:], uint16(r.Dest+1))
+	be.PutUint16(udp[2:], 10000+r.Class)
 	be.PutUint16(udp[4:], length-20)
 	var sum uint32
 	for i := 0; i < len(ip); i += 2 {

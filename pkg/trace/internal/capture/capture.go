@@ -1,0 +1,221 @@
+// Package capture reads pcap, pcapng and the formats of DAG cards, and filters and labels packets by their headers.
+package capture
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+
+	"lindley/pkg/packet"
+	"lindley/pkg/trace/internal/decode"
+)
+
+// Captures are read by hand. gopacket's pcapgo refuses or drops records that
+// real files hold, as TestGopacketTraps shows, and has no ERF.
+
+// maxRecord is the longest record or block, as in Wireshark's pcapng reader.
+const maxRecord = 16 << 20
+
+// maxListed is the most interfaces that a summary lists.
+const maxListed = 64
+
+// framing is the record structure of one capture format.
+type framing interface {
+	// record reads the record at the start of data into f, and returns its
+	// length. If that is more than len(data), it is only the least that the
+	// next call needs, and nothing else has changed.
+	record(data []byte, f *frame) (int, error)
+}
+
+// skimmer is a framing with a quick way through plain packets, for when
+// nothing looks inside them.
+type skimmer interface {
+	// skim appends whole records to b, which is not empty, until it meets one
+	// that is in any way unusual. It returns the bytes used.
+	skim(data []byte, b *decode.Block) int
+}
+
+// frame is what a record says of a packet.
+type frame struct {
+	// tap is where it was captured, or nil if the record is not a packet.
+	tap     *tap
+	untimed bool
+	time    decode.Instant
+	wire    uint32
+	link    linkType
+	data    []byte // as much as was captured
+	lost    int64  // packets that this record is the first to report missing
+}
+
+// tap is a capture interface.
+type tap struct {
+	number     int
+	name       string
+	link       linkType
+	resolution string
+	listed     bool
+}
+
+func (t *tap) label() string { return cmp.Or(t.name, strconv.Itoa(t.number)) }
+
+// capture is the decoder of every capture format.
+type capture struct {
+	*decode.Session
+	in      *decode.Input
+	framing framing
+	skimmer skimmer // nil if every record must be looked at
+	sieve   *sieve  // nil if no packet's headers matter
+
+	frame   frame
+	pending bool  // frame is a packet that the last block could not take
+	need    int   // bytes for the next record
+	offset  int64 // of the next record
+	packets int64 // as Wireshark numbers them
+}
+
+// The openers of the formats.
+var (
+	OpenPcap      = openCapture(newPcap)
+	OpenPcapng    = openCapture(newPcapng)
+	OpenERF       = openCapture(newERF)
+	OpenLegacyPoS = openCapture(newLegacyPoS)
+)
+
+func openCapture(newFraming func() framing) func(*decode.Input, *decode.Session) (decode.Decoder, error) {
+	return func(in *decode.Input, s *decode.Session) (decode.Decoder, error) {
+		c := &capture{Session: s, in: in, framing: newFraming(), need: 1}
+		s.Wire, in.Layout.SizeUnit = true, "B"
+		var err error
+		if c.sieve, err = newSieve(s); c.sieve == nil {
+			c.skimmer, _ = c.framing.(skimmer)
+		}
+		return c, err
+	}
+}
+
+func (c *capture) Next(b *decode.Block) error {
+	b.Reset()
+	if c.pending {
+		// The frame's data is still in the buffer, which only peek moves.
+		if err := c.deliver(b); err != nil {
+			return err
+		}
+	}
+	for b.Len() < packet.BatchSize && !c.pending {
+		data := c.in.Ahead(c.need)
+		if len(data) < c.need {
+			return c.end(len(data))
+		}
+		used, err := c.scan(data, b)
+		c.in.Skip(used)
+		c.offset += int64(used)
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// scan reads the whole records in data.
+func (c *capture) scan(data []byte, b *decode.Block) (used int, err error) {
+	for !c.pending {
+		if before := b.Len(); c.skimmer != nil && before > 0 {
+			used += c.skimmer.skim(data[used:], b)
+			c.packets += int64(b.Len() - before)
+		}
+		c.frame = frame{}
+		length, err := c.framing.record(data[used:], &c.frame)
+		if err == nil && c.frame.wire > packet.MaxSize {
+			err = fmt.Errorf("a packet claims %d bytes on the wire", c.frame.wire)
+		}
+		if err != nil {
+			return used, fmt.Errorf("at byte %d, after %s: %w; the file is damaged, or is of another format",
+				c.offset+int64(used), decode.Count(c.packets, "packet"), err)
+		}
+		if length > len(data)-used {
+			c.need = length
+			return used, nil
+		}
+		used += length
+		if err := c.take(b); err != nil {
+			return used, err
+		}
+	}
+	c.need = 1
+	return used, nil
+}
+
+// take acts on the record just read.
+func (c *capture) take(b *decode.Block) error {
+	f := &c.frame
+	c.Lost += f.lost
+	if f.tap == nil {
+		return nil
+	}
+	c.packets++
+	if !f.tap.listed {
+		c.list(f.tap)
+	}
+	if c.Origin == nil && !f.untimed {
+		c.Origin = new(f.time)
+	}
+	if c.sieve != nil && !c.sieve.passes(f) {
+		return nil
+	}
+	if f.untimed {
+		c.Untimed++
+		return nil
+	}
+	return c.deliver(b)
+}
+
+func (c *capture) deliver(b *decode.Block) error {
+	f := &c.frame
+	if c.pending = !b.Fits(f.time); c.pending {
+		return nil
+	}
+	b.Add(f.time, f.wire)
+	if c.sieve == nil {
+		return nil
+	}
+	b.Numbers = append(b.Numbers, c.packets)
+	if err := c.sieve.label(f, b); err != nil {
+		b.Keep(0, b.Len()-1)
+		return err
+	}
+	return nil
+}
+
+// list adds an interface to the summary when its first packet comes.
+func (c *capture) list(t *tap) {
+	t.listed = true
+	layout := &c.in.Layout
+	name := strconv.Itoa(t.number)
+	if t.name != "" {
+		name += " " + strconv.Quote(t.name)
+	}
+	text := fmt.Sprintf("%s: %v, %s", name, t.link, t.resolution)
+	if len(layout.Interfaces) < maxListed && !slices.Contains(layout.Interfaces, text) {
+		layout.Interfaces = append(layout.Interfaces, text)
+	}
+	if layout.TimeUnit == "" {
+		layout.TimeUnit = t.resolution
+	} else if layout.TimeUnit != t.resolution {
+		layout.TimeUnit = "mixed"
+	}
+}
+
+// end says why there are no more records, when so many bytes are left over.
+func (c *capture) end(left int) error {
+	if left > 0 {
+		return c.in.EndInside(fmt.Sprintf("in the record at byte %d", c.offset))
+	}
+	return c.in.End()
+}
+
+func (c *capture) Close() {}
+
+func tooLong(length uint32) error {
+	return fmt.Errorf("a record claims %d bytes, and the limit is %d MiB", length, maxRecord>>20)
+}

@@ -1,0 +1,265 @@
+package capture
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"iter"
+	"math"
+
+	"lindley/pkg/packet"
+	"lindley/pkg/trace/internal/decode"
+)
+
+// The block types and option codes of pcapng that matter here.
+const (
+	ngSection        = 0x0a0d0d0a
+	ngInterface      = 1
+	ngObsoletePacket = 2
+	ngSimplePacket   = 3
+	ngStatistics     = 5
+	ngPacket         = 6
+
+	ngName            = 2
+	ngResolution      = 9
+	ngOffset          = 14
+	ngDropCount       = 4
+	ngInterfaceDrops  = 5
+	ngSystemDrops     = 7
+	ngByteOrder       = 0x1a2b3c4d
+	ngShortestBlock   = 12
+	ngMostInterfaces  = 1 << 16
+	ngMostDropsAtOnce = 1 << 40 // above it, a counter means "unknown"
+)
+
+// pcapng has sections, each with its own byte order and interfaces.
+type pcapng struct {
+	byteOrder
+	begun bool
+	taps  []*ngTap
+}
+
+type ngTap struct {
+	tap
+	perSecond uint64
+	tick      packet.Time // 0 unless a tick is a whole number of picoseconds
+	offset    int64       // seconds
+	// recentStamp is the timestamp at which recentSecond began.
+	recentStamp  uint64
+	recentSecond int64
+	// Packets and statistics may both report the same losses.
+	lostByPackets, lostByStatistics int64
+}
+
+func newPcapng() framing { return new(pcapng) }
+
+// SniffPcapng knows a section header in either byte order.
+var SniffPcapng = decode.Magic("\n\r\r\n????\x1a\x2b\x3c\x4d", "\n\r\r\n????\x4d\x3c\x2b\x1a")
+
+func (p *pcapng) record(data []byte, f *frame) (int, error) {
+	if len(data) < ngShortestBlock {
+		return ngShortestBlock, nil
+	}
+	order, kind := p.byteOrder, p.u32(data)
+	if kind == ngSection {
+		if order.big = data[8] == ngByteOrder>>24; order.u32(data[8:]) != ngByteOrder {
+			return 0, errors.New("a section has no byte-order mark")
+		}
+	} else if !p.begun {
+		return 0, errors.New("there is no pcapng section header")
+	}
+	length := order.u32(data[4:])
+	switch {
+	case length > maxRecord:
+		return 0, tooLong(length)
+	case length < ngShortestBlock || length%4 != 0:
+		return 0, fmt.Errorf("a block claims %d bytes", length)
+	case int(length) > len(data):
+		return int(length), nil
+	case order.u32(data[length-4:]) != length:
+		return 0, errors.New("the lengths at the two ends of a block differ")
+	}
+	p.byteOrder = order
+	return int(length), p.block(kind, data[8:length-4], f)
+}
+
+var errShortBlock = errors.New("a block is too short for its content")
+
+func (p *pcapng) block(kind uint32, body []byte, f *frame) error {
+	switch kind {
+	case ngPacket, ngObsoletePacket:
+		return p.packet(kind, body, f)
+	case ngSection:
+		if len(body) < 16 || p.u16(body[4:]) != 1 {
+			return errors.New("a section is not of pcapng version 1")
+		}
+		p.begun, p.taps = true, nil
+	case ngInterface:
+		return p.describe(body)
+	case ngStatistics:
+		return p.statistics(body, f)
+	case ngSimplePacket:
+		if len(body) < 4 || len(p.taps) == 0 {
+			return errors.New("a simple packet has no length or no interface")
+		}
+		f.tap, f.link, f.untimed, f.data = &p.taps[0].tap, p.taps[0].link, true, body[4:]
+	}
+	return nil
+}
+
+func (p *pcapng) tap(number uint32) (*ngTap, error) {
+	if number >= uint32(len(p.taps)) {
+		return nil, fmt.Errorf("a block refers to interface %d, which its section does not describe", number)
+	}
+	return p.taps[number], nil
+}
+
+func (p *pcapng) packet(kind uint32, body []byte, f *frame) error {
+	if len(body) < 20 || p.u32(body[12:]) > uint32(len(body)-20) {
+		return errShortBlock
+	}
+	number, end := p.u32(body), 20+int(p.u32(body[12:]))
+	var lost uint64
+	if kind == ngObsoletePacket {
+		if number = uint32(p.u16(body)); p.u16(body[2:]) != 0xffff {
+			lost = uint64(p.u16(body[2:]))
+		}
+	} else if options := body[(end+3)&^3:]; len(options) > 0 {
+		lost = p.counter(options, ngDropCount)
+	}
+	t, err := p.tap(number)
+	if err != nil {
+		return err
+	}
+	if lost > 0 {
+		f.lost = t.lose(t.lostByPackets+int64(lost), t.lostByStatistics)
+	}
+	f.tap, f.link, f.wire, f.data = &t.tap, t.link, p.u32(body[16:]), body[20:end]
+	f.time, err = t.time(uint64(p.u32(body[4:]))<<32 | uint64(p.u32(body[8:])))
+	return err
+}
+
+// skim reads the packets that Wireshark writes: little-endian, and without options.
+func (p *pcapng) skim(data []byte, b *decode.Block) (used int) {
+	const header, trailer = 28, 4
+	at, size, le := b.At, b.Size, binary.LittleEndian
+	for !p.big && used+header <= len(data) {
+		h := data[used : used+header]
+		number, length, wire := le.Uint32(h[8:]), uint64(le.Uint32(h[4:])), le.Uint32(h[24:])
+		if le.Uint32(h) != ngPacket || length != (uint64(le.Uint32(h[20:]))+3)&^3+header+trailer || length > uint64(min(len(data)-used, maxRecord)) ||
+			uint64(le.Uint32(data[used+int(length)-trailer:])) != length || number >= uint32(len(p.taps)) || wire > packet.MaxSize {
+			break
+		}
+		t := p.taps[number]
+		// Counting from the start of a recent second saves a division.
+		ticks, sec := (uint64(le.Uint32(h[12:]))<<32|uint64(le.Uint32(h[16:])))-t.recentStamp, t.recentSecond-b.Epoch
+		if ticks >= t.perSecond || t.tick == 0 || !decode.WithinReach(sec) {
+			break
+		}
+		at, size = append(at, packet.Time(sec)*packet.Second+packet.Time(ticks)*t.tick), append(size, wire)
+		used += int(length)
+	}
+	b.At, b.Size = at, size
+	return used
+}
+
+func (t *ngTap) time(stamp uint64) (decode.Instant, error) {
+	sec, ticks := stamp/t.perSecond, stamp%t.perSecond
+	if sec > decode.MaxSeconds {
+		return decode.Instant{}, fmt.Errorf("a timestamp of %d s is out of range", sec)
+	}
+	t.recentStamp, t.recentSecond = stamp-ticks, int64(sec)+t.offset
+	ps := packet.Time(ticks) * t.tick
+	if t.tick == 0 {
+		ps = decode.Fraction(ticks, t.perSecond)
+	}
+	return decode.Instant{Sec: t.recentSecond}.Carry(ps), nil
+}
+
+// lose records new totals, and returns how many losses were not known before.
+func (t *ngTap) lose(byPackets, byStatistics int64) int64 {
+	known := max(t.lostByPackets, t.lostByStatistics)
+	t.lostByPackets, t.lostByStatistics = byPackets, max(byStatistics, t.lostByStatistics)
+	return max(t.lostByPackets, t.lostByStatistics) - known
+}
+
+func (p *pcapng) statistics(body []byte, f *frame) error {
+	if len(body) < 12 {
+		return errShortBlock
+	}
+	t, err := p.tap(p.u32(body))
+	if err == nil {
+		f.lost = t.lose(t.lostByPackets, int64(p.counter(body[12:], ngInterfaceDrops)+p.counter(body[12:], ngSystemDrops)))
+	}
+	return err
+}
+
+func (p *pcapng) describe(body []byte) error {
+	if len(body) < 8 {
+		return errShortBlock
+	}
+	if len(p.taps) == ngMostInterfaces {
+		return fmt.Errorf("a section has more than %d interfaces", ngMostInterfaces)
+	}
+	t := &ngTap{tap: tap{number: len(p.taps), link: linkType(p.u16(body))}, recentSecond: math.MaxInt64 / 2}
+	resolution := byte(6)
+	for code, value := range p.options(body[8:]) {
+		switch {
+		case code == ngName:
+			t.name = decode.Printable(value)
+		case code == ngResolution && len(value) == 1:
+			resolution = value[0]
+		case code == ngOffset && len(value) == 8:
+			t.offset = int64(p.u64(value))
+		case code == ngResolution || code == ngOffset:
+			return errors.New("an interface's time resolution or offset has the wrong length")
+		}
+	}
+	if t.offset < -decode.MaxSeconds || t.offset > decode.MaxSeconds {
+		return fmt.Errorf("an interface's time offset of %d s is out of range", t.offset)
+	}
+	p.taps = append(p.taps, t)
+	return t.resolve(resolution)
+}
+
+// resolve reads if_tsresol: a negative power of ten or, with the high bit, of two.
+func (t *ngTap) resolve(code byte) error {
+	switch power := int(code & 0x7f); {
+	case code&0x80 != 0 && power < 64:
+		t.perSecond, t.resolution = 1<<power, fmt.Sprintf("2^-%d s", power)
+	case code&0x80 == 0 && power < len(decode.Pow10):
+		t.perSecond, t.resolution = uint64(decode.Pow10[power]), fmt.Sprintf("1e-%d s", power)
+		if power <= 12 && power%3 == 0 {
+			t.resolution = [...]string{"s", "ms", "us", "ns", "ps"}[power/3]
+		}
+	default:
+		return fmt.Errorf("an interface's time resolution of %#x is out of range", code)
+	}
+	if uint64(packet.Second)%t.perSecond == 0 {
+		t.tick = packet.Second / packet.Time(t.perSecond)
+	}
+	return nil
+}
+
+// counter returns the value of an option that counts packets, or 0.
+func (p *pcapng) counter(options []byte, wanted uint16) uint64 {
+	for code, value := range p.options(options) {
+		if code == wanted && len(value) == 8 && p.u64(value) < ngMostDropsAtOnce {
+			return p.u64(value)
+		}
+	}
+	return 0
+}
+
+// options yields the codes and values in data, whose length is a multiple of four.
+func (p *pcapng) options(data []byte) iter.Seq2[uint16, []byte] {
+	return func(yield func(uint16, []byte) bool) {
+		for len(data) >= 4 {
+			code, end := p.u16(data), 4+int(p.u16(data[2:]))
+			if code == 0 || end > len(data) || !yield(code, data[4:end]) {
+				return
+			}
+			data = data[(end+3)&^3:]
+		}
+	}
+}

@@ -1,0 +1,214 @@
+package text
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"lindley/pkg/trace/internal/decode"
+	"lindley/pkg/trace/internal/tabular"
+)
+
+// dialect is how one text file is written. Goroutines share it unchanged.
+type dialect struct {
+	*tabular.Cells
+	delimiter, quote byte
+	// width is the number of columns. A ragged file may have more or fewer,
+	// because free text follows the columns that are read.
+	width  int
+	ragged bool
+	// date is the column that holds the date of a time of day, or -1.
+	date int
+	// header is the header's line, which files that were joined repeat.
+	header []byte
+	// padded is the length of every line at the top of a file of fixed width, or 0.
+	padded int
+	// serial is set if a line cannot be parsed without those before it.
+	serial bool
+	// quick is set if a shape can read the lines.
+	quick bool
+}
+
+var delimiterNames = map[byte]string{' ': "space", '\t': "tab", ',': ",", ';': ";", '|': "|"}
+
+// detect works out the dialect from whole lines at the top of a file, and
+// returns where its packets start. It returns io.EOF if there are none.
+func detect(in *decode.Input, s *decode.Session, text []byte) (d *dialect, start int, err error) {
+	v := surveyText(text, givenDelimiter(s.Delimiter, text))
+	top := &tabular.Sample{CommaLikely: v.delimiter == ';'}
+	d = &dialect{delimiter: v.delimiter, quote: v.quote, date: -1}
+	above, rows := d.divide(in, s, v, top)
+	if len(rows) == 0 && len(above) > 1 && d.header == nil {
+		return nil, 0, fmt.Errorf("no line has a time and a size, and the first is %s; "+
+			"if this is a trace, set delimiter, encoding or format", tabular.Quoted(above[0].content))
+	} else if len(rows) == 0 {
+		return nil, 0, io.EOF
+	}
+	d.measure(s, v, top, rows)
+	p, err := top.Place(&s.Keys)
+	if err != nil {
+		return nil, 0, err
+	}
+	// Packets above a header mean that two files were joined.
+	if i := slices.IndexFunc(above, func(l line) bool {
+		return l.isData() && len(l.fields) == len(rows[0].fields) && v.isValue(l.field(p.Time)) && v.isValue(l.field(p.Size))
+	}); i >= 0 && d.header != nil {
+		rows = slices.Concat(above[i:i+1], rows)
+	} else if d.header != nil && takeUnits(&rows[0], p, top) {
+		if rows = rows[1:]; len(rows) == 0 {
+			return nil, 0, io.EOF
+		}
+	}
+	d.sample(top, p, rows)
+	if d.Cells, err = tabular.Interpret(in, s, p, top); err != nil {
+		return nil, 0, err
+	}
+	in.Layout.Delimiter, in.Layout.Decimal = delimiterNames[d.delimiter], string(d.Mark)
+	d.loosen(s, rows)
+	d.padded = paddedLength(rows, text, p.Size)
+	d.serial = s.ClassNames != nil || s.DestinationNames != nil || s.RefRows == "join"
+	d.quick = !d.serial && d.width == 2 && p.Time == 0 && d.Kind == tabular.NumberTimes && d.Unit.Factor == 1 && !d.Bits
+	return d, rows[0].start, nil
+}
+
+// givenDelimiter returns the delimiter that the key names, or else Excel's
+// first line "sep=;", or else 0.
+func givenDelimiter(key string, text []byte) byte {
+	for c, name := range delimiterNames {
+		if name == key || key == "" && strings.EqualFold(string(content(firstLine(text))), "sep="+string(c)) {
+			return c
+		}
+	}
+	return 0
+}
+
+// divide finds the header, and returns the lines above it and the rows of data.
+func (d *dialect) divide(in *decode.Input, s *decode.Session, v *survey, top *tabular.Sample) (above, rows []line) {
+	_, first := v.usualWidth()
+	start := 0
+	switch h := v.findHeader(&s.Keys); {
+	case h >= 0:
+		d.header, top.Names, start = bytes.Clone(v.lines[h].content), v.lines[h].names(), h+1
+		for start < len(v.lines) && (v.lines[start].comment || isRule(&v.lines[start])) {
+			start++
+		}
+	case v.numbersColumns():
+		s.Warn("%s: the first line, %s, is taken for the numbers that pandas gives to columns; "+
+			"set skip_lines = 1 to confirm that", in.Name, tabular.Quoted(v.lines[0].content))
+		top.Names, start = make([]string, len(v.lines[0].fields)), 1
+		top.Idle = []bool{len(v.lines[0].fields[0]) == 0}
+	default:
+		data := &line{}
+		if first < len(v.lines) {
+			data = &v.lines[first]
+		}
+		for start < first && isTitle(&v.lines[start], data) {
+			start++
+		}
+	}
+	return v.lines[:start], slices.DeleteFunc(slices.Clone(v.lines[start:]), func(l line) bool { return l.comment })
+}
+
+// measure settles the number of columns, and which of them are idle.
+func (d *dialect) measure(s *decode.Session, v *survey, top *tabular.Sample, rows []line) {
+	usual, _ := v.usualWidth()
+	most, unusual := 0, 0
+	for i := range rows {
+		width := filledWidth(rows[i].fields)
+		if most = max(most, width); width != usual {
+			unusual++
+		}
+	}
+	quotes := func(c byte) bool { return c == d.quote }
+	if row := rows[0].content; d.header != nil && len(top.Names) == usual-1 && quotes(d.header[0]) && quotes(row[0]) && !quotes(row[len(row)-1]) {
+		top.Names = slices.Insert(top.Names, 0, "") // R leaves its row names without a heading
+	}
+	switch chosen := s.TimeColumn != "" && s.SizeColumn != "" && usual > 2; {
+	case d.header != nil:
+		d.width = len(top.Names)
+		d.ragged = d.delimiter == ' ' && most > d.width && d.width > 2 && tabular.ReadHeading(top.Names[d.width-1]).Role == tabular.NoRole
+	case chosen && d.delimiter != ' ': // the last columns may often be empty
+		d.width = most
+	case chosen && 10*unusual > len(rows) && rows[0].words > 0: // too many to be mistakes
+		d.width, d.ragged = most, true
+	default:
+		d.width = cmp.Or(usual, most)
+	}
+	top.Names, top.Idle = decode.Resized(top.Names, d.width), decode.Resized(top.Idle, d.width)
+	for i, name := range top.Names {
+		empty := !slices.ContainsFunc(rows, func(l line) bool { return len(l.field(i)) > 0 })
+		top.Idle[i] = top.Idle[i] || name == "" && (empty || d.header != nil && i == 0)
+	}
+}
+
+// takeUnits reports whether the line below a header gives the columns' units.
+func takeUnits(l *line, p tabular.Places, top *tabular.Sample) bool {
+	unit := func(column int) string {
+		if all := tabular.Words(headerName(l.field(column))); len(all) == 1 {
+			return tabular.UnitWords[all[0]]
+		}
+		return ""
+	}
+	time, size := unit(p.Time), unit(p.Size)
+	if l.values > 0 || !tabular.IsTimeUnit(time) && (!tabular.IsSizeUnit(size) || len(l.field(p.Time)) > 0) {
+		return false
+	}
+	if top.TimeUnit = time; tabular.IsSizeUnit(size) {
+		top.SizeUnit = size
+	}
+	return true
+}
+
+// sample collects the times and sizes of the rows.
+func (d *dialect) sample(top *tabular.Sample, p tabular.Places, rows []line) {
+	last := &rows[len(rows)/2]
+	if t := (tabular.Stamp{}); t.Scan(last.field(p.Time)) && t.Year == 0 && !t.Span {
+		d.date = slices.IndexFunc(last.fields, tabular.IsDate)
+	}
+	for i := range rows {
+		l := &rows[i]
+		if bytes.Equal(l.content, d.header) || string(l.field(p.Time)) == refRow {
+			continue
+		}
+		time := l.field(p.Time)
+		if d.date >= 0 {
+			time = slices.Concat(l.field(d.date), []byte{' '}, time)
+		}
+		top.Times, top.Sizes = append(top.Times, time), append(top.Sizes, l.field(p.Size))
+	}
+}
+
+// loosen lets two columns that tabs divide be divided by spaces further down.
+func (d *dialect) loosen(s *decode.Session, rows []line) {
+	spaced := func(l line) bool { return len(l.fields) != 2 || bytes.ContainsRune(l.content, ' ') }
+	if d.delimiter == '\t' && s.Delimiter == "" && d.width == 2 && !slices.ContainsFunc(rows, spaced) {
+		d.delimiter = ' '
+	}
+}
+
+// paddedLength returns the length to which spaces pad every row, or 0.
+func paddedLength(rows []line, text []byte, size int) int {
+	first, whole := &rows[0], rows[:len(rows)-1] // the last may be cut
+	length := func(l *line) int { return len(bytes.TrimRight(firstLine(text[l.start:]), " \t\r\n")) }
+	var aligned, spaced bool
+	for i := range whole {
+		l := &whole[i]
+		if length(l) != length(first) {
+			return 0
+		}
+		// Lines of one length prove nothing while their sizes have as many digits.
+		aligned = aligned || len(l.field(size)) != len(first.field(size))
+		spaced = spaced || bytes.Contains(l.content, []byte("  "))
+	}
+	if !aligned || !spaced {
+		return 0
+	}
+	return length(first)
+}
+
+// errLongLine refuses a line before any room is made for it.
+var errLongLine = errors.New("the line is longer than 64 KiB; if this is not a text file, set format")
