@@ -119,6 +119,10 @@ func TestSelection(t *testing.T) {
 		}
 		want.Gap[0] = 0
 		readBytes(text, c.options).want(t, want)
+		whole := readBytes(text, Options{}).Batch
+		whole.Gap[0] = packet.Second
+		got, err := packet.Collect(Select(packet.Replay(whole), c.options))
+		outcome{Batch: got, err: err}.want(t, want)
 	}
 	readBytes(text, Options{Start: 3000}).wantError(t, "the trace has 30000 packets and lasts 2999.9 s")
 	readBytes(text, Options{Start: 0.11, Duration: 0.05}).wantError(t, "no packets lie between")

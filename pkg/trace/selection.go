@@ -1,13 +1,46 @@
 package trace
 
 import (
+	"io"
+
 	"lindley/pkg/packet"
 	"lindley/pkg/trace/internal/decode"
 	"lindley/pkg/trace/internal/tabular"
 )
 
+// Select returns the packets of s that start, skip, duration and limit would
+// keep of a trace, with the overhead added as far as a size allows. As in a
+// trace, time counts from the first packet.
+func Select(s packet.Stream, o Options) packet.Stream {
+	return &excerpt{Stream: s, selection: newSelection(&o)}
+}
+
+type excerpt struct {
+	packet.Stream
+	selection
+}
+
+func (e *excerpt) Read(b *packet.Batch) error {
+	for b.Reset(); b.Len() == 0; e.trim(b) {
+		if e.done {
+			return io.EOF
+		}
+		if err := e.Stream.Read(b); err != nil {
+			return err
+		}
+		if e.passed == 0 {
+			b.Gap[0] = 0
+		}
+	}
+	for i, size := range b.Size {
+		b.Size[i] = uint32(max(0, min(int64(size)+e.overhead, packet.MaxSize)))
+	}
+	return nil
+}
+
 // selection applies start, skip, duration and limit, in that order.
 type selection struct {
+	overhead        int64
 	start, duration decode.Instant
 	skip, limit     int64 // what is left of each; a negative limit is none
 	// rebase is set if duration counts from the first packet kept, not from start.
@@ -20,7 +53,7 @@ type selection struct {
 }
 
 func newSelection(o *Options) selection {
-	s := selection{skip: o.Skip, limit: o.Limit, rebase: o.Skip > 0}
+	s := selection{overhead: int64(o.Overhead), skip: o.Skip, limit: o.Limit, rebase: o.Skip > 0}
 	s.start, _ = tabular.FloatInstant(o.Start, 0) // their ranges keep them in bounds
 	s.duration, _ = tabular.FloatInstant(o.Duration, 0)
 	if o.Duration > 0 && s.duration == (decode.Instant{}) {
