@@ -27,6 +27,7 @@ func BenchmarkSources(b *testing.B) {
 		Digitised{Of: trace},
 		Shuffle{Of: trace, Block: Block{Packets: 100}},
 		Merge{Of: []*Source{short}, Copies: 8},
+		Scale{Of: trace, By: 3},
 	} {
 		b.Run(reflect.TypeOf(m).Name(), func(b *testing.B) {
 			s, packets, run := sourceOf(b, "source", m), 0, Run{}

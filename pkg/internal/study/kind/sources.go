@@ -28,6 +28,7 @@ var Sources = &Family{Noun: "source", Key: "kind", Interface: reflect.TypeFor[tr
 	of[traffic.Digitised]("digitised", "Another source's bytes, as packets of one size on a slotted clock.").fixed(),
 	of[traffic.Shuffle]("shuffle", "Another source with its blocks permuted, which destroys correlation beyond a block."),
 	of[traffic.Merge]("merge", "Several sources interleaved, each as a class.").fixed(),
+	of[traffic.Scale]("scale", "Another source at a multiple of its rate: more users, faster senders or larger packets.").fixed(),
 	of[traffic.Departures]("departures", "What leaves a queue that another source feeds.").fixed(),
 }}
 
