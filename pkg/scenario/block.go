@@ -19,13 +19,13 @@ import (
 type block struct {
 	// root is the scenario with the sweep's keys laid on it.
 	root, sweep *document.Node
-	// spaces are those of "seed", "warmup", "link", and "source.NAME" and
-	// "queue.NAME" for every name. A faulty one is nil, as is an absent link.
-	spaces          map[string]*decode.Space
-	sources, queues []string
-	engines         []*engine.Solver
-	replications    int
-	zips            []zip
+	// spaces are those of "seed", "warmup", "link", and "source.NAME", "queue.NAME"
+	// and "hop.NAME" for every name. A faulty one is nil, as is an absent link.
+	spaces                map[string]*decode.Space
+	sources, queues, hops []string
+	engines               []*engine.Solver
+	replications          int
+	zips                  []zip
 	// sound is set if the block has no fault, and can be expanded.
 	sound bool
 }
@@ -33,7 +33,8 @@ type block struct {
 func (r *reader) readBlock(root, sweep *document.Node) *block {
 	r.refuseUnknown(sweep, "sweep", keysOf[grid.Block](), keysOf[grid.Sweep]())
 	before := r.faults.Count()
-	root = r.withSets(merge(root, only(address(r.withSets(root), sweep, &r.faults), keysOf[grid.Block]()), nil))
+	root = merge(root, only(address(r.withSets(root), sweep, &r.faults), keysOf[grid.Block]()), nil)
+	root = withCommonQueue(withDefaultQueue(r.withSets(r.withNamedHops(root))))
 	b := &block{root: root, sweep: sweep, spaces: map[string]*decode.Space{}}
 
 	for _, key := range []string{"seed", "warmup"} {
@@ -48,12 +49,14 @@ func (r *reader) readBlock(root, sweep *document.Node) *block {
 	b.sources = r.pick(root, "sources", keys.Sources, r.readSections(b, kind.Sources))
 	b.queues = r.pick(root, "queues", keys.Queues, r.readSections(b, kind.Disciplines))
 	r.readLink(b)
+	r.follow(b, r.readHops(b))
 	r.refuseCycles(b)
 	if len(b.engines) == 0 && keys.Engines != nil && root.Get("analysis") == nil && root.Get("capacity") == nil && r.faults.Count() == before {
 		r.faults.Addf(root.Get("engines"), "engines", "is empty, and there is no [analysis]; there would be nothing to run")
 	}
 	if r.faults.Count() == before {
 		r.readZips(b)
+		r.refuseIdle(b)
 	}
 	b.sound = r.faults.Count() == before
 	return b
@@ -134,14 +137,26 @@ func (r *reader) readLink(b *block) {
 		return
 	}
 	b.spaces["link"] = r.decoder("link").Struct(reflect.TypeFor[grid.Link](), link)
+	r.noteKeys("link", "", b.spaces["link"])
+	r.checkLink(link, "link")
+}
+
+// checkLink checks the keys that [link] and a hop share.
+func (r *reader) checkLink(link *document.Node, section string) {
+	if file := link.Get("schedule"); file != nil && slices.ContainsFunc(scalars(file), func(n *document.Node) bool { return n.Scalar == "" }) {
+		r.faults.Addf(file, section+".schedule", "is empty; name a file, or leave the key out")
+	}
 	if link.Get("speed") != nil && link.Get("load") != nil {
-		r.faults.Addf(link.Get("load"), "link.load", "is given as well as speed, and each fixes the other; keep one, or put each in a [[sweep]]")
+		r.faults.Addf(link.Get("load"), section+".load", "is given as well as speed, and each fixes the other; keep one, or put each in a [[sweep]]")
 	}
 }
 
 // needs returns every mention of another source in any variant of a source.
-func (b *block) needs(name string) (mentions []*document.Node) {
-	if space := b.spaces["source."+name]; space != nil {
+func (b *block) needs(name string) []*document.Node { return b.mentions("source." + name) }
+
+// mentions returns every mention of a source in one of the block's spaces.
+func (b *block) mentions(section string) (mentions []*document.Node) {
+	if space := b.spaces[section]; space != nil {
 		space.Survey(func(s decode.Setting) { mentions = append(mentions, s.Sources...) })
 	}
 	return mentions

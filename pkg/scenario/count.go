@@ -36,8 +36,10 @@ func (b *block) count(capacity *grid.Capacity) int {
 	if link := b.spaces["link"]; link != nil {
 		links = link.Len()
 	}
+	paths, randomPath, cross := b.surveyPath()
 	for _, name := range b.sources {
-		variants, random := b.survey(name)
+		variants, random := b.survey(append([]string{name}, cross...))
+		variants, random = decode.Times(variants, paths), random || randomPath
 		each := 0
 		add := func(links int, simulated bool) {
 			for _, queue := range b.queues {
@@ -70,11 +72,33 @@ func (b *block) count(capacity *grid.Capacity) int {
 	return total
 }
 
-// survey returns how many variants a source has, counting those of the sources
-// that it needs, and whether any of them is random.
-func (b *block) survey(name string) (variants int, random bool) {
+// surveyPath returns how many variants the hops have at most, counting those of the
+// queues that they name, whether any is random, and the names of their cross traffic.
+func (b *block) surveyPath() (variants int, random bool, cross []string) {
+	var sections []string
+	for _, hop := range b.hops {
+		sections = append(sections, "hop."+hop)
+		for _, queue := range b.namedQueues(hop) {
+			sections = append(sections, "queue."+queue)
+		}
+		for _, mention := range b.mentions("hop." + hop) {
+			cross = append(cross, mention.Scalar.(string))
+		}
+	}
 	variants = 1
-	for family, i := []string{name}, 0; i < len(family); i++ {
+	for _, section := range distinct(sections) {
+		variants, random = decode.Times(variants, b.spaces[section].Len()), random || mayBeRandom(b.spaces[section])
+	}
+	return variants, random, cross
+}
+
+func distinct(names []string) []string { return slices.Compact(slices.Sorted(slices.Values(names))) }
+
+// survey returns how many variants some sources have together, counting those of the
+// sources that they need, and whether any of them is random.
+func (b *block) survey(names []string) (variants int, random bool) {
+	variants = 1
+	for family, i := distinct(names), 0; i < len(family); i++ {
 		space := b.spaces["source."+family[i]]
 		variants, random = decode.Times(variants, space.Len()), random || mayBeRandom(space)
 		for _, mention := range b.needs(family[i]) {

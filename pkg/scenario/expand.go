@@ -7,12 +7,10 @@ import (
 	"slices"
 	"strings"
 
-	"lindley/pkg/internal/param"
 	"lindley/pkg/internal/study/decode"
 	"lindley/pkg/internal/study/document"
 	"lindley/pkg/internal/study/grid"
 	"lindley/pkg/internal/study/kind"
-	"lindley/pkg/queue"
 )
 
 // expander turns blocks into cells. Whatever is defined alike is made once.
@@ -22,6 +20,7 @@ type expander struct {
 	queues          map[uint64]*grid.Queue
 	cells, searches map[uint64]int
 	analysed        map[uint64]bool
+	schedules       map[string]*document.Node // where [link] names each
 	variation       variation
 	exclusions      []*exclusion
 	scratch         []decode.Setting
@@ -36,7 +35,7 @@ type exclusion struct {
 
 func (r *reader) expand(blocks []*block) {
 	e := &expander{
-		reader: r, variation: variation{},
+		reader: r, variation: variation{}, schedules: map[string]*document.Node{},
 		sources: map[uint64]*grid.Source{}, queues: map[uint64]*grid.Queue{},
 		cells: map[uint64]int{}, searches: map[uint64]int{}, analysed: map[uint64]bool{},
 	}
@@ -55,6 +54,7 @@ func (r *reader) expand(blocks []*block) {
 	if len(r.grid.Sources) == 0 {
 		r.faults.Addf(r.grid.Root.Nearest("sweep"), "sweep.exclude", "leaves no cell; exclude less")
 	}
+	e.gather()
 	e.variation.columns(r.grid)
 }
 
@@ -63,7 +63,10 @@ func (e *expander) block(b *block) {
 	if space := b.spaces["link"]; space != nil {
 		links = points[grid.Link](space)
 	}
-	queues := e.queuesOf(b)
+	for _, link := range links {
+		e.schedules[link.Schedule] = b.root.Get("link").Get("schedule")
+	}
+	routes := e.routes(b)
 	seeds, warmups := points[grid.Block](b.spaces["seed"]), points[grid.Block](b.spaces["warmup"])
 	if b.root.Get("seed") == nil {
 		seeds[0].Seed = 1
@@ -72,7 +75,7 @@ func (e *expander) block(b *block) {
 		for _, seeded := range seeds {
 			for _, warmed := range warmups {
 				v := variants{e, b, seeded.Seed, warmed.Warmup, map[string]*grid.Source{}}
-				v.each(name, func(s *grid.Source) { e.source(b, s, links, queues) })
+				v.each(name, func(s *grid.Source) { e.source(b, s, links, v.crossed(routes)) })
 			}
 		}
 	}
@@ -100,49 +103,51 @@ func essence(s *grid.Source, random, simulated bool) uint64 {
 }
 
 // source adds the cells of one variant of a source, but for those that only repeat another.
-func (e *expander) source(b *block, s *grid.Source, links []grid.Link, queues []*grid.Queue) {
+func (e *expander) source(b *block, s *grid.Source, links []grid.Link, routes []route) {
 	id, used := s.ID(), false
 	if len(b.engines) == 0 {
 		key := essence(s, s.Random, true)
 		used, e.analysed[key] = s.Random || !e.analysed[key], true
 	}
-	add := func(to *[]grid.Cell, index map[uint64]int, c grid.Cell, queueID uint64) {
-		random := c.Engine == kind.Lindley && (s.Random || c.Queue.Random)
+	add := func(to *[]grid.Cell, index map[uint64]int, c grid.Cell, r *route, queueID uint64) {
+		random := c.Engine == kind.Lindley && (s.Random || r.random)
 		if c.Replications = 1; random {
 			c.Replications = b.replications
+		}
+		if !c.Engine.SourceOnly {
+			c.Queue, c.Hops = r.queue, r.hops
+		}
+		if !r.linked {
+			c.Link = grid.Link{}
 		}
 		if e.excluded(&c) {
 			return
 		}
-		key := cellID(essence(s, random, c.Engine == kind.Lindley), queueID, &c)
+		key := cellID(essence(s, random, c.Engine == kind.Lindley), r.id(queueID), &c)
 		if i, seen := index[key]; seen {
 			(*to)[i].Replications, used = max((*to)[i].Replications, c.Replications), used || (*to)[i].Source == s
 			return
 		}
-		c.ID, used = cellID(id, queueID, &c), true
+		c.ID, used = cellID(id, r.id(queueID), &c), true
 		index[key], *to = len(*to), append(*to, c)
 	}
-	capacity := e.grid.Capacity
+	capacity, searchers := e.grid.Capacity, b.searchers()
 	for _, link := range links {
-		for _, q := range queues {
+		for i := range routes {
+			r := &routes[i]
 			for _, engine := range b.engines {
 				if engine.SourceOnly {
-					add(&e.grid.Cells, e.cells, grid.Cell{Source: s, Engine: engine}, 0)
+					add(&e.grid.Cells, e.cells, grid.Cell{Source: s, Engine: engine}, r, 0)
 				} else if link != (grid.Link{}) || capacity == nil || !capacity.VarySpeed { // else the search supplies the link
-					add(&e.grid.Cells, e.cells, grid.Cell{Source: s, Link: link, Queue: q, Engine: engine}, q.Hash)
+					add(&e.grid.Cells, e.cells, grid.Cell{Source: s, Link: link, Engine: engine}, r, r.queue.Hash)
 				}
 			}
-			if capacity == nil {
-				continue
-			}
-			for _, engine := range b.searchers() {
-				search, queueID := grid.Cell{Source: s, Link: link, Queue: q, Engine: engine}, q.Hash
-				if capacity.VarySpeed {
-					search.Link = grid.Link{}
-				} else {
-					queueID = unsized(q, capacity)
+			for _, engine := range searchers {
+				if capacity != nil && capacity.VarySpeed {
+					add(&e.grid.Searches, e.searches, grid.Cell{Source: s, Link: grid.Link{Schedule: link.Schedule}, Engine: engine}, r, r.queue.Hash)
+				} else if capacity != nil {
+					add(&e.grid.Searches, e.searches, grid.Cell{Source: s, Link: link, Engine: engine}, r, unsized(r.queue, capacity))
 				}
-				add(&e.grid.Searches, e.searches, search, queueID)
 			}
 		}
 	}
@@ -173,6 +178,9 @@ func cellID(source, queue uint64, c *grid.Cell) uint64 {
 	if c.Queue != nil {
 		h = h.Number(queue)
 	}
+	if c.Link.Schedule != "" {
+		h = h.Text(c.Link.Schedule)
+	}
 	return h.Sum()
 }
 
@@ -189,7 +197,7 @@ func (e *expander) excluded(c *grid.Cell) (excluded bool) {
 	return excluded
 }
 
-// section returns one point of a source's or queue's space, and its settings,
+// section returns one point of a source's, queue's or hop's space, and its settings,
 // which are valid until the next call. Defaults are not hashed, so that a key
 // added by a later release leaves every cell_id as it was.
 func (e *expander) section(b *block, noun, name string, i int) (grid.Section, []decode.Setting) {
@@ -204,23 +212,7 @@ func (e *expander) section(b *block, noun, name string, i int) (grid.Section, []
 		}
 	}
 	s.Hash = h.Sum()
-	e.variation.add(noun, name, e.scratch)
 	return s, e.scratch
-}
-
-func (e *expander) queuesOf(b *block) (queues []*grid.Queue) {
-	for _, name := range b.queues {
-		for i := range b.spaces["queue."+name].Len() {
-			s, _ := e.section(b, "queue", name, i)
-			if e.queues[s.Hash] == nil {
-				made := param.Editable(s.Space.Make(i, nil))
-				e.faults.Add(s.Node, "queue."+name, param.Complete(made.Addr().Interface()))
-				e.queues[s.Hash] = &grid.Queue{Section: s, Discipline: made.Interface().(queue.Discipline)}
-			}
-			queues = append(queues, e.queues[s.Hash])
-		}
-	}
-	return queues
 }
 
 // variants enumerates a source together with the sources that it needs. One that
@@ -240,6 +232,7 @@ func (v *variants) each(name string, visit func(*grid.Source)) {
 	}
 	for i := range v.block.spaces["source."+name].Len() {
 		section, settings := v.section(v.block, "source", name, i)
+		v.variation.add("source", name, settings)
 		var mentions []*document.Node
 		for _, s := range settings {
 			mentions = append(mentions, s.Sources...)

@@ -26,7 +26,7 @@ func (r *reader) readSets() (err error) {
 // that are not declared here, since a sweep may declare them.
 func (r *reader) withSets(root *document.Node) *document.Node {
 	for _, set := range r.sets {
-		root = merge(root, address(root, set, new(document.Faults)), nil)
+		root = r.withNamedHops(merge(root, address(root, set, new(document.Faults)), nil))
 	}
 	return root
 }
@@ -98,7 +98,7 @@ func combine(a, b *document.Node) *document.Node {
 	return a
 }
 
-// address checks which sources and queues an override speaks of. One that names
+// address checks which sources, queues and hops an override speaks of. One that names
 // no queue, such as queue.buffer, is made to speak of them all.
 func address(root, over *document.Node, faults *document.Faults) *document.Node {
 	for _, family := range []*kind.Family{kind.Sources, kind.Disciplines} {
@@ -121,7 +121,7 @@ func address(root, over *document.Node, faults *document.Faults) *document.Node 
 		}
 		over = over.With(family.Noun, changes)
 	}
-	return over
+	return addressHops(root, over, faults)
 }
 
 func hasKey(family *kind.Family, key string) bool {
@@ -170,7 +170,7 @@ func replaces(over *document.Node, path []string) bool {
 	if !over.IsTable() || !over.Inline || len(path) < 2 {
 		return !over.IsTable()
 	}
-	named := path[0] == "source" || path[0] == "queue"
+	named := path[0] == "source" || path[0] == "queue" || path[0] == "hop"
 	return !named || len(path) > 2 || over.Get(kind.Sources.Key) != nil || over.Get(kind.Disciplines.Key) != nil
 }
 
@@ -179,7 +179,7 @@ func replaces(over *document.Node, path []string) bool {
 func rivals(table *document.Node, path []string, key string) []string {
 	var group []string
 	switch {
-	case len(path) == 1 && path[0] == "link":
+	case len(path) == 1 && path[0] == "link", len(path) == 2 && path[0] == "hop":
 		group = []string{"speed", "load"}
 	case table.Get("from") != nil:
 		group = []string{"count", "step"}

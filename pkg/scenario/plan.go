@@ -41,11 +41,33 @@ func (s *Scenario) WritePlan(to io.Writer) error {
 		}
 	}
 	fmt.Fprintln(w)
+	if i := slices.IndexFunc(g.Cells, func(c grid.Cell) bool { return c.Hops != nil }); i >= 0 {
+		fmt.Fprintf(w, "path: %s\n", describePath(g.Cells[i].Hops))
+	}
 	if len(g.Searches) > 0 {
 		fmt.Fprintf(w, "capacity searches: %d\n", len(g.Searches))
 	}
 	fmt.Fprintf(w, "expectations: %d\n", len(g.Expects))
 	return w.Flush()
+}
+
+// describePath names the hops in order, each with the cross traffic that is on it.
+func describePath(hops []*grid.Hop) string {
+	var parts []string
+	for i, h := range hops {
+		var cross []string
+		for _, earlier := range hops[:i+1] {
+			for _, s := range earlier.Cross {
+				if earlier.Last >= i {
+					cross = append(cross, s.Name)
+				}
+			}
+		}
+		if parts = append(parts, h.Name); cross != nil {
+			parts[i] += " (with " + strings.Join(cross, ", ") + ")"
+		}
+	}
+	return strings.Join(parts, " -> ")
 }
 
 type planAxis struct {
@@ -72,11 +94,10 @@ func axes(g *grid.Grid) []planAxis {
 			all[i].seen[v], all[i].values = true, append(all[i].values, v.String())
 		}
 	}
-	addSwept := func(s *grid.Source, q *grid.Queue) {
-		for i := range g.Swept {
-			if (g.Swept[i].Section == "queue") == (q != nil) {
-				add(1+len(columns)+i, g.Swept[i].Value(s, q))
-			}
+	var swept grid.SweptRow
+	addSwept := func(s *grid.Source, c *grid.Cell) {
+		for i, v := range swept.Of(g, s, c) {
+			add(1+len(columns)+i, v)
 		}
 	}
 	for _, s := range g.Sources {
@@ -91,8 +112,8 @@ func axes(g *grid.Grid) []planAxis {
 		if !queues[c.Queue] {
 			queues[c.Queue] = true
 			add(0, c.Queue.Value("buffer"))
-			addSwept(c.Source, c.Queue)
 		}
+		addSwept(c.Source, &c)
 	}
 	all[0], all[1], all[2] = all[1], all[2], all[0] // the buffer follows its queue
 	return all

@@ -3,6 +3,7 @@ package scenario
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"lindley/pkg/internal/param"
 	"lindley/pkg/internal/study/analysis"
@@ -10,6 +11,7 @@ import (
 	"lindley/pkg/internal/study/figure"
 	"lindley/pkg/internal/study/grid"
 	"lindley/pkg/internal/study/result"
+	"lindley/pkg/internal/study/voice"
 	"lindley/pkg/table"
 )
 
@@ -20,6 +22,26 @@ func (r *reader) readAnalysis(n *document.Node) {
 	r.grid.Analysis = new(analysis.Options)
 	if r.decoder("analysis").Into(r.grid.Analysis, n) {
 		r.faults.Add(n, "analysis", r.grid.Analysis.Complete())
+	}
+}
+
+func (r *reader) readVoice(n *document.Node) {
+	if n == nil {
+		return
+	}
+	r.grid.Voice = new(voice.Options)
+	r.decoder("voice").Into(r.grid.Voice, n)
+}
+
+// refuseDelays refuses a target for a delay in a search that has no path, and so no delay.
+func (r *reader) refuseDelays(n *document.Node) {
+	if !slices.ContainsFunc(r.grid.Searches, func(c grid.Cell) bool { return c.Hops == nil }) {
+		return
+	}
+	for name, value := range n.Get("target").All {
+		if strings.HasPrefix(name, "delay_") {
+			r.faults.Addf(value, "capacity.target."+name, "is measured only on a path; add a [[hop]], or give the target for %s", strings.Replace(name, "delay", "wait", 1))
+		}
 	}
 }
 
@@ -40,7 +62,7 @@ func (r *reader) readCompare(n *document.Node) {
 	} else if r.grid.Sources != nil && !hasCells {
 		r.faults.Addf(n.Get("reference"), "compare.reference", "the source %q has no cells to compare with; add it to sources", c.Reference)
 	} else if hasCells && !slices.ContainsFunc(r.grid.Cells, func(cell grid.Cell) bool { return cell.Source.Name != c.Reference }) {
-		r.grid.Warnings = append(r.grid.Warnings, n.Place.String()+": compare: no other source has cells, so there is no ranking")
+		r.warnf(n, "compare", "no other source has cells, so there is no ranking")
 	}
 }
 
@@ -48,7 +70,7 @@ func (r *reader) readCompare(n *document.Node) {
 var targets = []result.Measure{
 	result.OfferedLoad, result.Utilisation, result.DroppedPackets, result.DroppedBytes, result.LossPackets, result.LossBytes,
 	result.WaitMean, result.WaitSD, result.WaitMax, result.WaitP50, result.WaitP90, result.WaitP99, result.WaitP999,
-	result.SojournMean, result.QueueMeanPackets, result.QueueMeanBytes,
+	result.SojournMean, result.QueueMeanPackets, result.QueueMeanBytes, result.DelayMean, result.DelayP99, result.DelayMax,
 }
 
 func (r *reader) readCapacity(n *document.Node) {
@@ -117,7 +139,7 @@ func (r *reader) byColumn(where *document.Node) *document.Node {
 		case name == "source" || name == "queue" || name == "engine":
 			r.readColumnValues(new(grid.Term), value, "figure.where."+name, result.Word(name, ""))
 		}
-		if owner := (&document.Node{Place: value.Place, Scalar: path.Name}); path.Name != "" && restated.Get(path.Section) == nil {
+		if owner := (&document.Node{Place: value.Place, Scalar: path.Name}); path.Name != "" && path.Section != "hop" && !within(r.grid.Cross, path.Name) && restated.Get(path.Section) == nil {
 			restated = restated.With(path.Section, owner)
 		}
 		restated = restated.With(cmp.Or(linkColumns[name], name), value)

@@ -2,6 +2,7 @@ package scenario
 
 import (
 	"cmp"
+	"fmt"
 	"reflect"
 	"slices"
 
@@ -26,11 +27,18 @@ func (r *reader) decoder(section string) *decode.Decoder {
 	return &decode.Decoder{Faults: &r.faults, Section: section}
 }
 
+// warnf adds a warning about a key, once.
+func (r *reader) warnf(at *document.Node, key, format string, args ...any) {
+	if text := fmt.Sprintf("%s: %s: %s", at.Place, key, fmt.Sprintf(format, args...)); !slices.Contains(r.grid.Warnings, text) {
+		r.grid.Warnings = append(r.grid.Warnings, text)
+	}
+}
+
 func (r *reader) read(root *document.Node) error {
 	if err := r.readSets(); err != nil {
 		return err
 	}
-	written := withDefaultQueue(root)
+	written := r.withNamedHops(withDefaultQueue(root))
 	root = r.withSets(written)
 	r.grid.Root = root
 	r.refuseUnknown(root, "", keysOf[grid.Header](), keysOf[grid.Block]())
@@ -52,6 +60,8 @@ func (r *reader) read(root *document.Node) error {
 	if r.sound && r.withinLimit(blocks, cmp.Or(r.grid.MaxCells, header.MaxCells, 1e6)) {
 		r.expand(blocks)
 	}
+	r.refuseDelays(root.Get("capacity"))
+	r.readVoice(root.Get("voice"))
 	r.readCompare(root.Get("compare"))
 	r.readExpects(root.Get("expect"))
 	r.readFigures(root.Get("figure"))

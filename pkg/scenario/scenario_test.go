@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"lindley/pkg/internal/study/grid"
 	"lindley/pkg/internal/study/result"
 	"lindley/pkg/table"
 )
@@ -32,13 +33,10 @@ func parse(t *testing.T, text string, set ...string) *Scenario {
 func listed(s *Scenario, columns ...string) string {
 	g, layout := s.grid, s.grid.Layout(result.Cells)
 	var cells []string
+	var swept grid.SweptRow
 	for _, c := range g.Cells {
-		var swept table.Row
-		for i := range g.Swept {
-			swept = append(swept, g.Swept[i].Value(c.Source, c.Queue))
-		}
 		id := g.Identity(c.Source, &c)
-		row := layout.Row(nil, &id, swept, nil)
+		row := layout.Row(nil, &id, swept.Of(g, c.Source, &c), nil)
 		var fields []string
 		for _, name := range columns {
 			if i := table.Index(layout.All, name); i < 0 {

@@ -58,14 +58,14 @@ func (r *reader) term(name string, n *document.Node, key string, columns []table
 		t.Column, t.Path, t.Varies = -1, path, r.columnsOf(path)
 		r.readKeyValues(&t, n, key, keys)
 	case r.sound || !mayBeSwept(name):
-		r.faults.Addf(n, key, "is neither a column here nor a key of a source or queue; %s", param.Suggest(name, r.selectable(name, columns)))
+		r.faults.Addf(n, key, "is neither a column here nor a key of a source, queue or hop; %s", param.Suggest(name, r.selectable(name, columns)))
 	}
 	return t, r.faults.Count() == before
 }
 
 // mayBeSwept reports whether a name cannot be judged while the grid has faults.
 func mayBeSwept(name string) bool {
-	return strings.HasPrefix(name, "source") || strings.HasPrefix(name, "queue") || strings.HasPrefix(name, "warmup")
+	return slices.ContainsFunc([]string{"source", "queue", "hop", "link", "warmup"}, func(section string) bool { return strings.HasPrefix(name, section) })
 }
 
 // spellings returns the ways to name a key: with its owner, and without.
@@ -95,7 +95,9 @@ func (r *reader) selectable(name string, columns []table.Column) (names []string
 	}
 	for p := range r.grid.Keys {
 		owned, general := spellings(p)
-		names = append(names, owned[0], general[0])
+		if names = append(names, general[0]); p.Name != "" {
+			names = append(names, owned[0])
+		}
 	}
 	slices.Sort(names)
 	return append(slices.Compact(names), "link.load", "link.speed")
@@ -199,7 +201,7 @@ func (r *reader) readColumnValues(t *grid.Term, n *document.Node, key string, c 
 func (r *reader) names(column string) (names []string) {
 	if column == "engine" {
 		return kind.EngineNames()
-	} else if column != "source" && column != "queue" {
+	} else if column != "source" && column != "queue" && column != "hop" {
 		return nil
 	}
 	for name := range r.grid.Root.Get(column).All {

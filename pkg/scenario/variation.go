@@ -84,7 +84,7 @@ func (v variation) columns(g *grid.Grid) {
 			c.Unit = ""
 		}
 	}
-	g.Swept = append(g.Swept, warmupColumns(g)...)
+	g.Swept = slices.Concat(g.Swept, routeColumns(g), warmupColumns(g))
 	g.Axes = linkAxes(g)
 	for _, c := range g.Swept {
 		g.Axes = append(g.Axes, c.Name)
@@ -98,12 +98,18 @@ func columnName(parts ...string) string {
 }
 
 // addColumn shows a key as source_KEY or queue_KEY. Where one row has that key
-// from two of its sources, the one that is needed gets source_NAME_KEY.
+// from two of its sources, the one that is needed gets source_NAME_KEY. So does
+// cross traffic, and a hop's key is always hop_NAME_KEY.
 func (v variation) addColumn(g *grid.Grid, p grid.Path) {
-	c := grid.Swept{Section: p.Section, Key: p.Key, Owners: []string{p.Name}, Shared: p.Section == "queue" || !v.clashes(g, p)}
+	c := grid.Swept{Section: p.Section, Key: p.Key, Owners: []string{p.Name}, OfCell: p.Section != "source"}
+	if c.Shared = p.Section == "queue"; p.Section == "source" && within(g.Cross, p.Name) {
+		c.OfCell = !within(g.Sources, p.Name)
+	} else if p.Section == "source" {
+		c.Shared = !v.clashes(g, p)
+	}
 	c.Column = table.Column{Name: columnName(p.Section, p.Key), Unit: v[p].unit, Key: true, Help: "The swept key " + p.Key + " of the " + p.Section + "."}
 	if !c.Shared {
-		c.Name, c.Help = columnName(p.Section, p.Name, p.Key), "The swept key "+p.Key+" of the source "+p.Name+"."
+		c.Name, c.Help = columnName(p.Section, p.Name, p.Key), "The swept key "+p.Key+" of the "+p.Section+" "+p.Name+"."
 	}
 	for i := range g.Swept {
 		if old := &g.Swept[i]; old.Shared && c.Shared && old.Section == c.Section && old.Key == c.Key {
@@ -116,6 +122,11 @@ func (v variation) addColumn(g *grid.Grid, p grid.Path) {
 		c.Name += "_"
 	}
 	g.Swept = append(g.Swept, c)
+}
+
+// within reports whether a name is that of one of some sources, or of one that they need.
+func within(sources []*grid.Source, name string) bool {
+	return slices.ContainsFunc(sources, func(s *grid.Source) bool { return s.Name == name || within(s.Needs, name) })
 }
 
 // clashes reports whether some source needs p's source and has p's key from elsewhere too.
@@ -135,6 +146,25 @@ func (v variation) clashes(g *grid.Grid, p grid.Path) bool {
 		}
 	}
 	return false
+}
+
+// routeColumns returns the columns of the link's schedule and of the hops' names, if cells differ in them.
+func routeColumns(g *grid.Grid) (columns []grid.Swept) {
+	if !g.HasHops && g.Schedules == nil {
+		return nil
+	}
+	cells := slices.DeleteFunc(slices.Concat(g.Cells, g.Searches), func(c grid.Cell) bool { return c.Queue == nil })
+	for _, c := range []grid.Swept{
+		{Section: "link", Key: "schedule", Column: result.Word("link_schedule", "The link's schedule.")},
+		{Section: "hop", Column: result.Word("hop_names", "The hops of the path, in order.")},
+	} {
+		c.Column.Key, c.Shared, c.OfCell = true, true, true
+		first := c.Of(nil, &cells[0])
+		if slices.ContainsFunc(cells, func(cell grid.Cell) bool { return c.Of(nil, &cell) != first }) {
+			columns = append(columns, c)
+		}
+	}
+	return columns
 }
 
 func warmupColumns(g *grid.Grid) []grid.Swept {

@@ -62,19 +62,20 @@ func (r *reader) readZips(b *block) {
 	}
 }
 
-// fixed reports whether --set has given a key that names no queue, such as queue.buffer.
+// fixed reports whether --set has given a key that names no queue or hop, such as queue.buffer.
 func (b *block) fixed(path string) bool {
-	key, ofQueues := strings.CutPrefix(path, "queue.")
-	return ofQueues && b.root.Get("queue").Get(b.queues[0]).Nearest(key).Line == 0
+	section, key, _ := strings.Cut(path, ".")
+	names := map[string][]string{"queue": b.queues, "hop": b.hops}[section]
+	return len(names) > 0 && b.root.Get(section).Get(names[0]).Nearest(key).Line == 0
 }
 
 // axesAt returns the axes that a dotted path names. A path such as queue.buffer
-// names that key of every queue.
+// names that key of every queue, and hop.speed that of every hop.
 func (b *block) axesAt(path string) (axes []axis) {
 	for _, name := range slices.Sorted(maps.Keys(b.spaces)) {
 		key, ok := strings.CutPrefix(path, name+".")
-		if !ok && strings.HasPrefix(name, "queue.") {
-			key, ok = strings.CutPrefix(path, "queue.")
+		if section, _, _ := strings.Cut(name, "."); !ok && (section == "queue" || section == "hop") {
+			key, ok = strings.CutPrefix(path, section+".")
 		} else if name == path {
 			key, ok = path, true
 		}

@@ -73,6 +73,9 @@ func Times(counts ...int) int {
 	return n
 }
 
+// Empty is the space of a table without keys. Its one point cannot be made.
+var Empty = product(nil, nil)
+
 func single(l leaf) *Space { return &Space{n: 1, leaf: func(int) leaf { return l }} }
 
 func union(axis string, options []*Space) *Space {

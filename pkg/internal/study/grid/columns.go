@@ -1,8 +1,6 @@
 package grid
 
 import (
-	"slices"
-
 	"lindley/pkg/internal/study/result"
 	"lindley/pkg/queue"
 	"lindley/pkg/table"
@@ -74,42 +72,6 @@ func (id *Identity) SetLimit(l queue.Limit) {
 	}
 }
 
-// Swept is the column of a key that varies.
-type Swept struct {
-	table.Column
-	// Section is "source", "queue" or, for the warm-up, empty.
-	Section, Key string
-	// Owners are the sources whose key shows in the rows of those that need
-	// them. If Shared is set, any source shows its own.
-	Owners []string
-	Shared bool
-}
-
-// Value returns the column's value for a source and a queue, which may be nil.
-func (c *Swept) Value(s *Source, q *Queue) (v table.Value) {
-	switch {
-	case c.Section == "queue" && q != nil:
-		v = q.Value(c.Key)
-	case c.Section == "source":
-		for _, member := range s.Family() {
-			if v.IsNull() && (c.Shared && member == s || slices.Contains(c.Owners, member.Name)) {
-				v = member.Value(c.Key)
-			}
-		}
-	case c.Key == "packets" && c.Section == "" && s.Warmup.Packets > 0:
-		v = table.Int(s.Warmup.Packets)
-	case c.Key == "s" && c.Section == "" && s.Warmup.Packets == 0:
-		v = table.Float(s.Warmup.Seconds)
-	}
-	switch {
-	case v.IsNull() || v.Type() == c.Type:
-		return v
-	case c.Type == table.Float64:
-		return table.Float(v.Float())
-	}
-	return table.Text(v.String())
-}
-
 // Layout is the columns of one table of a grid.
 type Layout struct {
 	*result.Table
@@ -130,7 +92,7 @@ func (g *Grid) Layout(t *result.Table) *Layout {
 		}
 	}
 	for i, swept := range g.Swept {
-		if t.Scope == result.PerCell || t.Scope == result.PerSource && swept.Section != "queue" {
+		if t.Scope == result.PerCell || t.Scope == result.PerSource && !swept.OfCell {
 			l.Swept, l.All = append(l.Swept, i), append(l.All, swept.Column)
 		}
 	}
@@ -167,6 +129,14 @@ func (g *Grid) Absent(t *result.Table) string {
 	case result.Envelope:
 		if g.Analysis == nil || !g.Analysis.Envelope {
 			return "it needs envelope in [analysis]"
+		}
+	case result.Hops:
+		if !g.HasHops && g.Sources != nil {
+			return "it needs [[hop]]"
+		}
+	case result.Voice:
+		if g.Voice == nil {
+			return "it needs a [voice] table"
 		}
 	case result.Ranking:
 		if g.Compare == nil {

@@ -18,6 +18,7 @@ type Header struct {
 	Analysis    *document.Node `key:"analysis" help:"Statistics of the sources, and of the queues over time."`
 	Compare     *document.Node `key:"compare" help:"A ranking of the sources against one of them."`
 	Capacity    *document.Node `key:"capacity" help:"A search for the least link speed or buffer that meets a target."`
+	Voice       *document.Node `key:"voice" help:"A score of voice quality for some classes."`
 	Figure      *document.Node `key:"figure" help:"Figures for the report, in place of the automatic ones."`
 }
 
@@ -27,10 +28,11 @@ type Block struct {
 	Replications int            `key:"replications" range:"[1, 1e12]" default:"1" help:"How many times each random cell runs."`
 	Warmup       Warmup         `key:"warmup" help:"A time, or \"N packets\", that is run but not counted."`
 	Engines      []string       `key:"engines" default:"lindley" help:"The engines that answer each cell; none leaves only the analysis."`
-	Sources      []string       `key:"sources" help:"The sources that make cells; by default all."`
+	Sources      []string       `key:"sources" help:"The sources that make cells; by default all that are not cross traffic."`
 	Queues       []string       `key:"queues" help:"The queues that make cells; by default all."`
 	Source       *document.Node `key:"source" help:"The sources, each a table under its name."`
 	Link         *document.Node `key:"link" help:"The link that every queue feeds."`
+	Hop          *document.Node `key:"hop" help:"The hops of a path, in order."`
 	Queue        *document.Node `key:"queue" help:"The queues, each a table under its name; by default one infinite FIFO, named fifo."`
 }
 
@@ -49,6 +51,8 @@ type SourceKeys struct {
 type Link struct {
 	Speed float64 `key:"speed" unit:"bit/s" range:"[0.001, 1e18]" help:"Speed of the link."`
 	Load  float64 `key:"load" range:"[1e-9, 1000]" help:"Instead of speed: the source's nominal bit rate over the link's speed."`
+	// Schedule is a file's name.
+	Schedule string `key:"schedule" help:"A file that gives the link's rate over time: a table of times and rates, or Mahimahi's format. It repeats, and speed or load scales its mean."`
 }
 
 // ExpectKeys declares [[expect]].

@@ -13,6 +13,7 @@ import (
 	"lindley/pkg/internal/study/engine"
 	"lindley/pkg/internal/study/figure"
 	"lindley/pkg/internal/study/result"
+	"lindley/pkg/internal/study/voice"
 	"lindley/pkg/queue"
 	"lindley/pkg/table"
 )
@@ -28,6 +29,11 @@ type Grid struct {
 
 	// Sources are those that cells or analysis use, each variant once.
 	Sources []*Source
+	// Cross are those that join a path, and Schedules the files that links follow.
+	Cross     []*Source
+	Schedules []Schedule
+	// HasHops is set if any cell has a path.
+	HasHops bool
 	// Cells are in grid order. Searches are the cells of Capacity, which lack
 	// what the search varies.
 	Cells, Searches []Cell
@@ -41,6 +47,7 @@ type Grid struct {
 	Analysis *analysis.Options
 	Compare  *Compare
 	Capacity *Capacity
+	Voice    *voice.Options
 	Expects  []Expect
 	Figures  []figure.Figure
 }
@@ -56,10 +63,10 @@ type Origin struct {
 	Files map[string][]string
 }
 
-// Path names one key of one source or queue.
+// Path names one key of one source, queue or hop.
 type Path struct{ Section, Name, Key string }
 
-// Section is one point of the space of a [source] or [queue] table.
+// Section is one point of the space of a [source], [queue] or [[hop]] table.
 type Section struct {
 	Name  string
 	Node  *document.Node
@@ -138,8 +145,11 @@ type Cell struct {
 	Source *Source
 	// Link is zero where the source or the queue brings its own. It is zero,
 	// and Queue nil, for an engine that neither affects.
-	Link         Link
-	Queue        *Queue
+	Link  Link
+	Queue *Queue
+	// Hops is the path, if there is one. Where every hop has a queue of its own,
+	// Queue is an infinite FIFO without a name.
+	Hops         []*Hop
 	Engine       *engine.Solver
 	Replications int
 }

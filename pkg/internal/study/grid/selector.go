@@ -42,14 +42,18 @@ func (t *Term) value(s *Source, c *Cell, row table.Row) table.Value {
 		return row[t.Column]
 	case t.Path.Section == "warmup" && s != nil:
 		return table.Text(s.Warmup.String())
-	case t.Path.Section == "queue" && c != nil && c.Queue != nil && named(c.Queue.Name):
-		return c.Queue.Value(t.Path.Key)
 	case t.Path.Section == "source" && s != nil:
-		for _, member := range s.Family() {
+		members := s.Family()
+		if t.Path.Name != "" {
+			members = append(members, c.Crossing()...)
+		}
+		for _, member := range members {
 			if v := member.Value(t.Path.Key); named(member.Name) && !v.IsNull() {
 				return v
 			}
 		}
+	case c != nil:
+		return c.value(t.Path)
 	}
 	return table.Value{}
 }

@@ -13,6 +13,7 @@ import (
 	"lindley/pkg/internal/study/figure"
 	"lindley/pkg/internal/study/grid"
 	"lindley/pkg/internal/study/kind"
+	"lindley/pkg/internal/study/voice"
 	"lindley/pkg/queue"
 	"lindley/pkg/traffic"
 )
@@ -46,12 +47,15 @@ type section struct {
 
 var sections = []section{
 	{"link", "`[link]`", "scenarios.md", reflect.TypeFor[grid.Link]()},
+	{"hop", "`[[hop]]`", "paths.md", reflect.TypeFor[grid.HopKeys]()},
+	{"", "A source of any kind", "scenarios.md", reflect.TypeFor[grid.SourceKeys]()},
 	{"", "A range", "scenarios.md", reflect.TypeFor[decode.Range]()},
 	{"sweep", "`[[sweep]]`", "scenarios.md", reflect.TypeFor[grid.Sweep]()},
 	{"expect", "`[[expect]]`", "scenarios.md", reflect.TypeFor[grid.ExpectKeys]()},
 	{"analysis", "`[analysis]`", "analysis.md", reflect.TypeFor[analysis.Options]()},
 	{"compare", "`[compare]`", "planning.md", reflect.TypeFor[grid.Compare]()},
 	{"capacity", "`[capacity]`", "planning.md", reflect.TypeFor[grid.CapacityKeys]()},
+	{"voice", "`[voice]`", "voice.md", reflect.TypeFor[voice.Options]()},
 	{"figure", "`[[figure]]`", "report.md", reflect.TypeFor[figure.Figure]()},
 }
 

@@ -14,6 +14,7 @@ import (
 	"lindley/pkg/internal/study/grid"
 	"lindley/pkg/internal/study/kind"
 	"lindley/pkg/internal/study/result"
+	"lindley/pkg/internal/study/voice"
 )
 
 type object = map[string]any
@@ -51,15 +52,17 @@ func scenarioSchema() object {
 	sweep["patternProperties"] = object{`\.`: object{}}
 	s.definitions["sweep"], s.definitions["expect"] = sweep, expect
 	s.definitions["figure"] = s.record(reflect.TypeFor[figure.Figure](), false)
+	s.definitions["hop"] = s.record(reflect.TypeFor[grid.HopKeys](), true)
 
 	top := s.block(named(ref("source")), named(ref("queue")), link)
 	maps.Copy(properties(top), properties(s.record(reflect.TypeFor[grid.Header](), false)))
-	for _, name := range []string{"sweep", "expect", "figure"} {
+	for _, name := range []string{"hop", "sweep", "expect", "figure"} {
 		set(top, name, blocks(ref(name)))
 	}
 	set(top, "analysis", s.record(reflect.TypeFor[analysis.Options](), false))
 	set(top, "compare", s.record(reflect.TypeFor[grid.Compare](), false))
 	set(top, "capacity", s.record(reflect.TypeFor[grid.CapacityKeys](), false))
+	set(top, "voice", s.record(reflect.TypeFor[voice.Options](), false))
 	top["$schema"], top["title"], top["definitions"] = "http://json-schema.org/draft-07/schema#", "Lindley scenario", s.definitions
 	top["anyOf"] = []object{{"required": []string{"source"}}, {"required": []string{"sweep"}}}
 	return top
@@ -98,10 +101,17 @@ func (s *schema) block(sources, queues, link object) object {
 // family returns a table whose kind decides its other keys.
 func (s *schema) family(f *kind.Family) object {
 	var names, rules []any
+	common := object{}
+	if f == kind.Sources {
+		common = properties(s.record(reflect.TypeFor[grid.SourceKeys](), true))
+	}
 	for _, k := range f.Kinds {
 		names = append(names, object{"const": k.Name, "description": k.Help})
 		keys := s.record(k.Type, true)
 		properties(keys)[f.Key] = object{}
+		for key := range common {
+			properties(keys)[key] = object{}
+		}
 		delete(keys, "required") // a sweep may supply what the table lacks
 		when := object{"properties": object{f.Key: object{"const": k.Name}}}
 		if k.Name != f.Default {
@@ -111,6 +121,7 @@ func (s *schema) family(f *kind.Family) object {
 	}
 	picks := object{"description": "The kind of " + f.Noun + ".", "anyOf": append(names, arrayOf(object{"enum": f.Names()}))}
 	table := object{"type": "object", "properties": object{f.Key: picks}, "allOf": rules}
+	maps.Copy(properties(table), common)
 	if f.Default == "" {
 		table["required"] = []string{f.Key}
 	}

@@ -27,7 +27,7 @@ What does not apply is null, never 0 or NaN.
 ## Leading columns
 
 A table starts with some of these. Then comes one column for each swept key, named by its section and its key, such as
-` + "`source_hurst` or `queue_overflow`" + `; a table without cells has only those of sources.
+` + "`source_hurst`, `queue_overflow` or `hop_core_speed`" + `; a table without cells has only those of sources.
 `)
 	p.columns(grid.IdentityColumns[:])
 	for _, t := range result.Tables {

@@ -31,6 +31,9 @@ const (
 	QueueMeanBytes
 	BacklogMean
 	Blocking
+	DelayMean
+	DelayP99
+	DelayMax
 	NumMeasures
 )
 
@@ -56,6 +59,9 @@ var MeasureColumns = [NumMeasures]table.Column{
 	QueueMeanBytes:   Number("queue_mean_bytes", "B", "Time average of the bytes of those whole packets."),
 	BacklogMean:      Number("backlog_mean", "", "Slotted models on their natural link: mean work left at the end of a slot, in the model's own unit."),
 	Blocking:         Number("blocking", "", "Share of calls that find every line busy."),
+	DelayMean:        Number("delay_mean_s", "s", "On a path: mean of waiting, transmission and propagation, over the packets delivered."),
+	DelayP99:         Number("delay_p99_s", "s", "99th percentile of that delay."),
+	DelayMax:         Number("delay_max_s", "s", "Longest such delay."),
 }
 
 // Measures holds a value for each measure. The zero value is all nulls.
