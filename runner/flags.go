@@ -31,7 +31,11 @@ func (f *flags) reading(cmd *cobra.Command) {
 	s := cmd.Flags()
 	s.StringArrayVar(&f.scenario.Set, "set", nil, "override a `key=value` of the scenario, as in link.load=0.5 (repeatable)")
 	s.Func("max-cells", "allow a grid of up to `N` cells (default 1000000)", positive(&f.scenario.MaxCells))
-	s.StringArrayVar(&f.DataDirs, "data-dir", nil, "look for traces in `DIR` too (repeatable)")
+	s.Func("data-dir", "look for traces in `DIR` too (repeatable)", func(dir string) error {
+		f.DataDirs = append(f.DataDirs, dir)
+		f.scenario.DataDirs = f.DataDirs
+		return nil
+	})
 	s.BoolVar(&f.Fetch, "fetch", false, "download a missing trace from its url")
 	f.Warn = func(text string) { fmt.Fprintln(os.Stderr, "warning:", text) }
 }

@@ -97,10 +97,10 @@ func (p *plan) make(s *grid.Source) (made *traffic.Source, err error) {
 	}
 	made.Name, made.Seed, made.Notes = s.Name, s.Seed, append(notes, made.Notes...)
 	// Whatever reads the source, fitting included, stops when the run is interrupted.
-	open := made.Stream
+	open, offset := made.Stream, packet.Seconds(s.Offset())
 	made.Stream = func(d traffic.Draw) (packet.Stream, error) {
 		stream, err := open(d)
-		return packet.WithContext(p.ctx, stream), err
+		return packet.WithContext(p.ctx, &delayed{stream, offset}), err
 	}
 	// Or each stage of a chain of queues would run all those before it again.
 	if _, queued := made.Model.(traffic.Departures); queued && p.demands[s.Name].readers > 1 {
@@ -120,6 +120,7 @@ func (p *plan) load(s *grid.Source, t input.Trace) (*traffic.Source, error) {
 		selects := !slices.Contains([]string{"url", "about", "stand_in"}, key)
 		r.Altered = r.Altered || selects && fromFlag(value) && !fromFlag(s.Node.Get("digest"))
 	}
+	r.Altered = r.Altered || len(s.Node.Lifted) > 0 && !fromFlag(s.Node.Get("digest"))
 	in, err := p.library.Load(p.ctx, r)
 	if err != nil {
 		return nil, err

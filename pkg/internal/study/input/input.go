@@ -25,6 +25,7 @@ import (
 // Trace is a source of kind trace.
 type Trace struct {
 	Path    []string      `key:"path" required:"true" help:"File, glob or list of files, read as one trace; - is standard input."`
+	Each    bool          `key:"each" help:"Run each file that path matches as a variant of the source, instead of reading them as one trace."`
 	URL     string        `key:"url" help:"Where --fetch downloads the file from."`
 	About   string        `key:"about" help:"A page that describes the data, named when the file is missing."`
 	Digest  string        `key:"digest" help:"Digest of the packets selected, as runner inspect prints it."`
@@ -98,6 +99,8 @@ func (l *Library) Load(ctx context.Context, r Request) (*Input, error) {
 	files, err := l.findAll(r)
 	var missing *missingError
 	switch {
+	case err == nil && r.Each && len(files) > 1:
+		return nil, param.Errorf("each", "%s matched no file when the scenario was read; give its folder among the DataDirs of the scenario's options too", r.Path[0])
 	case err == nil:
 		return l.verify(ctx, r, files)
 	case !errors.As(err, &missing):
