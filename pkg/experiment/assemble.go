@@ -73,7 +73,7 @@ func (a *assembler) turnTo(s *grid.Source, c *grid.Cell) {
 		}
 	}
 	a.subject.Source, a.subject.Cell, a.queue, a.id = s, c, q, a.grid.Identity(s, c)
-	a.mark(a.provenance.marks(s))
+	a.mark(a.provenance.marks(s, c))
 }
 
 func (a *assembler) mark(standIn, foreign bool) {

@@ -2,6 +2,7 @@ package experiment
 
 import (
 	"reflect"
+	"slices"
 
 	"lindley/pkg/internal/param"
 	"lindley/pkg/internal/study/grid"
@@ -31,7 +32,10 @@ func demands(g *grid.Grid) map[string]*demand {
 		}
 	}
 	counted := map[uint64]bool{}
-	for _, root := range g.Sources {
+	for _, root := range g.Cross { // every cell reads it
+		all[root.Name].packets, all[root.Name].readers = true, 1
+	}
+	for _, root := range slices.Concat(g.Sources, g.Cross) {
 		all[root.Name].readers++
 		packets := all[root.Name].packets || g.Analysis != nil
 		for _, s := range root.Family() {

@@ -48,7 +48,7 @@ func Packets(ctx context.Context, s *scenario.Scenario, name string, replication
 
 func onlyVariant(g *grid.Grid, name string) (found *grid.Source, err error) {
 	var names []string
-	for _, root := range g.Sources {
+	for _, root := range slices.Concat(g.Sources, g.Cross) {
 		for _, s := range root.Family() {
 			if !slices.Contains(names, s.Name) {
 				names = append(names, s.Name)

@@ -2,6 +2,7 @@ package experiment
 
 import (
 	"bytes"
+	"encoding/json"
 	"fmt"
 	"io"
 	"os"
@@ -30,12 +31,13 @@ type traceRead struct {
 	Notices                   []string
 }
 
-// marks reports whether a source rests on a stand-in, or on other packets than its digest names.
-func (p *provenance) marks(s *grid.Source) (standIn, foreign bool) {
+// marks reports whether a source, or the cross traffic of a cell that may be nil, rests on
+// a stand-in, or on other packets than its digest names.
+func (p *provenance) marks(s *grid.Source, c *grid.Cell) (standIn, foreign bool) {
 	if len(p.Traces) == 0 {
 		return false, false
 	}
-	for _, member := range s.Family() {
+	for _, member := range append(s.Family(), c.Crossing()...) {
 		t := p.Traces[member.Hash]
 		standIn, foreign = standIn || t.StandIn, foreign || t.Foreign
 	}
@@ -50,10 +52,20 @@ func (p *provenance) keys(g *grid.Grid, s *grid.Source) keys {
 	if g.Analysis != nil {
 		h = h.Text(fmt.Sprint(*g.Analysis))
 	}
-	if len(p.Traces) > 0 {
-		for _, member := range s.Family() {
+	if g.Voice != nil {
+		voice, _ := json.Marshal(g.Voice) // it is plain numbers and text
+		h = h.Text(string(voice))
+	}
+	if len(p.Traces) == 0 {
+		return keys(h)
+	}
+	for _, root := range append([]*grid.Source{s}, g.Cross...) {
+		for _, member := range root.Family() {
 			h = h.Text(p.Traces[member.Hash].Fingerprint)
 		}
+	}
+	for _, schedule := range g.Schedules {
+		h = h.Text(p.Traces[schedule.Hash()].Fingerprint)
 	}
 	return keys(h)
 }

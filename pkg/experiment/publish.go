@@ -69,19 +69,24 @@ func describe(g *grid.Grid, f *provenance, o Options) (m *table.Manifest, err er
 	run := xxh3.New()
 	fmt.Fprint(run, scenarioID(&g.Origin), f.Build, o.Strict)
 	seen := map[uint64]bool{}
-	for _, root := range g.Sources {
+	for i, root := range slices.Concat(g.Sources, g.Cross) {
 		for _, s := range root.Family() {
 			t, isTrace := f.Traces[s.Hash]
 			if !isTrace || seen[s.Hash] {
 				continue
 			}
-			if seen[s.Hash] = true; s == root {
+			if seen[s.Hash] = true; s == root && i < len(g.Sources) {
 				m.Reference = cmp.Or(m.Reference, s.Name)
 			}
 			fmt.Fprint(run, t.Fingerprint)
 			m.Inputs = append(m.Inputs, table.Input{Source: s.Name, Path: t.Path, Digest: t.Digest, StandIn: t.StandIn})
 			m.Notices = append(m.Notices, slices.DeleteFunc(slices.Clone(t.Notices), func(n string) bool { return slices.Contains(m.Notices, n) })...)
 		}
+	}
+	for _, s := range g.Schedules {
+		t := f.Traces[s.Hash()]
+		fmt.Fprint(run, t.Fingerprint)
+		m.Inputs = append(m.Inputs, table.Input{Source: s.Key, Path: t.Path, Digest: t.Digest})
 	}
 	m.Run = fmt.Sprintf("%016x", run.Sum64())
 	return m, nil

@@ -98,6 +98,9 @@ func (p *plan) make(s *grid.Source) (made *traffic.Source, err error) {
 	made.Name, made.Seed, made.Notes = s.Name, s.Seed, append(notes, made.Notes...)
 	// Whatever reads the source, fitting included, stops when the run is interrupted.
 	open, offset := made.Stream, packet.Seconds(s.Offset())
+	if made.Slots != nil && offset%made.Slots.Length != 0 {
+		made.Slots = nil
+	}
 	made.Stream = func(d traffic.Draw) (packet.Stream, error) {
 		stream, err := open(d)
 		return packet.WithContext(p.ctx, &delayed{stream, offset}), err

@@ -14,6 +14,8 @@ type Case struct {
 	// Speed is the link's, in bit/s. It is 0, and Queue is nil, for an engine
 	// that is SourceOnly.
 	Speed float64
+	// Schedule, unless nil, is how the link's rate varies about Speed.
+	Schedule *queue.Schedule
 	// Queue is a value such as queue.FIFO, with its defaults filled in.
 	Queue queue.Discipline
 	// Distributions asks for rows of the distributions table.

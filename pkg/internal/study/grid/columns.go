@@ -142,7 +142,7 @@ func (g *Grid) Absent(t *result.Table) string {
 		if g.Compare == nil {
 			return "it needs a [compare] table"
 		}
-	case result.Capacity:
+	case result.Capacity, result.CapacitySummary, result.CapacityParts:
 		if g.Capacity == nil {
 			return "it needs a [capacity] table"
 		}

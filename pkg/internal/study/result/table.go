@@ -55,8 +55,8 @@ func Key(c table.Column) table.Column {
 
 // Tables lists every table, in the order of the docs.
 var Tables = []*Table{
-	Cells, Summary, Checks, Classes, Series, Distributions, Bursts, Talkers,
-	Traffic, ACF, Hurst, HurstPoints, Envelope, Fits, Ranking, Capacity,
+	Cells, Summary, Checks, Classes, Hops, Voice, Series, Distributions, Bursts, Talkers,
+	Traffic, ACF, Hurst, HurstPoints, Envelope, Fits, Ranking, Capacity, CapacitySummary, CapacityParts,
 }
 
 // Named returns the table of a name, or nil.
