@@ -104,13 +104,11 @@ func (o Options) choose(present []string) ([]string, error) {
 	return chosen, nil
 }
 
-// gap returns how far apart two values are, as a share of the larger, or 0 if they
+// gap returns how far apart two unequal values are, as a share of the larger, or 0 if they
 // agree. Values that are not both numbers agree or are infinitely far apart.
 func (o Options) gap(a, b table.Value) float64 {
 	x, y := a.Float(), b.Float()
 	switch {
-	case a == b:
-		return 0
 	case math.IsNaN(x) || math.IsNaN(y):
 		if a.String() == b.String() { // bare CSV may have read text as a number
 			return 0

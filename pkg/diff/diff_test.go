@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -154,4 +155,30 @@ func TestCountsFollowFromTheEdits(t *testing.T) {
 			t.Fatalf("want %v, got\n%s", want, r)
 		}
 	})
+}
+
+func TestRowsSetAsideOnDiskGiveTheSameReport(t *testing.T) {
+	var before, after []table.Row
+	for i := range 3000 {
+		row := cell(strconv.Itoa(i), "s"+strconv.Itoa(i%700), float64(i), 1)
+		if before = append(before, row); i%1000 == 7 {
+			after = append(after, cell("other"+strconv.Itoa(i), "s", -float64(i), 1))
+		} else if i%100 == 0 {
+			after = append(after, cell(strconv.Itoa(i), row[2].String(), float64(i), float64(2+i)))
+		} else {
+			after = append(after, row)
+		}
+	}
+	slices.Reverse(after[5:])
+	a, b := store(t, t.TempDir(), table.Parquet, cellColumns, before...), store(t, t.TempDir(), table.CSV, cellColumns, after...)
+	defer func(was int) { heldBytes = was }(heldBytes)
+	var reports []string
+	for _, heldBytes = range []int{heldBytes, 10_000} {
+		r, err := Compare(a, b, Options{Limit: 5})
+		must(t, err)
+		reports = append(reports, r.String())
+	}
+	if reports[0] != reports[1] || !strings.HasPrefix(reports[1], "cells: 2967 of 3003 rows agree, 30 moved, 3 missing, 3 added\n") {
+		t.Error(strings.Join(reports, "\n"))
+	}
 }

@@ -20,14 +20,14 @@ var (
 // roles sorts out the columns that two tables share. The keys are what the files
 // say tells rows apart. The names are what does so for a person: the same, but
 // with what was chosen for a cell in place of the hash of its whole definition.
-func roles(name string, before, after *table.Results, shared []string) (keys, names []string) {
+func roles(name string, before, after *table.Results, shared []string) (keys, names []int) {
 	var own []table.Column
 	if t := result.Named(name); t != nil {
 		own = t.Columns
 	}
 	described := slices.Concat(before.Columns(name), after.Columns(name))
 	bare := before.FormatVersion == 0 && after.FormatVersion == 0
-	for _, column := range shared {
+	for i, column := range shared {
 		key := slices.ContainsFunc(described, func(c table.Column) bool { return c.Name == column && c.Key })
 		chosen := key
 		switch at := table.Index(own, column); {
@@ -43,10 +43,10 @@ func roles(name string, before, after *table.Results, shared []string) (keys, na
 			key, chosen = true, true
 		}
 		if key {
-			keys = append(keys, column)
+			keys = append(keys, i)
 		}
 		if chosen {
-			names = append(names, column)
+			names = append(names, i)
 		}
 	}
 	return keys, names
@@ -55,27 +55,23 @@ func roles(name string, before, after *table.Results, shared []string) (keys, na
 // fingerprints stand for the keys and the names of each row of a table.
 type fingerprints struct{ keys, names []xxh3.Uint128 }
 
-func (c *comparison) fingerprint(r *table.Results) (fingerprints, error) {
-	var f fingerprints
-	var text []byte
-	hash := func(values table.Row, coarse bool) xxh3.Uint128 {
-		text = text[:0]
-		for _, v := range values {
-			if coarse && v.Type() == table.Float64 { // a key that was computed may differ in its last bits
-				v = coarsen(v)
-			}
-			text = append(append(text, v.String()...), 0xff) // a byte that UTF-8 never holds
+func (c *comparison) fingerprint(f *fingerprints, row table.Row) {
+	f.keys, f.names = append(f.keys, c.hash(row, c.keys, false)), append(f.names, c.hash(row, c.names, true))
+}
+
+// hash stands for some columns of a row. It takes them as text, since bare CSV may
+// have read a value as another type.
+func (c *comparison) hash(row table.Row, columns []int, coarse bool) xxh3.Uint128 {
+	text := c.text[:0]
+	for _, i := range columns {
+		v := row[i]
+		if coarse && v.Type() == table.Float64 { // a key that was computed may differ in its last bits
+			v = coarsen(v)
 		}
-		return xxh3.Hash128(text)
+		text = append(append(text, v.String()...), 0xff) // a byte that UTF-8 never holds
 	}
-	for row, err := range r.Rows(c.name, slices.Concat(c.keys, c.names)...) {
-		if err != nil {
-			return f, err
-		}
-		f.keys = append(f.keys, hash(row[:len(c.keys)], false))
-		f.names = append(f.names, hash(row[len(c.keys):][:len(c.names)], true))
-	}
-	return f, nil
+	c.text = text
+	return xxh3.Hash128(text)
 }
 
 // coarsen rounds a fraction to about seven digits. A whole number may be stored

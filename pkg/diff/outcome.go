@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"sort"
 	"strconv"
 	"strings"
 	"unicode"
@@ -37,6 +36,7 @@ type listing struct {
 
 type entry struct {
 	label   string
+	place   int // of the row in its table
 	gap     float64
 	changes []change
 }
@@ -47,11 +47,15 @@ type change struct {
 	gap           float64
 }
 
+func (e entry) compare(other entry) int {
+	return cmp.Or(cmp.Compare(other.gap, e.gap), e.place-other.place)
+}
+
 func (l *listing) add(e entry, limit int, label func() string) {
 	l.count++
 	at := len(l.entries)
 	if limit > 0 {
-		at = sort.Search(at, func(i int) bool { return l.entries[i].gap < e.gap })
+		at, _ = slices.BinarySearchFunc(l.entries, e, entry.compare)
 	}
 	if limit == 0 || at < limit {
 		e.label = label()
