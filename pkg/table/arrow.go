@@ -2,6 +2,7 @@ package table
 
 import (
 	"fmt"
+	"io"
 	"maps"
 	"os"
 	"slices"
@@ -11,6 +12,8 @@ import (
 	"github.com/apache/arrow/go/v17/arrow/array"
 	"github.com/apache/arrow/go/v17/arrow/ipc"
 	"github.com/apache/arrow/go/v17/arrow/memory"
+
+	"lindley/pkg/internal/arrowguard"
 )
 
 var arrowTypes = [...]arrow.DataType{
@@ -96,22 +99,22 @@ func openArrow(f *os.File) (decoder, error) {
 	if err != nil {
 		return nil, err
 	}
-	r, err := ipc.NewFileReader(f, ipc.WithAllocator(boundedAllocator{memory.DefaultAllocator, info.Size()}))
-	return arrowDecoder{r}, err
+	arrowguard.Footer(io.NewSectionReader(f, 0, info.Size()))
+	r, err := ipc.NewFileReader(f, ipc.WithAllocator(allocatorFor(info)))
+	return arrowDecoder{r}, damaged(err)
 }
 
-// boundedAllocator refuses a buffer that its file could not fill. Arrow believes
-// any length that it reads, and running out of memory cannot be recovered from.
-type boundedAllocator struct {
-	memory.Allocator
-	fileSize int64
+// allocatorFor refuses a buffer that the file could not fill, though it be compressed.
+func allocatorFor(file os.FileInfo) memory.Allocator {
+	return arrowguard.Allocator(max(file.Size(), 4*groupBytes))
 }
 
-func (a boundedAllocator) Allocate(size int) []byte {
-	if int64(size) > max(a.fileSize, 4*groupBytes) { // another program may have compressed it
-		panic(fmt.Sprintf("it claims a buffer of %d bytes", size))
+// damaged blames the file for an error of Arrow's.
+func damaged(err error) error {
+	if err == nil {
+		return nil
 	}
-	return a.Allocator.Allocate(size)
+	return fmt.Errorf("the file is damaged: %w", err)
 }
 
 func (d arrowDecoder) describe() (*header, error) {
@@ -135,7 +138,7 @@ func (d arrowDecoder) scan(columns []Column, yield func(Row) bool) error {
 	for batch := range d.NumRecords() {
 		record, err := d.Record(batch)
 		if err != nil {
-			return err
+			return damaged(err)
 		}
 		arrays := record.Columns()
 		for r := range int(record.NumRows()) {

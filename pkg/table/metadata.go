@@ -43,6 +43,8 @@ type Input struct {
 	Path    string `json:"path,omitempty"`
 	Digest  string `json:"digest,omitempty"`
 	StandIn bool   `json:"stand_in,omitempty"`
+	// Foreign is set if its packets are not those that the scenario was written for.
+	Foreign bool `json:"foreign,omitempty"`
 }
 
 // header is what a Parquet or Arrow file says of itself.

@@ -15,8 +15,12 @@ const readRows = 512
 type parquetDecoder struct{ *file.Reader }
 
 func openParquet(f *os.File) (decoder, error) {
-	r, err := file.NewParquetReader(f)
-	return parquetDecoder{r}, err
+	info, err := f.Stat()
+	if err != nil {
+		return nil, err
+	}
+	r, err := file.NewParquetReader(f, file.WithReadProps(parquet.NewReaderProperties(allocatorFor(info))))
+	return parquetDecoder{r}, damaged(err)
 }
 
 func (d parquetDecoder) describe() (*header, error) {
@@ -64,7 +68,7 @@ func (d parquetDecoder) openColumn(group *file.RowGroupReader, c Column) (column
 	}
 	stored, err := group.Column(i)
 	if err != nil {
-		return nil, err
+		return nil, damaged(err)
 	}
 	var read columnReader
 	var found Type
@@ -100,7 +104,7 @@ func readColumn[T any](batch func(int64, []T, []int16, []int16) (int64, int, err
 		}
 		rows, _, err := batch(int64(n), values, levels, nil)
 		if err != nil {
-			return err
+			return damaged(err)
 		}
 		if rows != int64(n) {
 			return errors.New("the file is damaged: values are missing")

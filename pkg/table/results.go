@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"iter"
@@ -31,19 +32,27 @@ type Results struct {
 	Format Format
 	dir    string
 	tables map[string][]Column
+	files  map[string]os.FileInfo // of the tables, as they were at Open
 }
 
 // Open opens a folder of results. Its tables are those of the manifest whose
 // files are there. With no manifest they are its Parquet files, or else its Arrow
 // files, or else its CSV files, whose types are then inferred and which have no
 // metadata, units or keys.
+//
+// All that is read is of one run. A folder whose tables are being replaced, or were
+// when a run died, is an error, and so is a table that has changed since Open.
 func Open(dir string) (*Results, error) {
 	if info, err := os.Stat(dir); err != nil {
 		return nil, fmt.Errorf("%s: %w; name the folder that a run wrote", dir, errors.Unwrap(err))
 	} else if !info.IsDir() {
 		return nil, fmt.Errorf("%s is a file; name the folder that holds the tables", dir)
 	}
-	r := &Results{dir: dir, tables: map[string][]Column{}}
+	r := &Results{dir: dir, tables: map[string][]Column{}, files: map[string]os.FileInfo{}}
+	before, _ := os.Stat(filepath.Join(dir, ManifestName))
+	if err := r.checkWhole(before); err != nil {
+		return nil, err
+	}
 	m, err := ReadManifest(dir)
 	switch {
 	case errors.Is(err, os.ErrNotExist):
@@ -51,7 +60,7 @@ func Open(dir string) (*Results, error) {
 	case err == nil:
 		err = r.adopt(m)
 	}
-	if err != nil {
+	if err = cmp.Or(r.checkWhole(before), err); err != nil {
 		return nil, err
 	}
 	if len(r.tables) == 0 {
@@ -63,9 +72,11 @@ func Open(dir string) (*Results, error) {
 func (r *Results) adopt(m *Manifest) error {
 	r.Metadata, r.Format = m.Metadata, m.Format
 	for name, columns := range m.Tables {
-		if _, err := os.Stat(r.path(name)); errors.Is(err, os.ErrNotExist) {
+		info, err := os.Stat(r.path(name))
+		if errors.Is(err, os.ErrNotExist) {
 			continue
 		}
+		r.files[name] = info
 		if err := checkColumns(columns); err != nil {
 			return fmt.Errorf("%s: table %s: %w", filepath.Join(r.dir, ManifestName), name, err)
 		}
@@ -85,6 +96,7 @@ func (r *Results) discover() error {
 			if !ok || entry.IsDir() || strings.HasPrefix(name, ".") {
 				continue
 			}
+			r.files[name], _ = os.Stat(r.path(name)) // decode reports any failure
 			if err := r.decode(name, func(d decoder, _ *bool) error { return r.include(name, d) }); err != nil {
 				return err
 			}
@@ -129,6 +141,9 @@ func (r *Results) Rows(table string, columns ...string) iter.Seq2[Row, error] {
 			return
 		}
 		if err := r.decode(table, func(d decoder, inCaller *bool) error {
+			if err := r.checkOrigin(d); err != nil {
+				return err
+			}
 			return d.scan(chosen, func(row Row) bool {
 				*inCaller = true
 				more := yield(row, nil)
@@ -180,6 +195,9 @@ func (r *Results) decode(table string, use func(d decoder, inCaller *bool) error
 			err = fmt.Errorf("%s: %w", f.Name(), err)
 		}
 	}()
+	if now, _ := f.Stat(); !unchanged(r.files[table], now) {
+		return errReplaced
+	}
 	d, err := codecs[r.Format].decode(f)
 	if err != nil {
 		return err
