@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"lindley/pkg/internal/param"
+	"lindley/pkg/packet"
 	"lindley/pkg/trace"
 )
 
@@ -28,7 +29,7 @@ func (l *Library) fetch(ctx context.Context, r Request) (*Input, error) {
 	if files, err := l.findAll(r); err == nil { // another source has fetched it meanwhile
 		return l.verify(ctx, r, files)
 	}
-	file := filepath.Join(cacheDir(), r.Path[0])
+	file := filepath.Join(downloadDir(r.URL), r.Path[0])
 	for _, ending := range trace.Suffixes() {
 		if strings.HasSuffix(r.URL, ending) && !strings.HasSuffix(file, ending) {
 			file += ending
@@ -38,6 +39,7 @@ func (l *Library) fetch(ctx context.Context, r Request) (*Input, error) {
 		l.Say("fetching " + r.URL + " into " + file)
 	}
 	if err := l.install(ctx, r, file); err != nil {
+		_ = os.Remove(downloadDir(r.URL)) // succeeds only if it is empty
 		return nil, param.Errorf("url", "could not fetch %s: %w; get it by hand, and %s", r.URL, err, r.howToGet(false))
 	}
 	return l.verify(ctx, r, []string{file})
@@ -59,6 +61,9 @@ func (l *Library) install(ctx context.Context, r Request, file string) error {
 	defer trial.Close()
 	r.Strict = true
 	in, err := trial.read(ctx, r, []string{part.Name()})
+	if err == nil && (r.Limit > 0 || r.Duration > 0) {
+		err = readToEnd(ctx, part.Name(), r.Options)
+	}
 	if err != nil {
 		return fmt.Errorf("what arrived cannot be read: %w", err)
 	}
@@ -66,6 +71,16 @@ func (l *Library) install(ctx context.Context, r Request, file string) error {
 		return fmt.Errorf("what arrived has digest %s, not %s", in.Digest, r.Digest)
 	}
 	return os.Rename(part.Name(), file)
+}
+
+// readToEnd finds a fault past the last packet selected, which another selection would meet.
+func readToEnd(ctx context.Context, file string, o trace.Options) error {
+	o.Limit, o.Duration, o.SkipDigest = 0, 0, true
+	reader, err := trace.Open([]string{file}, o)
+	if err != nil {
+		return err
+	}
+	return packet.Each(packet.WithContext(ctx, reader), func(*packet.Batch) error { return nil })
 }
 
 // download gives up when nothing arrives for a while, however long the whole takes.

@@ -1,6 +1,7 @@
 package input
 
 import (
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io"
@@ -30,7 +31,7 @@ func (e *missingError) Error() string {
 	return e.name + " was not found in " + strings.Join(e.looked, ", ")
 }
 
-// cacheDir returns the folder that downloads go to.
+// cacheDir returns the folder that downloads go under.
 func cacheDir() string {
 	dir, err := os.UserCacheDir()
 	if err != nil {
@@ -39,10 +40,37 @@ func cacheDir() string {
 	return filepath.Join(dir, "lindley")
 }
 
+// downloadDir returns the folder for what comes from one address. Two may serve
+// files of the same name.
+func downloadDir(url string) string {
+	return filepath.Join(cacheDir(), fmt.Sprintf("%.8x", sha256.Sum256([]byte(url))))
+}
+
+// searched returns the folders in which a relative path is looked for.
+func searched(first []string, url string) []string {
+	dirs := slices.Concat(first, filepath.SplitList(os.Getenv("RUNNER_DATA")))
+	if url != "" {
+		dirs = append(dirs, downloadDir(url))
+	}
+	return slices.Compact(append(dirs, cacheDir()))
+}
+
+// Locate returns the files that a path stands for, if any, and reads none. The
+// folders are searched first, and the url is that of a download, or empty.
+func Locate(path, url string, dirs []string) []string {
+	if isStandardInput(path) {
+		return []string{"/dev/stdin"}
+	}
+	files, _ := find(path, searched(dirs, url)) // Load will say what is wrong
+	return files
+}
+
+func isStandardInput(path string) bool { return path == "-" || path == "/dev/stdin" }
+
 // findAll returns the files of a trace. Only a trace that is wholly absent gives
 // a *missingError: one that lacks a part is not to be stood in for.
 func (l *Library) findAll(r Request) ([]string, error) {
-	dirs := slices.Compact(slices.Concat(r.Dirs, filepath.SplitList(os.Getenv("RUNNER_DATA")), []string{cacheDir()}))
+	dirs := searched(r.Dirs, r.URL)
 	var files []string
 	var missing error
 	for _, name := range r.Path {
@@ -51,7 +79,7 @@ func (l *Library) findAll(r Request) ([]string, error) {
 			return nil, err
 		}
 		if len(found) == 0 && missing == nil {
-			missing = &missingError{name, dirs}
+			missing = &missingError{name, searched(r.Dirs, "")}
 		}
 		files = append(files, found...)
 	}
@@ -62,14 +90,19 @@ func (l *Library) findAll(r Request) ([]string, error) {
 }
 
 func (l *Library) find(name string, dirs []string) ([]string, error) {
+	if isStandardInput(name) {
+		return l.spoolInput()
+	}
+	return find(name, dirs)
+}
+
+func find(name string, dirs []string) ([]string, error) {
 	if rest, ok := strings.CutPrefix(name, "~/"); ok {
 		if home, err := os.UserHomeDir(); err == nil {
 			name = filepath.Join(home, rest)
 		}
 	}
-	if name == "-" || name == "/dev/stdin" {
-		return l.spoolInput()
-	} else if filepath.IsAbs(name) {
+	if filepath.IsAbs(name) {
 		dirs = []string{""}
 	}
 	endings := append([]string{""}, trace.Suffixes()...)
