@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/gofrs/flock"
@@ -17,6 +18,10 @@ import (
 
 // private is the subfolder for locks, journals and files not yet in place.
 const private = ".lindley"
+
+// While files are put in place, one of these lists them, so that the next run knows
+// them for ours should this one die. table.Open refuses a folder that has the first.
+const pendingTables, pendingFigures = "pending", "pending-figures"
 
 // ErrRefused marks a folder that cannot be used as it stands.
 var ErrRefused = errors.New("cannot write results")
@@ -85,13 +90,25 @@ func (d *Dir) written() (names map[string]bool, manifest *table.Manifest) {
 			names[name] = true
 		}
 	}
-	pending, _ := os.ReadFile(Private(d.Path, "pending")) // absent after a clean end
-	for name := range strings.Lines(string(pending)) {
-		if name = strings.TrimSuffix(name, "\n"); filepath.IsLocal(name) {
-			names[name] = true
+	for _, list := range []string{pendingTables, pendingFigures} {
+		pending, _ := os.ReadFile(Private(d.Path, list)) // absent after a clean end
+		for name := range strings.Lines(string(pending)) {
+			if name = strings.TrimSuffix(name, "\n"); filepath.IsLocal(name) {
+				names[name] = true
+			}
 		}
 	}
 	return names, manifest
+}
+
+// Owned returns the paths of the files that a run may replace or remove.
+func (d *Dir) Owned() (paths []string) {
+	names, _ := d.written()
+	for name := range names {
+		paths = append(paths, filepath.Join(d.Path, filepath.FromSlash(name)))
+	}
+	slices.Sort(paths)
+	return paths
 }
 
 // Check refuses to go on if any of these files is there, and is not a run's.

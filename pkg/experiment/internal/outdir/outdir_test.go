@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"lindley/pkg/table"
@@ -34,9 +35,8 @@ func commit(t *testing.T, dir, run string, names ...string) error {
 	return err
 }
 
-func expect(t *testing.T, dir string, want ...string) {
+func contents(t *testing.T, dir string) (got []string) {
 	t.Helper()
-	var got []string
 	must(t, fs.WalkDir(os.DirFS(dir), ".", func(name string, e fs.DirEntry, err error) error {
 		if name == private {
 			return fs.SkipDir
@@ -46,7 +46,12 @@ func expect(t *testing.T, dir string, want ...string) {
 		}
 		return err
 	}))
-	if !slices.Equal(got, want) {
+	return got
+}
+
+func expect(t *testing.T, dir string, want ...string) {
+	t.Helper()
+	if got := contents(t, dir); !slices.Equal(got, want) {
 		t.Errorf("the folder holds %v, want %v", got, want)
 	}
 }
@@ -78,6 +83,39 @@ func TestFilesOfARunThatDiedWhileRenamingAreOurs(t *testing.T) {
 	expect(t, dir, "a.csv=new")
 	_, err := os.Stat(filepath.Join(dir, "..", "outside"))
 	must(t, err)
+}
+
+func TestNoFailedRenameOrDeathMixesTwoRuns(t *testing.T) {
+	defer func() { rename = os.Rename }()
+	// Three files and the manifest leave, and as many arrive. A run that dies undoes nothing.
+	for step := range 8 {
+		for _, dies := range []bool{false, true} {
+			dir, calls := t.TempDir(), 0
+			rename = os.Rename
+			must(t, commit(t, dir, "old", "a.csv", "b.csv", "c.csv"))
+			rename = func(from, to string) error {
+				if calls++; calls == step+1 || dies && calls > step {
+					return &os.LinkError{Op: "rename", Old: from, New: to, Err: fs.ErrPermission}
+				}
+				return os.Rename(from, to)
+			}
+			if commit(t, dir, "new", "a.csv", "b.csv", "d.csv") == nil {
+				t.Fatalf("rename %d was never made", step)
+			}
+			_, err := table.Open(dir)
+			if incomplete := err != nil && strings.Contains(err.Error(), "is incomplete"); incomplete != (dies && step > 0) {
+				t.Errorf("step %d, death %t: opening gave %v", step, dies, err)
+			} else if !incomplete {
+				expect(t, dir, "a.csv=old", "b.csv=old", "c.csv=old")
+			}
+			if all := strings.Join(contents(t, dir), " "); strings.Contains(all, "old") && strings.Contains(all, "new") {
+				t.Errorf("step %d left %s", step, all)
+			}
+			rename = os.Rename
+			must(t, commit(t, dir, "next", "a.csv"))
+			expect(t, dir, "a.csv=next")
+		}
+	}
 }
 
 func TestShardsShareAFolderButARunDoesNot(t *testing.T) {
