@@ -60,6 +60,9 @@ func (e *export) run(ctx context.Context, name string) error {
 	if err != nil {
 		return err
 	}
+	if err := experiment.CheckOutputs(s, e.Options, e.file); err != nil {
+		return err
+	}
 	stream, source, err := experiment.Packets(ctx, s, e.source, e.replication, e.Options)
 	if err != nil {
 		return err

@@ -37,6 +37,7 @@ func (f *flags) reading(cmd *cobra.Command) {
 		return nil
 	})
 	s.BoolVar(&f.Fetch, "fetch", false, "download a missing trace from its url")
+	f.limits(cmd)
 	f.Warn = func(text string) { fmt.Fprintln(os.Stderr, "warning:", text) }
 }
 
@@ -64,6 +65,7 @@ func (f *flags) placing(cmd *cobra.Command) {
 func (f *flags) computing(cmd *cobra.Command) {
 	s := cmd.Flags()
 	s.Func("shard", "compute only share `I/N` of the grid, for runner merge to join", f.parseShard)
+	f.pinning(cmd)
 	s.FuncP("jobs", "j", "use `N` cores (default all)", positive(&f.Jobs))
 	s.Func("memory", "hold at most `SIZE` in all passes at once (default 1GiB)", func(text string) error {
 		var size queue.Limit

@@ -80,6 +80,9 @@ func (f *flags) loadAll(names []string) (all []*scenario.Scenario, faults error)
 	folders := map[string]string{}
 	for _, name := range names {
 		s, err := f.load(name)
+		if err == nil {
+			err = experiment.CheckOutputs(s, f.Options, f.junit)
+		}
 		if faults = errors.Join(faults, err); err != nil {
 			continue
 		}

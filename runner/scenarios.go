@@ -61,7 +61,7 @@ func newPlan() *cobra.Command {
 	f := new(flags)
 	cmd := &cobra.Command{
 		Use:               "plan SCENARIO",
-		Short:             "Validate a scenario and its data, and print its grid",
+		Short:             "Validate a scenario and its data, and print its grid and how long it takes",
 		Args:              cobra.ExactArgs(1),
 		ValidArgsFunction: completeScenario,
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -69,14 +69,31 @@ func newPlan() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if err := experiment.Validate(cmd.Context(), s, f.Options); err != nil {
+			outlook, err := experiment.Survey(cmd.Context(), s, f.Options, 0)
+			if err != nil {
 				return err
 			}
-			return s.WritePlan(os.Stdout)
+			return f.printPlan(s, outlook)
 		},
 	}
 	f.reading(cmd)
 	return cmd
+}
+
+func (f *flags) printPlan(s *scenario.Scenario, outlook *experiment.Outlook) error {
+	var grid strings.Builder
+	if err := s.WritePlan(&grid); err != nil {
+		return err
+	}
+	text := grid.String()
+	if outlook.Description != s.Description() {
+		text = strings.Replace(text, s.Description()+"\n", "", 1)
+	}
+	_, err := fmt.Print(text, outlook.String())
+	if outlook.Refusal != nil {
+		f.Warn("a run would be refused: " + outlook.Refusal.Error())
+	}
+	return err
 }
 
 func newList() *cobra.Command {

@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -10,11 +11,13 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"lindley/pkg/experiment"
+	"lindley/pkg/table"
 	"lindley/runner/internal/slurm"
 )
 
@@ -77,7 +80,7 @@ func (f *submitFlags) submit(cmd *cobra.Command, name string) error {
 	if err != nil {
 		return err
 	}
-	job := slurm.Submission{Name: s.Name(), Shards: f.shards}
+	job := slurm.Submission{Name: s.Name(), Shards: f.shards, Environment: locating}
 	program, errProgram := os.Executable()
 	job.Dir, err = os.Getwd()
 	if err = errors.Join(err, errProgram); err != nil {
@@ -86,16 +89,22 @@ func (f *submitFlags) submit(cmd *cobra.Command, name string) error {
 	if f.Out = cmp.Or(f.Out, filepath.Join("results", experiment.FolderName(s.Name()))); !filepath.IsAbs(f.Out) {
 		f.Out = filepath.Join(job.Dir, f.Out)
 	}
-	if job.Unfinished, err = experiment.Unfinished(cmd.Context(), s, f.Options, f.shards); err != nil {
+	if err := cmp.Or(experiment.CheckOutputs(s, f.Options, f.junit), f.checkJUnit()); err != nil {
 		return err
+	}
+	outlook, err := experiment.Survey(cmd.Context(), s, f.Options, f.shards)
+	if err != nil {
+		return err
+	} else if outlook.Refusal != nil {
+		return outlook.Refusal
 	}
 	if locate(name) != "" && !filepath.IsAbs(name) { // so that it is taken for neither a flag nor a command
 		name = "./" + name
 	}
-	job.Out = f.Out
+	job.Out, job.Unfinished, f.Pins = f.Out, outlook.Unfinished, outlook.Pins
 	job.Shard = slices.Concat([]string{program, name, "--out", f.Out}, f.shardFlags())
 	job.Merge = slices.Concat([]string{program, "merge", f.Out}, f.mergeFlags())
-	job.Options = append(given("--partition", f.partition, "--time", f.time, "--mem", number(f.mebibytes, "M"), "--cpus-per-task", number(f.cpus, "")), f.sbatch...)
+	job.Options = slurm.ParseOptions(append(given("--partition", f.partition, "--time", f.time, "--mem", number(f.mebibytes, "M"), "--cpus-per-task", number(f.cpus, "")), f.sbatch...))
 	if f.dryRun {
 		job.Print(os.Stdout)
 		return nil
@@ -103,17 +112,49 @@ func (f *submitFlags) submit(cmd *cobra.Command, name string) error {
 	if !f.wait && strings.Contains(program, "go-build") {
 		return badInput(errors.New("`go run` deletes the program before the jobs can start; install it with `go install ./runner`, or add --wait"))
 	}
-	code, err := job.Send(cmd.Context(), os.Stdout, f.wait)
-	if err == nil && code != 0 {
+	return f.send(cmd.Context(), &job)
+}
+
+// locating are the variables that decide where a trace is found.
+var locating = []string{"RUNNER_DATA", "HOME", "XDG_CACHE_HOME"}
+
+// send submits the jobs. Under --wait, only new tables show that the merge has run.
+func (f *submitFlags) send(ctx context.Context, job *slurm.Submission) error {
+	before := published(job.Out)
+	code, err := job.Send(ctx, os.Stdout, f.wait)
+	switch {
+	case errors.Is(err, slurm.ErrTooManyShards):
+		return badInput(err)
+	case err != nil || !f.wait:
+		return err
+	case published(job.Out).Equal(before):
+		return fmt.Errorf("the merge wrote no tables to %s: it failed, or was cancelled; the same command sends what is left", job.Out)
+	case code != 0:
 		return exitCode(exitFailed)
 	}
+	_, err = table.Open(job.Out)
 	return err
+}
+
+// published returns when a folder's manifest was written, if it has one. Listing the
+// folder makes a client of NFS ask the server again.
+func published(dir string) time.Time {
+	entries, _ := os.ReadDir(dir)
+	for _, e := range entries {
+		if info, err := e.Info(); err == nil && e.Name() == table.ManifestName {
+			return info.ModTime()
+		}
+	}
+	return time.Time{}
 }
 
 // shardFlags leaves half of a task's memory to the collector and the grid.
 func (f *submitFlags) shardFlags() []string {
 	args := given("--max-cells", number(f.scenario.MaxCells, ""), "--jobs", number(f.cpus, ""), "--memory", number(f.mebibytes/2, "MiB"),
-		"--fresh", flag(f.Fresh), "--strict", flag(f.Strict))
+		"--max-hours", number(f.MaxHours, ""), "--max-rows", number(f.MaxRows, ""), "--fresh", flag(f.Fresh), "--strict", flag(f.Strict))
+	for _, pin := range f.Pins {
+		args = append(args, "--pin="+pin)
+	}
 	for _, set := range f.scenario.Set {
 		args = append(args, "--set="+set)
 	}
@@ -138,7 +179,7 @@ func given(pairs ...string) (args []string) {
 	return args
 }
 
-func number[T int | int64](n T, suffix string) string {
+func number[T int | int64 | float64](n T, suffix string) string {
 	if n == 0 {
 		return ""
 	}

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"lindley/pkg/experiment/internal/journal"
 	"lindley/pkg/experiment/internal/pass"
@@ -17,10 +18,6 @@ import (
 	"lindley/pkg/table"
 )
 
-// cellsPerPass bounds the histograms that are alive at once, at about 20 MB. The
-// source's cost is by then a small part of the whole.
-const cellsPerPass = 512
-
 // execution is the computing of a plan's cells into a journal.
 type execution struct {
 	*plan
@@ -29,19 +26,18 @@ type execution struct {
 	stop    context.CancelCauseFunc
 
 	cells, reused, done, failed atomic.Int64
-	// The work to do and done, in packets through queues.
-	work, worked atomic.Int64
+	meter                       meter
+	worked                      atomic.Int64
 }
 
-func (p *plan) execute(j *journal.Journal) (*Result, error) {
-	e := &execution{plan: p, journal: j, pool: pass.NewPool(p.Memory - p.library.Shelf.Memory)}
+func (p *plan) execute(j *journal.Journal, all work) (*Result, error) {
+	e := &execution{plan: p, journal: j, pool: pass.NewPool(p.Memory), meter: meter{started: time.Now(), total: all.seconds}}
 	ctx, stop := context.WithCancelCause(p.ctx)
 	defer stop(nil)
 	p.ctx, e.stop = ctx, stop
 	for _, s := range p.sources {
 		for _, j := range s.jobs {
 			e.cells.Add(int64(len(j.cells)))
-			e.work.Add(s.weight() * int64(len(j.cells)+searchCost*len(j.searches)+p.analyses(j.describe)))
 		}
 	}
 	stopWatching := p.watch(e.tick)
@@ -53,25 +49,17 @@ func (p *plan) execute(j *journal.Journal) (*Result, error) {
 	return &Result{Dir: p.Out, Cells: int(e.cells.Load()), Reused: int(e.reused.Load()), FailedCells: int(e.failed.Load())}, nil
 }
 
-// analyses returns the work of a source's own rows, in cells.
-func (p *plan) analyses(describe bool) int {
-	if describe && p.grid.Analysis != nil {
-		return serverCost
-	}
-	return 0
-}
-
-// weight is the work of one cell of the source.
-func (s *source) weight() int64 { return int64(max(1, min(s.packets, 1e12))) }
+func (p *plan) analyses(bool) int { return 0 }
+func (s *source) weight() int64   { return 1 }
 
 // tick saves finished work, and says how much there is. Only the last tick says all.
 func (e *execution) tick(last bool) Progress {
 	e.check(e.journal.Flush())
-	share := min(0.99, float64(e.worked.Load())/float64(max(1, e.work.Load())))
-	if last && e.ctx.Err() == nil {
-		share = 1
+	share, left := e.meter.read()
+	if share = min(0.99, share); last && e.ctx.Err() == nil {
+		share, left = 1, 0
 	}
-	return Progress{Read: e.library.Read.Load(), Computing: true, Cells: int(e.cells.Load()), Done: int(e.done.Load()), Share: share}
+	return Progress{Read: e.library.Read.Load(), Computing: true, Cells: int(e.cells.Load()), Done: int(e.done.Load()), Share: share, Left: left}
 }
 
 // check stops the run if the journal cannot be written.
@@ -107,38 +95,39 @@ func (e *execution) steps(yield func(func()) bool) {
 func (e *execution) stepsOf(j job) (steps []func()) {
 	var simulated []*grid.Cell
 	var others []func()
+	planned, x := 0.0, &j.extent
+	step := func(w work, passes float64, do func(job)) func() {
+		planned += w.seconds
+		return e.begin(j, lap{&e.meter, w.seconds, w.seconds / max(1, passes*x.packets)}, do)
+	}
 	for _, c := range j.cells {
 		switch {
 		case e.journal.Done(j.keys.of(cellWork, c.ID, j.replication)):
 			e.reused.Add(1)
 			e.done.Add(1)
-			e.worked.Add(j.weight())
 		case c.Engine == kind.Lindley:
 			simulated = append(simulated, c)
 		default:
-			others = append(others, e.begin(j, func(j job) { e.solve(j, c) }))
+			others = append(others, step(x.cell(e.grid, c), 1, func(j job) { e.solve(j, c) }))
 		}
 	}
 	for _, c := range j.searches {
 		if key := j.keys.of(searchWork(e.grid), c.ID, j.replication); !e.journal.Done(key) {
-			others = append(others, e.begin(j, func(j job) { e.search(j, c, key) }))
+			others = append(others, step(x.search(c), searchPasses, func(j job) { e.search(j, c, key) }))
 		}
 	}
-	describe := j.describe && (j.replication == 0 && j.hasFits || e.grid.Analysis != nil) && !e.journal.Done(j.sourceKey())
-	for describe || len(simulated) > 0 {
-		cells, withSource := simulated[:min(len(simulated), cellsPerPass)], describe
-		steps = append(steps, e.begin(j, func(j job) { e.simulateCells(j, cells, withSource) }))
-		simulated, describe = simulated[len(cells):], false
+	for describe := j.hasOwnRows(e.grid) && !e.journal.Done(j.sourceKey()); describe || len(simulated) > 0; describe = false {
+		n, w := x.pass(e.grid, simulated, describe)
+		cells, withSource := simulated[:n], describe
+		steps = append(steps, step(w, 1, func(j job) { e.simulateCells(j, cells, withSource) }))
+		simulated = simulated[n:]
 	}
+	e.meter.reuse(j.work(e.grid).seconds - planned)
 	return append(steps, others...)
 }
 
-func (j *job) sourceKey() journal.Key {
-	return j.keys.of(sourceWork, j.declared.ID(), j.replication)
-}
-
 // begin returns a step that makes the job's traffic and then works, unless the run has stopped.
-func (e *execution) begin(j job, work func(job)) func() {
+func (e *execution) begin(j job, l lap, do func(job)) func() {
 	return func() {
 		if e.ctx.Err() != nil {
 			return
@@ -147,9 +136,11 @@ func (e *execution) begin(j job, work func(job)) func() {
 		var err error
 		if j.traffic, err = j.make(); err != nil {
 			e.stop(fmt.Errorf("source %s: %w", j.declared.Name, err))
-		} else {
-			work(j)
+			return
 		}
+		j.lap = &l
+		do(j)
+		l.count(l.left)
 	}
 }
 
@@ -169,7 +160,6 @@ func (e *execution) solve(j job, c *grid.Cell) {
 			}
 		})
 	}
-	e.worked.Add(j.weight())
 	e.saveCell(j, c, k, &answer)
 }
 

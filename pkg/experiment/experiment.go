@@ -13,6 +13,7 @@ import (
 	"path/filepath"
 	"runtime"
 	"strings"
+	"time"
 
 	"lindley/pkg/experiment/internal/journal"
 	"lindley/pkg/experiment/internal/outdir"
@@ -43,6 +44,12 @@ type Options struct {
 	Jobs int
 	// Memory is the budget, in bytes, of all passes at once; by default 1 GiB.
 	Memory int64
+	// MaxHours and MaxRows refuse a run, or a shard, that is expected to take longer on
+	// one core, or to make more rows of series and packets; by default 72 and 1e9.
+	MaxHours, MaxRows float64
+	// Pins, unless empty, are those of an Outlook. A scenario or data other than
+	// those that it saw are then refused.
+	Pins []string
 	// Fresh ignores what earlier runs have computed.
 	Fresh bool
 	// Shard, unless zero, is the share of the grid to compute. Merge then writes the tables.
@@ -63,6 +70,8 @@ type Progress struct {
 	Computing   bool
 	Cells, Done int
 	Share       float64
+	// Left is the time to go at the pace so far, or 0 until there is a pace.
+	Left time.Duration
 }
 
 func (o Options) complete(g *grid.Grid) Options {
@@ -70,6 +79,7 @@ func (o Options) complete(g *grid.Grid) Options {
 	o.Format = cmp.Or(o.Format, table.Parquet)
 	o.Jobs = cmp.Or(max(o.Jobs, 0), runtime.GOMAXPROCS(0))
 	o.Memory = cmp.Or(max(o.Memory, 0), 1<<30)
+	o.MaxHours, o.MaxRows = cmp.Or(max(o.MaxHours, 0), defaultMaxHours), cmp.Or(max(o.MaxRows, 0), defaultMaxRows)
 	if o.Warn == nil {
 		o.Warn = func(string) {}
 	}
@@ -124,6 +134,10 @@ func Run(ctx context.Context, s *scenario.Scenario, o Options) (_ *Result, err e
 	if err := p.prepare(); err != nil {
 		return nil, err
 	}
+	all := p.work()
+	if err := cmp.Or(p.checkPins(), p.checkWork(all)); err != nil {
+		return nil, err
+	}
 	dir, err := outdir.Open(p.Out, p.Shard.name())
 	if err != nil {
 		return nil, err
@@ -132,24 +146,30 @@ func Run(ctx context.Context, s *scenario.Scenario, o Options) (_ *Result, err e
 	if err := p.claim(dir); err != nil {
 		return nil, err
 	}
-	j, err := journal.Open(outdir.Private(p.Out), cmp.Or(p.Shard.name(), "run"), p.Fresh)
+	j, err := journal.Open(outdir.Private(p.Out), cmp.Or(p.Shard.name(), wholeRun), p.Fresh)
 	if err != nil {
 		return nil, err
 	}
 	defer j.Close()
 
-	r, err := p.execute(j)
+	r, err := p.execute(j, all)
 	if err != nil {
 		return nil, err
 	} else if p.Shard != (Shard{}) {
-		return r, p.finishShard(j, r)
+		return r, p.finishShard(j)
 	}
-	if err := publish(ctx, p.grid, p.provenance, j, dir, p.Options, r); err != nil {
+	outdated, err := readShards(p.Out)
+	if err != nil {
 		return nil, err
 	}
-	_ = j.Compact(journal.Kept) // the results are in place, and a journal left as it was does no harm
+	if err := publish(ctx, p.grid, p.provenance, j, dir, p.Options, outdated, r); err != nil {
+		return nil, err
+	}
 	return r, nil
 }
+
+// wholeRun names the journal of a run that is not a shard.
+const wholeRun = "run"
 
 // claim finds out before any work whether its results could be stored.
 func (p *plan) claim(dir *outdir.Dir) error {
@@ -160,8 +180,11 @@ func (p *plan) claim(dir *outdir.Dir) error {
 	if !p.NoReport {
 		names = append(names, "report.html")
 	}
-	if err := dir.Check(names...); err != nil || p.Shard == (Shard{}) {
+	if err := cmp.Or(spareInputs(p.grid, p.Options, dir.Owned()), dir.Check(names...)); err != nil {
 		return err
+	} else if p.Shard != (Shard{}) {
+		return p.describeShard(false)
 	}
-	return p.describeShard(false, false)
+	announceReplacement(p.grid, p.Options)
+	return nil
 }

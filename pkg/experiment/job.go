@@ -3,6 +3,7 @@ package experiment
 import (
 	"slices"
 
+	"lindley/pkg/experiment/internal/journal"
 	"lindley/pkg/internal/study/grid"
 	"lindley/pkg/traffic"
 )
@@ -19,6 +20,25 @@ type job struct {
 	keys    keys
 	make    maker
 	traffic *traffic.Source
+	lap     *lap
+}
+
+// hasOwnRows reports whether the job makes a record of the source itself.
+func (j *job) hasOwnRows(g *grid.Grid) bool {
+	return j.describe && (j.replication == 0 && j.hasFits || g.Analysis != nil)
+}
+
+func (j *job) sourceKey() journal.Key {
+	return j.keys.of(sourceWork, j.declared.ID(), j.replication)
+}
+
+// kept reports whether the journal has every record of the job, by the given test.
+func (j *job) kept(g *grid.Grid, has func(journal.Key) bool) bool {
+	lacks := func(work string) func(*grid.Cell) bool {
+		return func(c *grid.Cell) bool { return !has(j.keys.of(work, c.ID, j.replication)) }
+	}
+	return (!j.hasOwnRows(g) || has(j.sourceKey())) && !slices.ContainsFunc(j.cells, lacks(cellWork)) &&
+		(len(j.searches) == 0 || !slices.ContainsFunc(j.searches, lacks(searchWork(g))))
 }
 
 // divide returns the sources on which a shard has work, each with its jobs.
@@ -45,7 +65,15 @@ func divide(g *grid.Grid, shard Shard) []*source {
 		}
 	}
 	if shard.Count > 1 {
-		share(all, shard)
+		own := map[*source][]job{}
+		for index, j := range shares(all, shard.Count) {
+			if index == shard.Index {
+				own[j.source] = append(own[j.source], j.cut())
+			}
+		}
+		for _, s := range all {
+			s.jobs = own[s]
+		}
 	}
 	return slices.DeleteFunc(all, func(s *source) bool { return len(s.jobs) == 0 })
 }

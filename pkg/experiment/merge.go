@@ -3,89 +3,22 @@ package experiment
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"maps"
-	"os"
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"lindley/pkg/experiment/internal/journal"
 	"lindley/pkg/experiment/internal/outdir"
 	"lindley/pkg/internal/study/grid"
-	"lindley/pkg/report"
-	"lindley/pkg/scenario"
-	"lindley/pkg/table"
 )
 
-// shardState is what a shard leaves beside its journal: enough to write the tables
-// with neither the scenario's file nor its data.
-type shardState struct {
-	Shard
-	Started            time.Time
-	Finished, Failures bool
-	Name               string
-	Origin             grid.Origin
-	Provenance         *provenance
-
-	Format           table.Format
-	Strict, NoReport bool
-	Report           report.Options
-}
-
-func (p *plan) describeShard(finished, failures bool) error {
-	data, err := json.Marshal(shardState{
-		Shard: p.Shard, Started: time.Now(), Finished: finished, Failures: failures,
-		Name: p.grid.Name, Origin: p.grid.Origin, Provenance: p.provenance,
-		Format: p.Format, Strict: p.Strict, NoReport: p.NoReport, Report: p.Report,
-	})
-	if err == nil {
-		err = outdir.WriteFile(outdir.Private(p.Out, p.Shard.name()+".json"), data)
-	}
-	if err != nil {
-		return writeError(err)
-	}
-	return nil
-}
-
-func (p *plan) finishShard(j *journal.Journal, r *Result) error {
-	if err := j.Sync(); err != nil {
-		return writeError(err)
-	}
-	return p.describeShard(true, r.FailedCells > 0)
-}
-
-// readShards returns the shards that have run in a folder, the latest first.
-func readShards(dir string) (states []*shardState, err error) {
-	entries, err := os.ReadDir(outdir.Private(dir))
-	if err != nil && !errors.Is(err, os.ErrNotExist) {
-		return nil, err
-	}
-	for _, e := range entries {
-		if !strings.HasPrefix(e.Name(), "shard-") || !strings.HasSuffix(e.Name(), ".json") {
-			continue
-		}
-		data, err := os.ReadFile(outdir.Private(dir, e.Name()))
-		if err != nil {
-			return nil, err
-		}
-		if s := new(shardState); json.Unmarshal(data, s) == nil && s.Provenance != nil && s.Count > 0 && s.check() == nil { // else it counts as missing
-			_, lost := os.Stat(outdir.Private(dir, s.name()+journal.Extension))
-			s.Finished, states = s.Finished && lost == nil, append(states, s)
-		}
-	}
-	slices.SortStableFunc(states, func(a, b *shardState) int { return b.Started.Compare(a.Started) })
-	return states, nil
-}
-
-// gather picks the shards to merge: those of the latest division of the grid, and of
+// gather checks that the shards of one division of the grid are all there, and all of
 // the scenario and program that most of them ran. It names every one that is amiss.
 func gather(states []*shardState) (lead *shardState, all *provenance, err error) {
 	count := states[0].Count
-	states = slices.DeleteFunc(states, func(s *shardState) bool { return s.Count != count })
 	identity := func(s *shardState) string { return s.Name + scenarioID(&s.Origin) + s.Provenance.Build }
 	votes, byIndex := map[string]int{}, map[int]*shardState{}
 	for _, s := range states {
@@ -130,74 +63,128 @@ func (p *provenance) adopt(s *shardState) error {
 	return nil
 }
 
+// merger is a merge of the shards in a folder.
+type merger struct {
+	Options
+	// shards are those of the latest division of the grid.
+	shards     []*shardState
+	grid       *grid.Grid
+	provenance *provenance
+}
+
 // Merge writes the tables and report of the shards in o.Out, just as one run would
 // have. It needs neither the scenario's file nor its data. Format, Strict, NoReport
 // and Report are as the shards were given them, unless set here.
-func Merge(ctx context.Context, o Options) (*Result, error) {
+func Merge(ctx context.Context, o Options) (_ *Result, err error) {
+	defer func() { err = classify(err) }()
 	if states, err := readShards(o.Out); err != nil || len(states) == 0 {
 		return nil, &InputError{cmp.Or(err, fmt.Errorf("no shard has run in %s; run each with --shard I/N --out %[1]s", o.Out))}
 	}
 	dir, err := outdir.Open(o.Out, "")
 	if err != nil {
-		return nil, classify(err)
-	}
-	defer dir.Close()
-	states, err := readShards(o.Out) // again, now that none can be running
-	if err != nil {
 		return nil, err
 	}
-	lead, all, err := gather(states)
-	if err != nil {
-		return nil, &InputError{fmt.Errorf("%w\nrun each of them with --shard I/%d --out %s, and merge again", err, lead.Count, o.Out)}
+	defer dir.Close()
+	m := &merger{Options: o}
+	if err := m.read(); err != nil { // again, now that none can be running
+		return nil, err
 	}
-	s, err := scenario.Parse(lead.Origin.File, []byte(lead.Origin.Text), scenario.Options{Set: lead.Origin.Set, MaxCells: lead.Origin.MaxCells})
-	if err != nil {
-		return nil, &InputError{err}
-	}
-	j, err := journal.Open(outdir.Private(o.Out), "", false)
+	j, err := journal.Open(outdir.Private(o.Out), wholeRun, false)
 	if err != nil {
 		return nil, err
 	}
 	defer j.Close()
-	o.Format, o.Strict, o.NoReport = cmp.Or(o.Format, lead.Format), o.Strict || lead.Strict, o.NoReport || lead.NoReport
-	if len(o.Report.Formats) == 0 {
-		o.Report = lead.Report
+	if err := cmp.Or(m.checkAge(), m.checkJournal(j), spareInputs(m.grid, m.Options, dir.Owned())); err != nil {
+		return nil, err
 	}
+	m.checkArithmetic()
+	announceReplacement(m.grid, m.Options)
 	r := &Result{Dir: o.Out}
-	if err := publish(ctx, grid.Of(s), all, j, dir, o, r); err != nil {
-		return nil, classify(err)
+	if err := publish(ctx, m.grid, m.provenance, j, dir, m.Options, nil, r); err != nil {
+		return nil, err
 	}
 	return r, nil
 }
 
-// Unfinished validates a scenario against its data, as Run does, and returns which
-// of so many shards have not finished it in o.Out, or have failed cells.
-func Unfinished(ctx context.Context, s *scenario.Scenario, o Options, shards int) (_ []int, err error) {
-	if err := (Shard{0, shards}).check(); err != nil || shards < 1 {
-		return nil, &InputError{fmt.Errorf("%d shards: give from 1 to %d", shards, maxShards)}
-	}
-	o.Shard = Shard{}
-	p := newPlan(ctx, grid.Of(s), o)
-	defer func() { err = errors.Join(err, p.library.Close()) }()
-	if err := p.prepare(); err != nil {
-		return nil, err
-	}
-	states, err := readShards(p.Out)
+// read finds the shards, and from them the grid and the options.
+func (m *merger) read() error {
+	states, err := readShards(m.Out)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	finished := map[int]bool{}
-	for _, state := range states {
-		same := state.Count == shards && state.Name == p.grid.Name && scenarioID(&state.Origin) == scenarioID(&p.grid.Origin)
-		if same && state.Finished && !state.Failures && state.Provenance.Build == build() && p.provenance.adopt(state) == nil && !o.Fresh {
-			finished[state.Index] = true
+	count := states[0].Count
+	m.shards = slices.DeleteFunc(states, func(s *shardState) bool { return s.Count != count })
+	lead, all, err := gather(m.shards)
+	if err != nil {
+		return m.refuse(err)
+	}
+	g, err := grid.Rebuild(lead.Origin)
+	if err != nil {
+		return &InputError{err}
+	}
+	m.Format, m.Strict, m.NoReport = cmp.Or(m.Format, lead.Format), m.Strict || lead.Strict, m.NoReport || lead.NoReport
+	if len(m.Report.Formats) == 0 {
+		m.Report = lead.Report
+	}
+	m.grid, m.provenance, m.Options = g, all, m.complete(g)
+	return nil
+}
+
+func (m *merger) refuse(err error) error {
+	return &InputError{fmt.Errorf("%w\nrun each of them with --shard I/%d --out %s, and merge again", err, m.shards[0].Count, m.Out)}
+}
+
+// which names the shards that meet a condition, as in "shards 1/4, 3/4", or is empty.
+func (m *merger) which(condition func(*shardState) bool) string {
+	var names []string
+	for _, s := range slices.SortedFunc(slices.Values(m.shards), func(a, b *shardState) int { return a.Index - b.Index }) {
+		if condition(s) {
+			names = append(names, s.Shard.String())
 		}
 	}
-	var unfinished []int
-	for i := range shards {
-		if !finished[i] {
-			unfinished = append(unfinished, i)
+	switch len(names) {
+	case 0:
+		return ""
+	case 1:
+		return "shard " + names[0]
+	}
+	return "shards " + strings.Join(names, ", ")
+}
+
+// checkAge refuses to put shards over the other results of a later run.
+func (m *merger) checkAge() error {
+	_, there := readLatest(m.Out)
+	old := m.which(there.outdates)
+	if old == "" {
+		return nil
+	}
+	if merged, err := describe(m.grid, m.provenance, m.Options); err != nil || merged.Run == there.Run {
+		return err
+	}
+	return m.refuse(fmt.Errorf("%s holds the tables of a newer run than %s, and a merge does not put older results over them", m.Out, old))
+}
+
+func (m *merger) checkJournal(j *journal.Journal) error {
+	fitted, sources := map[uint64]bool{}, divide(m.grid, Shard{})
+	for _, s := range m.shards {
+		for _, hash := range s.Fitted {
+			fitted[hash] = true
 		}
 	}
-	return unfinished, nil
+	for _, s := range sources {
+		s.hasFits = fitted[s.declared.Hash]
+	}
+	lacks := lacking(m.grid, m.provenance, sources, m.shards[0].Count, j.Has)
+	if damaged := m.which(func(s *shardState) bool { return lacks[s.Index] }); damaged != "" {
+		return m.refuse(fmt.Errorf("the journal of %s is damaged or gone", damaged))
+	}
+	return nil
+}
+
+func (m *merger) checkArithmetic() {
+	here := arithmetic()
+	if others := m.which(func(s *shardState) bool { return s.Arithmetic != here }); others != "" {
+		m.Warn(others + " ran on a processor that rounds exp and log otherwise than this one; the packets are the same, " +
+			"but exact engines and statistics may differ from one run's in their last digits")
+	}
 }

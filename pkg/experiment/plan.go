@@ -152,7 +152,7 @@ func (p *plan) validate(s *source) {
 	if err != nil {
 		return
 	}
-	s.packets, s.hasFits = made.Packets, len(made.Fitted) > 0
+	s.extent, s.hasFits = extentOf(s.declared, made), len(made.Fitted) > 0
 	started := map[*grid.Queue]bool{}
 	start := func(q *grid.Queue, speed float64) {
 		if _, plain := lane(engine.Case{Queue: q.Discipline}); plain || started[q] {

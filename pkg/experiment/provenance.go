@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"runtime/debug"
 	"sync"
@@ -28,7 +29,27 @@ type provenance struct {
 type traceRead struct {
 	Path, Digest, Fingerprint string
 	StandIn, Foreign          bool
-	Notices                   []string
+	// Replaced is set if the file is not the one that the scenario was written for.
+	Replaced bool
+	Notices  []string
+}
+
+// replaced reports whether the scenario's own words may be of other data than was read.
+func (p *provenance) replaced() bool {
+	for _, t := range p.Traces {
+		if t.Replaced {
+			return true
+		}
+	}
+	return false
+}
+
+// description returns the scenario's, if it still holds.
+func (p *provenance) description(g *grid.Grid) string {
+	if p.replaced() && !fromFlag(g.Root.Get("description")) {
+		return ""
+	}
+	return g.Description
 }
 
 // marks reports whether a source, or the cross traffic of a cell that may be nil, rests on
@@ -61,7 +82,9 @@ func (p *provenance) keys(g *grid.Grid, s *grid.Source) keys {
 	}
 	for _, root := range append([]*grid.Source{s}, g.Cross...) {
 		for _, member := range root.Family() {
-			h = h.Text(p.Traces[member.Hash].Fingerprint)
+			if t, isTrace := p.Traces[member.Hash]; isTrace { // or it would matter whether this shard had read any
+				h = h.Text(t.Fingerprint)
+			}
 		}
 	}
 	for _, schedule := range g.Schedules {
@@ -95,6 +118,16 @@ func Version() string {
 		return "devel"
 	}
 	return version
+}
+
+// arithmetic identifies the last bits of the standard library's mathematics, which
+// one program computes in other ways on other processors.
+func arithmetic() uint64 {
+	h := grid.NewHash()
+	for x := 0.001; x < 40; x *= 1.01 {
+		h = h.Number(math.Float64bits(math.Exp(x))).Number(math.Float64bits(math.Log(x))).Number(math.Float64bits(math.Pow(x, 0.3)))
+	}
+	return h.Sum()
 }
 
 // build identifies the running program, so that no other's results are served. The

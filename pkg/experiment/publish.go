@@ -19,8 +19,9 @@ import (
 // alwaysWritten are the tables that exist even if they have no rows.
 var alwaysWritten = []*result.Table{result.Cells, result.Summary, result.Checks}
 
-// publish writes the tables and the report from a complete journal.
-func publish(ctx context.Context, g *grid.Grid, f *provenance, j *journal.Journal, dir *outdir.Dir, o Options, r *Result) error {
+// publish writes the tables and the report from a complete journal, and closes it.
+// The outdated shards can then no longer be merged over them.
+func publish(ctx context.Context, g *grid.Grid, f *provenance, j *journal.Journal, dir *outdir.Dir, o Options, outdated []*shardState, r *Result) error {
 	manifest, err := describe(g, f, o)
 	if err != nil {
 		return err
@@ -47,22 +48,31 @@ func publish(ctx context.Context, g *grid.Grid, f *provenance, j *journal.Journa
 	}
 	if err := ctx.Err(); err != nil {
 		return err
+	} else if err := noteLatest(g, o, manifest, outdated); err != nil {
+		return writeError(err)
 	}
-	r.Files, err = stage.Commit(manifest)
-	return err
+	if r.Files, err = stage.Commit(manifest); err != nil {
+		return err
+	}
+	_ = j.Compact(journal.Kept) // the results are in place, and a journal left as it was does no harm
+	return nil
 }
 
 // describe returns the manifest of a run, as yet without tables.
 func describe(g *grid.Grid, f *provenance, o Options) (m *table.Manifest, err error) {
 	m = &table.Manifest{Format: o.Format, Tables: map[string][]table.Column{}, Metadata: table.Metadata{
 		FormatVersion: table.FormatVersion, Program: f.Version,
-		Scenario: g.Name, Description: g.Description, Text: g.Text, Set: g.Set, Axes: g.Axes,
+		Scenario: g.Name, Description: f.description(g), Text: g.Text, Set: g.Set, Axes: g.Axes,
 	}}
 	if g.Compare != nil {
 		m.Reference = g.Compare.Reference
 	}
 	if len(g.Figures) > 0 {
-		if m.Figures, err = json.Marshal(g.Figures); err != nil {
+		figures := slices.Clone(g.Figures)
+		for i := 0; i < len(figures) && f.replaced(); i++ {
+			figures[i].Title = ""
+		}
+		if m.Figures, err = json.Marshal(figures); err != nil {
 			return nil, fmt.Errorf("%s: figure: %w", g.File, err)
 		}
 	}
@@ -79,7 +89,7 @@ func describe(g *grid.Grid, f *provenance, o Options) (m *table.Manifest, err er
 				m.Reference = cmp.Or(m.Reference, s.Name)
 			}
 			fmt.Fprint(run, t.Fingerprint)
-			m.Inputs = append(m.Inputs, table.Input{Source: s.Name, Path: t.Path, Digest: t.Digest, StandIn: t.StandIn})
+			m.Inputs = append(m.Inputs, table.Input{Source: s.Name, Path: t.Path, Digest: t.Digest, StandIn: t.StandIn, Foreign: t.Foreign || t.Replaced})
 			m.Notices = append(m.Notices, slices.DeleteFunc(slices.Clone(t.Notices), func(n string) bool { return slices.Contains(m.Notices, n) })...)
 		}
 	}
@@ -92,7 +102,11 @@ func describe(g *grid.Grid, f *provenance, o Options) (m *table.Manifest, err er
 	return m, nil
 }
 
-// scenarioID identifies a scenario's text and overrides, wherever its file lies.
+// scenarioID identifies a scenario's text, overrides and matched files, wherever its file lies.
 func scenarioID(o *grid.Origin) string {
-	return fmt.Sprintf("%016x", xxh3.HashString(fmt.Sprintf("%q %q", o.Text, o.Set)))
+	text := fmt.Sprintf("%q %q", o.Text, o.Set)
+	if len(o.Files) > 0 {
+		text += fmt.Sprintf(" %q", o.Files)
+	}
+	return fmt.Sprintf("%016x", xxh3.HashString(text))
 }

@@ -3,7 +3,7 @@ package experiment
 import (
 	"container/heap"
 	"fmt"
-	"slices"
+	"iter"
 
 	"lindley/pkg/internal/study/grid"
 	"lindley/pkg/internal/study/kind"
@@ -47,9 +47,15 @@ func cost(c *grid.Cell) int {
 	return serverCost
 }
 
-// share leaves each source only the jobs of one shard. A job stays whole, and so
-// reads its source once, unless it is more than a shard's fair share.
-func share(all []*source, shard Shard) {
+// share is every n-th cell and search of a job, from the i-th.
+type share struct {
+	*job
+	i, n int
+}
+
+// shares yields each share of the sources' jobs, with the shard that it falls to. A job
+// stays whole, and so reads its source once, unless it is more than a shard's fair share.
+func shares(all []*source, shards int) iter.Seq2[int, share] {
 	total, weights := 0, map[*job]int{}
 	for _, s := range all {
 		for i := range s.jobs {
@@ -61,39 +67,38 @@ func share(all []*source, shard Shard) {
 			total += weights[j]
 		}
 	}
-	fair := max(1, total/shard.Count)
-	least := make(loads, shard.Count)
-	for i := range least {
-		least[i].shard = i
-	}
-	for _, s := range all {
-		var own []job
-		for i := range s.jobs {
-			j := &s.jobs[i]
-			pieces := max(1, min((weights[j]+fair/2)/fair, shard.Count, len(j.cells)+len(j.searches)))
-			for piece := range pieces {
-				if least[0].shard == shard.Index {
-					own = append(own, j.piece(piece, pieces))
+	return func(yield func(int, share) bool) {
+		fair, least := max(1, total/shards), make(loads, shards)
+		for i := range least {
+			least[i].shard = i
+		}
+		for _, s := range all {
+			for i := range s.jobs {
+				j := &s.jobs[i]
+				n := max(1, min((weights[j]+fair/2)/fair, shards, len(j.cells)+len(j.searches)))
+				for k := range n {
+					if !yield(least[0].shard, share{j, k, n}) {
+						return
+					}
+					least[0].work += readCost + weights[j]/n
+					heap.Fix(&least, 0)
 				}
-				least[0].work += readCost + weights[j]/pieces
-				heap.Fix(&least, 0)
 			}
 		}
-		s.jobs = own
 	}
 }
 
-// piece returns every n-th cell and search of a job, from the i-th.
-func (j *job) piece(i, n int) job {
-	piece := job{source: j.source, replication: j.replication, describe: j.describe && i == 0}
-	for k, c := range slices.Concat(j.cells, j.searches) {
-		if k%n == i && k < len(j.cells) {
-			piece.cells = append(piece.cells, c)
-		} else if k%n == i {
-			piece.searches = append(piece.searches, c)
+// cut returns the share as a job of its own.
+func (s share) cut() job {
+	j := job{source: s.source, replication: s.replication, describe: s.describe && s.i == 0}
+	for k := s.i; k < len(s.cells)+len(s.searches); k += s.n {
+		if k < len(s.cells) {
+			j.cells = append(j.cells, s.cells[k])
+		} else {
+			j.searches = append(j.searches, s.searches[k-len(s.cells)])
 		}
 	}
-	return piece
+	return j
 }
 
 // loads is a heap of shards with the least work first. It never changes size.

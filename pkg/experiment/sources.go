@@ -20,9 +20,8 @@ type source struct {
 	// cells and searches are all that the grid has, and jobs the share to be done here.
 	cells, searches []*grid.Cell
 	jobs            []job
-	// Once it is validated: roughly how many packets a pass reads, and whether
-	// there are fitted parameters.
-	packets float64
+	// Once it is validated: its size, and whether there are fitted parameters.
+	extent
 	hasFits bool
 }
 
@@ -72,6 +71,8 @@ func (p *plan) make(s *grid.Source) (made *traffic.Source, err error) {
 		p.retain(need)
 		if needs[need.Name], err = p.maker(need)(); err != nil {
 			return nil, errNeeded
+		} else if err := p.checkLength(need, needs[need.Name]); err != nil {
+			return nil, err
 		}
 		for _, note := range needs[need.Name].Notes {
 			if !slices.Contains(notes, note) {

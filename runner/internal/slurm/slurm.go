@@ -4,7 +4,6 @@
 package slurm
 
 import (
-	"bytes"
 	"context"
 	"crypto/sha256"
 	"errors"
@@ -15,7 +14,6 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 )
 
@@ -30,8 +28,10 @@ type Submission struct {
 	// Shard is the command that runs a shard once --shard is added, and Merge the
 	// one that joins them.
 	Shard, Merge []string
-	// Options are passed to sbatch for both jobs.
-	Options []string
+	// Environment names the variables that a shard must see as they are here,
+	// whatever sbatch is told to export.
+	Environment []string
+	Options     Options
 }
 
 // Logs returns the folder of the jobs' output.
@@ -41,8 +41,11 @@ var unsafeName = regexp.MustCompile(`[^A-Za-z0-9_.-]+`)
 
 // jobName is the same for every submission to one folder.
 func (s *Submission) jobName(role string) string {
-	folder := sha256.Sum256([]byte(s.Out))
-	return fmt.Sprintf("%.40s-%s-%x", unsafeName.ReplaceAllString(s.Name, "_"), role, folder[:4])
+	name, folder := s.Name, sha256.Sum256([]byte(s.Out))
+	if s.Options.name != "" {
+		name = s.Options.name
+	}
+	return fmt.Sprintf("%.40s-%s-%x", unsafeName.ReplaceAllString(name, "_"), role, folder[:4])
 }
 
 // job is one call of sbatch.
@@ -53,30 +56,40 @@ type job struct {
 
 // job puts no text of the user's in an #SBATCH line, which cannot quote it. In the
 // name of the log, %a stands for the task's number.
-func (s *Submission) job(role, log, command string, options ...string) job {
+func (s *Submission) job(role, log, setup, command string, options ...string) job {
 	output := filepath.Join(strings.ReplaceAll(s.Logs(), "%", "%%"), log)
 	if strings.Contains(output, `\`) { // Slurm's file patterns cannot hold one
 		output = os.DevNull
 		command += " >" + quote(s.Logs()) + `/"` + strings.Replace(log, "%a", "$SLURM_ARRAY_TASK_ID", 1) + `" 2>&1`
 	}
 	return job{
-		options: slices.Concat([]string{"--parsable", "--job-name=" + s.jobName(role), "--output=" + output}, options, s.Options),
-		script:  "#!/bin/sh\ncd " + quote(s.Dir) + " || exit\nexec " + command + "\n",
+		options: slices.Concat([]string{"--parsable", "--job-name=" + s.jobName(role), "--output=" + output}, options, s.Options.common),
+		script:  "#!/bin/sh\ncd " + quote(s.Dir) + " || exit\n" + setup + "exec " + command + "\n",
 	}
 }
 
-func (s *Submission) array(shards []int) job {
-	return s.job("shard", "shard-%a.log", fmt.Sprintf(`%s --shard "$SLURM_ARRAY_TASK_ID/%d"`, quote(s.Shard...), s.Shards), "--array="+ranges(shards))
+func (s *Submission) array(shards []int, clusters string) job {
+	var setup strings.Builder
+	for _, name := range s.Environment {
+		if value, set := os.LookupEnv(name); set {
+			fmt.Fprintf(&setup, "export %s=%s\n", name, quote(value))
+		} else {
+			fmt.Fprintf(&setup, "unset %s\n", name)
+		}
+	}
+	command := fmt.Sprintf(`%s --shard "$SLURM_ARRAY_TASK_ID/%d"`, quote(s.Shard...), s.Shards)
+	options := slices.Concat(option("clusters", clusters), option("dependency", s.Options.dependency), option("array", ranges(shards)+s.Options.throttle))
+	return s.job("shard", "shard-%a.log", setup.String(), command, options...)
 }
 
 // merge waits for the arrays however they end, so that it names what is missing
 // instead of staying in the queue for ever.
-func (s *Submission) merge(arrays []string) job {
-	var after []string
+func (s *Submission) merge(arrays []string, clusters string) job {
+	after := s.Options.dependency
 	if len(arrays) > 0 {
-		after = []string{"--dependency=afterany:" + strings.Join(arrays, ":")}
+		after = "afterany:" + strings.Join(arrays, ":")
 	}
-	return s.job("merge", "merge.log", quote(s.Merge...), after...)
+	return s.job("merge", "merge.log", "", quote(s.Merge...), slices.Concat(option("clusters", clusters), option("dependency", after))...)
 }
 
 // Print writes what Send would do, as a shell script that does the same.
@@ -84,46 +97,54 @@ func (s *Submission) Print(w io.Writer) {
 	fmt.Fprintln(w, "mkdir -p", quote(s.Logs()))
 	var arrays []string
 	if len(s.Unfinished) > 0 {
-		j := s.array(s.Unfinished)
+		j := s.array(s.Unfinished, s.Options.clusters)
 		fmt.Fprintf(w, "array=$(printf %%s %s | sbatch %s)\n", quote(j.script), quote(j.options...))
+		fmt.Fprintln(w, `array=$(printf '%s\n' "$array" | grep -E '^[0-9]+(;.*)?$' | tail -n 1)`)
 		arrays = []string{"ARRAY"}
 	}
-	j := s.merge(arrays)
+	j := s.merge(arrays, s.Options.clusters)
 	options := strings.Replace(quote(j.options...), "afterany:ARRAY", `afterany:"${array%;*}"`, 1)
 	fmt.Fprintf(w, "printf %%s %s | sbatch %s\n", quote(j.script), options)
 }
 
 // Send submits the shards that are neither finished nor queued, and then the merge.
-// With wait, it returns when that has ended, with its exit code and having copied
-// its output to w.
+// With wait, it returns when that has ended, having copied its output to w, with the
+// exit code that Slurm reports. That is 0 for a job cancelled before it started.
 func (s *Submission) Send(ctx context.Context, w io.Writer, wait bool) (code int, err error) {
 	if err := os.MkdirAll(s.Logs(), 0o777); err != nil {
 		return 0, err
 	}
-	arrays, queued, err := s.queued(ctx)
+	q, err := s.survey(ctx)
 	if err != nil {
 		return 0, err
 	}
-	// An earlier merge would otherwise start, and hold the folder, before the new shards are done.
-	if _, err := run(ctx, "", "scancel", "--me", "--state=PENDING", "--name="+s.jobName("merge")); err != nil {
-		return 0, err
-	}
-	shards := slices.DeleteFunc(slices.Clone(s.Unfinished), func(i int) bool { return queued[i] })
-	fmt.Fprintf(w, "%d of %d shards are finished, and %d already queued\n", s.Shards-len(s.Unfinished), s.Shards, len(s.Unfinished)-len(shards))
+	shards := slices.DeleteFunc(slices.Clone(s.Unfinished), func(i int) bool { return q.shards[i] })
 	if len(shards) > 0 {
-		id, err := s.array(shards).submit(ctx)
-		if err != nil {
+		if err := s.checkArraySize(ctx, q.clusters); err != nil {
 			return 0, err
 		}
-		fmt.Fprintf(w, "job %s runs shards %s\n", id, ranges(shards))
-		arrays = append(arrays, id)
 	}
-	merge, log := s.merge(arrays), filepath.Join(s.Logs(), "merge.log")
+	// An earlier merge would otherwise start, and hold the folder, before the new shards are done.
+	if err := s.cancelMerges(ctx); err != nil {
+		return 0, err
+	}
+	fmt.Fprintf(w, "%d of %d shards are finished, and %d already queued\n", s.Shards-len(s.Unfinished), s.Shards, len(s.Unfinished)-len(shards))
+	if len(shards) > 0 {
+		id, cluster, err := s.array(shards, q.clusters).submit(ctx)
+		if err != nil {
+			return 0, s.explain(err)
+		}
+		fmt.Fprintf(w, "job %s runs shards %s\n", id, ranges(shards))
+		if q.arrays = append(q.arrays, id); cluster != "" && q.clusters != "" { // a job can wait only for one of its own cluster
+			q.clusters = cluster
+		}
+	}
+	merge, log := s.merge(q.arrays, q.clusters), filepath.Join(s.Logs(), "merge.log")
 	if wait {
 		merge.options = append(merge.options, "--wait")
 		_ = os.Remove(log) // so that an old one is not shown as new
 	}
-	id, err := merge.submit(ctx)
+	id, _, err := merge.submit(ctx)
 	if exit := new(exec.ExitError); id != "" && errors.As(err, &exit) {
 		code = exit.ExitCode()
 	} else if err != nil {
@@ -134,72 +155,4 @@ func (s *Submission) Send(ctx context.Context, w io.Writer, wait bool) (code int
 		fmt.Fprintf(w, "\n%s", output)
 	}
 	return code, nil
-}
-
-// queued returns the arrays of this folder that Slurm has yet to finish, and their
-// tasks that are still to do their work.
-func (s *Submission) queued(ctx context.Context) (arrays []string, shards map[int]bool, err error) {
-	out, err := run(ctx, "", "squeue", "--me", "--noheader", "--array", "--name="+s.jobName("shard"), "--format=%F %K %T")
-	shards = map[int]bool{}
-	for line := range strings.Lines(out) {
-		var array, state string
-		var task int
-		if _, err := fmt.Sscan(line, &array, &task, &state); err != nil {
-			return nil, nil, fmt.Errorf("squeue printed %q: %w", line, err)
-		}
-		if shards[task] = shards[task] || state != "COMPLETING"; !slices.Contains(arrays, array) {
-			arrays = append(arrays, array)
-		}
-	}
-	return arrays, shards, err
-}
-
-// submit returns the job's id, if it got one.
-func (j job) submit(ctx context.Context) (string, error) {
-	out, err := run(ctx, j.script, "sbatch", j.options...)
-	id, _, _ := strings.Cut(strings.TrimSpace(out), ";") // a cluster's name may follow
-	return id, err
-}
-
-func run(ctx context.Context, input, program string, args ...string) (string, error) {
-	var complaint bytes.Buffer
-	cmd := exec.CommandContext(ctx, program, args...)
-	cmd.Stdin, cmd.Stderr = strings.NewReader(input), &complaint
-	out, err := cmd.Output()
-	if errors.Is(err, exec.ErrNotFound) {
-		err = fmt.Errorf("%s is not installed; submit from a node that has Slurm's commands, or see the jobs with --dry-run", program)
-	} else if err != nil {
-		err = fmt.Errorf("%s: %w: %s", program, err, bytes.TrimSpace(complaint.Bytes()))
-	}
-	return string(out), err
-}
-
-var plainWord = regexp.MustCompile(`^[A-Za-z0-9_./:=,%+-]+$`)
-
-// quote returns words as a POSIX shell reads them back.
-func quote(words ...string) string {
-	quoted := slices.Clone(words)
-	for i, word := range words {
-		if !plainWord.MatchString(word) {
-			quoted[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
-		}
-	}
-	return strings.Join(quoted, " ")
-}
-
-// ranges writes ascending numbers as in 0-3,7.
-func ranges(numbers []int) string {
-	var parts []string
-	for len(numbers) > 0 {
-		n := 1
-		for n < len(numbers) && numbers[n] == numbers[0]+n {
-			n++
-		}
-		part := strconv.Itoa(numbers[0])
-		if n > 1 {
-			part += "-" + strconv.Itoa(numbers[n-1])
-		}
-		parts, numbers = append(parts, part), numbers[n:]
-	}
-	return strings.Join(parts, ",")
 }

@@ -33,7 +33,7 @@ func NewProgress(out *os.File, name string) *Progress {
 	p := &Progress{out: out, name: clean(name), start: time.Now(), next: 2 * time.Second}
 	if term.IsTerminal(int(out.Fd())) && os.Getenv("TERM") != "dumb" {
 		p.bar = progressbar.NewOptions(barSteps, progressbar.OptionSetWriter(out), progressbar.OptionSetWidth(30),
-			progressbar.OptionSetPredictTime(true), progressbar.OptionClearOnFinish())
+			progressbar.OptionSetPredictTime(false), progressbar.OptionSetElapsedTime(true), progressbar.OptionClearOnFinish())
 	}
 	return p
 }
@@ -54,16 +54,28 @@ func (p *Progress) Show(now experiment.Progress) {
 	case p.bar != nil && over:
 		_ = p.bar.Finish()
 	case p.bar != nil:
-		p.bar.Describe(text)
+		p.bar.Describe(text + timeLeft(now.Left))
 		_ = p.bar.Set(min(int(now.Share*barSteps), barSteps-1))
 	case over || elapsed >= p.next:
 		if now.Computing {
 			text += fmt.Sprintf(", %.0f%% of the work", 100*now.Share)
 		}
-		fmt.Fprintf(p.out, "%s, %.1f s\n", text, elapsed.Seconds())
+		fmt.Fprintf(p.out, "%s, %.1f s%s\n", text, elapsed.Seconds(), timeLeft(now.Left))
 		p.next = elapsed + min(elapsed, time.Minute)
 	}
 	p.over = p.over || over
+}
+
+func timeLeft(left time.Duration) string {
+	switch {
+	case left == 0:
+		return ""
+	case left < 2*time.Minute:
+		return fmt.Sprintf(", about %.0f s left", max(1, left.Seconds()))
+	case left < 2*time.Hour:
+		return fmt.Sprintf(", about %.0f min left", left.Minutes())
+	}
+	return fmt.Sprintf(", about %.0f h left", left.Hours())
 }
 
 // Clear takes the bar off the screen until the next Show.

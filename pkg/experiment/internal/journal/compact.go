@@ -40,14 +40,14 @@ func (j *Journal) Compact(kept int64) error {
 	for _, f := range j.files {
 		paths = append(paths, f.Name())
 	}
-	own := paths[len(paths)-1]
+	own := paths[j.own]
 	defer os.Remove(own + ".new")
 	if err := errors.Join(j.copy(own+".new", records), j.Close()); err != nil {
 		return err
 	}
 	err := os.Rename(own+".new", own)
-	for _, other := range paths[:len(paths)-1] {
-		if err == nil {
+	for _, other := range paths {
+		if err == nil && other != own {
 			err = os.Remove(other)
 		}
 	}

@@ -36,7 +36,8 @@ type Journal struct {
 	index map[Key]location
 	size  int64 // of all the files
 
-	// The last of the files is this journal's own, if it has one.
+	// The file that this journal writes to, if out is not nil.
+	own uint16
 	out *bufio.Writer
 	end int64
 
@@ -57,35 +58,49 @@ func Open(dir, name string, fresh bool) (_ *Journal, err error) {
 			err = errors.Join(err, j.Close())
 		}
 	}()
-	others, err := oldestFirst(dir, name+Extension)
+	names, err := oldestFirst(dir)
 	if err != nil {
 		return nil, err
+	}
+	if name != "" && !slices.Contains(names, name+Extension) {
+		names = append(names, name+Extension)
 	}
 	var marks flags
 	if fresh {
 		marks = hidden
 	}
-	for _, other := range others {
-		if _, err := j.load(filepath.Join(dir, other), os.O_RDONLY, marks); err != nil {
+	for _, file := range names {
+		if name != "" && file == name+Extension {
+			err = j.resume(filepath.Join(dir, file), marks)
+		} else {
+			_, err = j.load(filepath.Join(dir, file), os.O_RDONLY, marks)
+		}
+		if err != nil {
 			return nil, err
 		}
 	}
-	if name == "" {
-		return j, nil
-	}
-	if j.end, err = j.load(filepath.Join(dir, name+Extension), os.O_RDWR|os.O_CREATE, marks); err != nil {
-		return nil, err
-	}
-	own := j.files[len(j.files)-1]
-	j.out = bufio.NewWriterSize(io.NewOffsetWriter(own, j.end), 256<<10)
-	return j, own.Truncate(j.end)
+	return j, nil
 }
 
-func oldestFirst(dir, except string) (names []string, err error) {
+// resume loads the journal's own file, and goes on from its last sound record.
+func (j *Journal) resume(path string, marks flags) (err error) {
+	if j.end, err = j.load(path, os.O_RDWR|os.O_CREATE, marks); err != nil {
+		return err
+	}
+	j.own = uint16(len(j.files) - 1)
+	f := j.files[j.own]
+	j.out = bufio.NewWriterSize(io.NewOffsetWriter(f, j.end), 256<<10)
+	if info, err := f.Stat(); err != nil || info.Size() == j.end { // its age is that of its records
+		return err
+	}
+	return f.Truncate(j.end)
+}
+
+func oldestFirst(dir string) (names []string, err error) {
 	entries, err := os.ReadDir(dir)
 	written := map[string]time.Time{}
 	for _, e := range entries {
-		if info, err := e.Info(); err == nil && strings.HasSuffix(e.Name(), Extension) && e.Name() != except {
+		if info, err := e.Info(); err == nil && strings.HasSuffix(e.Name(), Extension) {
 			names, written[e.Name()] = append(names, e.Name()), info.ModTime()
 		}
 	}
@@ -93,15 +108,15 @@ func oldestFirst(dir, except string) (names []string, err error) {
 	return names, err
 }
 
-// enter indexes a record of the latest file. A failure never hides a success.
-func (j *Journal) enter(key Key, start int64, length int, f flags) {
-	j.size += int64(headerSize + length)
-	if f&failed != 0 {
-		if at, ok := j.index[key]; ok && at.flags&(failed|hidden) == 0 {
+// enter indexes a record. A failure never hides a success.
+func (j *Journal) enter(key Key, at location) {
+	j.size += at.size()
+	if at.flags&failed != 0 {
+		if known, ok := j.index[key]; ok && known.flags&(failed|hidden) == 0 {
 			return
 		}
 	}
-	j.index[key] = location{start: start, length: uint32(length), file: uint16(len(j.files) - 1), flags: f}
+	j.index[key] = at
 }
 
 // Done reports whether the work has succeeded, and all its pieces are sound. Failed
@@ -166,7 +181,7 @@ func (j *Journal) PutPiece(data []byte) (key Key, err error) {
 func (j *Journal) put(key Key, data []byte, f flags) error {
 	j.mu.Lock()
 	defer j.mu.Unlock()
-	j.enter(key, j.end, len(data), f|checked)
+	j.enter(key, location{start: j.end, length: uint32(len(data)), file: j.own, flags: f | checked})
 	j.end += int64(headerSize + len(data))
 	_, _ = j.out.Write(appendHeader(j.out.AvailableBuffer(), key, f, data)) // the next write repeats any error
 	_, err := j.out.Write(data)
@@ -185,7 +200,7 @@ func (j *Journal) Flush() error {
 }
 
 // Sync waits until every record is on the disk.
-func (j *Journal) Sync() error { return errors.Join(j.Flush(), j.files[len(j.files)-1].Sync()) }
+func (j *Journal) Sync() error { return errors.Join(j.Flush(), j.files[j.own].Sync()) }
 
 // ErrMissing is the error of a key that has no record.
 var ErrMissing = errors.New("the result is not in the journal")

@@ -5,6 +5,7 @@ import (
 	"os"
 	"path/filepath"
 	"testing"
+	"time"
 )
 
 func open(t *testing.T, dir, name string, fresh bool) *Journal {
@@ -119,6 +120,7 @@ func TestCompactDropsTheOldestPastTheLimit(t *testing.T) {
 			must(t, j.Put(Key{byte(i)}, payload(i), false))
 			must(t, j.Close())
 		}
+		must(t, os.Chtimes(filepath.Join(dir, "other.journal"), time.Time{}, time.Unix(1, 0)))
 		j := open(t, dir, "own", false)
 		_, err := j.Get(Key{1})
 		must(t, err)

@@ -2,8 +2,10 @@ package journal
 
 import (
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"hash/crc32"
+	"io"
 	"os"
 	"slices"
 )
@@ -79,7 +81,9 @@ func (j *Journal) load(path string, mode int, marks flags) (end int64, err error
 	for at := (location{file: uint16(len(j.files) - 1)}); end+int64(headerSize) <= info.Size(); end += at.size() {
 		at.start, at.length = end, 0
 		record, err := j.read(at)
-		if err != nil {
+		if errors.Is(err, io.EOF) { // its owner has just cut off a torn end
+			break
+		} else if err != nil {
 			return 0, err
 		}
 		at.length, at.flags = binary.LittleEndian.Uint32(record[4:]), flags(record[headerSize-1])
@@ -93,7 +97,8 @@ func (j *Journal) load(path string, mode int, marks flags) (end int64, err error
 				break
 			}
 		}
-		j.enter(Key(record[8:]), end, int(at.length), at.flags&stored|marks)
+		at.flags = at.flags&stored | marks
+		j.enter(Key(record[8:]), at)
 	}
 	j.window.data = j.window.data[:0] // what follows the end is about to be written over
 	return end, nil
