@@ -3,6 +3,8 @@ package queue
 import (
 	"math"
 	"math/bits"
+
+	"lindley/pkg/queue/internal/merge"
 )
 
 // clock is an arrival's instant in picoseconds. Its laps let a wait last 38,000
@@ -59,9 +61,7 @@ func exactly(ps float64) exact {
 	return exact{whole, uint64(int64(min(whole-ps, 1-0x1p-53)*(1<<63))) << 1}
 }
 
-func (e exact) float() float64 { return e.whole - fraction(e.short) }
-
-func fraction(short uint64) float64 { return float64(float64(int64(short>>11)) * 0x1p-53) }
+func (e exact) float() float64 { return e.whole - merge.Fraction(e.short) }
 
 // plus returns e + n x.
 func (e exact) plus(n uint32, x exact) exact {

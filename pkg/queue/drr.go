@@ -3,8 +3,11 @@ package queue
 import (
 	"errors"
 	"math"
+	"math/bits"
 
 	"lindley/pkg/internal/param"
+	"lindley/pkg/packet"
+	"lindley/pkg/queue/internal/merge"
 )
 
 // DRR is Shreedhar and Varghese's deficit round robin. Classes with packets
@@ -32,15 +35,17 @@ func (d DRR) Start(port Port) (Server, error) {
 		}
 		r.accounts[class].quantum = quantum
 	}
-	s.scheduler = r
-	return s, nil
+	return s.schedule(r, nil, port), nil
 }
 
 // account is a class's packets and its standing in the round.
 type account struct {
 	line
 	quantum, credit float64
-	next            uint16 // the class whose turn follows
+	// While the class is active, head is the size of its next packet, and next the class whose turn follows.
+	active bool
+	head   float64
+	next   uint16
 }
 
 // robin is the scheduler of DRR. The classes with packets form a circle, in
@@ -53,20 +58,72 @@ type robin struct {
 }
 
 func (r *robin) push(p *held) {
-	class := p.class
-	if r.accounts[class].push(p); r.accounts[class].first != p {
-		return
+	a := &r.accounts[p.class]
+	if a.push(p); !a.active {
+		r.join(p.class, p.kept)
 	}
+}
+
+func (r *robin) adopt(p *held, _ float64) { r.push(p) }
+
+func (r *robin) pop() *held {
+	a := &r.accounts[r.spend()]
+	p := a.pop()
+	if a.first == nil {
+		r.leave(a)
+	} else {
+		a.head = float64(a.first.kept)
+	}
+	return p
+}
+
+func (r *robin) merge(q *merge.Queue, _ *packet.Batch) {
+	for next, known := q.Next(); known; next, known = q.Next() {
+		var joining uint
+		for class := range r.accounts {
+			if !r.accounts[class].active && q.Arrival[q.Head[class]] <= next {
+				joining |= 1 << class
+			}
+		}
+		for joining != 0 {
+			class := bits.TrailingZeros(joining)
+			if joining != 1<<class {
+				class = q.Oldest(joining, next)
+			}
+			r.join(uint16(class), q.Size[q.Head[class]])
+			joining &^= 1 << class
+		}
+		class := r.spend()
+		q.Send(int(class))
+		if at := q.Head[class]; q.Arrival[at] > next {
+			r.leave(&r.accounts[class])
+		} else {
+			r.accounts[class].head = float64(q.Size[at])
+		}
+	}
+}
+
+// join puts a class at the end of the round.
+func (r *robin) join(class uint16, size uint32) {
 	if r.active == 0 {
 		r.last = class
 	}
-	r.accounts[class].next = r.accounts[r.last].next
+	a := &r.accounts[class]
+	a.active, a.head, a.next = true, float64(size), r.accounts[r.last].next
 	r.accounts[r.last].next = class
 	r.last = class
 	r.active++
 }
 
-func (r *robin) pop() *held {
+// leave takes out of the round the class whose turn it is.
+func (r *robin) leave(a *account) {
+	r.accounts[r.last].next = a.next
+	r.active--
+	a.active, a.credit, r.credited = false, 0, false
+}
+
+// spend returns the class that sends next, and charges it for its packet.
+func (r *robin) spend() uint16 {
 	for turns := 0; ; turns++ {
 		if turns == r.active+1 {
 			r.skipRounds()
@@ -77,33 +134,24 @@ func (r *robin) pop() *held {
 			a.credit += a.quantum
 			r.credited = true
 		}
-		if a.credit < float64(a.first.kept) {
-			r.last, r.credited = class, false
-			continue
+		if a.credit >= a.head {
+			a.credit -= a.head
+			return class
 		}
-		p := a.pop()
-		a.credit -= float64(p.kept)
-		if a.first == nil {
-			r.accounts[r.last].next = a.next
-			r.active--
-			a.credit, r.credited = 0, false
-		}
-		return p
+		r.last, r.credited = class, false
 	}
 }
 
 // skipRounds credits at once the whole rounds in which no class could send, so
 // that a small quantum costs no time.
 func (r *robin) skipRounds() {
-	rounds := math.Inf(1)
-	for _, a := range r.accounts {
-		if a.first != nil {
-			rounds = min(rounds, math.Ceil((float64(a.first.kept)-a.credit)/a.quantum)-1)
-		}
+	rounds, a := math.Inf(1), &r.accounts[r.last]
+	for range r.active {
+		a = &r.accounts[a.next]
+		rounds = min(rounds, math.Ceil((a.head-a.credit)/a.quantum)-1)
 	}
-	for class := range r.accounts {
-		if a := &r.accounts[class]; a.first != nil {
-			a.credit += float64(max(0, rounds) * a.quantum)
-		}
+	for range r.active {
+		a = &r.accounts[a.next]
+		a.credit += float64(max(0, rounds) * a.quantum)
 	}
 }

@@ -62,3 +62,11 @@ func (s *store) grow() {
 	}
 	s.size += len(slab)
 }
+
+// set has a bit for each of some lines.
+type set []uint64
+
+func newSet(lines int) set { return make(set, (lines+63)/64) }
+
+func (s set) add(line uint)    { s[line/64] |= 1 << (line % 64) }
+func (s set) remove(line uint) { s[line/64] &^= 1 << (line % 64) }

@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"lindley/pkg/internal/param"
+	"lindley/pkg/packet"
+	"lindley/pkg/queue/internal/merge"
 )
 
 // Priority sends the oldest packet of the highest class that has one waiting.
@@ -22,8 +24,11 @@ func (d Priority) Start(port Port) (Server, error) {
 	if err := errors.Join(err, misordered); err != nil {
 		return nil, err
 	}
-	s.scheduler = &ranked{ranks: ranks, lines: make([]line, len(ranks)), occupied: make([]uint64, len(ranks)/64+1)}
-	return s, nil
+	classes := make([]uint16, len(ranks))
+	for class, rank := range ranks {
+		classes[rank] = uint16(class)
+	}
+	return s.schedule(&ranked{ranks: ranks, lines: make([]line, len(ranks)), occupied: newSet(len(ranks))}, classes, port), nil
 }
 
 // ranks returns the place of each of the port's classes, from 0 for the highest.
@@ -53,13 +58,13 @@ type ranked struct {
 	lines []line // by rank
 	// occupied has a bit for each line with a packet. Finding the first costs no
 	// branch that depends on the traffic.
-	occupied []uint64
+	occupied set
 }
 
 func (r *ranked) push(p *held) {
 	rank := uint(r.ranks[p.class])
 	r.lines[rank].push(p)
-	r.occupied[rank/64] |= 1 << (rank % 64)
+	r.occupied.add(rank)
 }
 
 func (r *ranked) pop() *held {
@@ -76,3 +81,6 @@ func (r *ranked) pop() *held {
 	r.occupied[word] = occupied & (occupied - emptied)
 	return p
 }
+
+func (r *ranked) merge(q *merge.Queue, _ *packet.Batch) { q.ByPriority() }
+func (r *ranked) adopt(p *held, _ float64)              { r.push(p) }

@@ -144,7 +144,7 @@ func (s *server) transmit(bytes float64) float64 {
 		v.step, v.spare = step, v.bytesOf(step)-left
 		return until + v.lengthOf(step)
 	}
-	rest := s.locate() + fraction(s.free.short)
+	rest := s.locate() + (s.free.whole - s.free.float())
 	if bytes == 0 {
 		return 0
 	} else if whole := float64(bytes * byteTime(v.rates[v.step])); whole <= rest+instant {

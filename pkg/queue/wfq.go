@@ -3,9 +3,12 @@ package queue
 import (
 	"errors"
 	"math"
+	"math/bits"
 	"slices"
 
 	"lindley/pkg/internal/param"
+	"lindley/pkg/packet"
+	"lindley/pkg/queue/internal/merge"
 )
 
 // WFQ is weighted fair queueing. It follows the fluid system (generalised
@@ -25,12 +28,14 @@ func (d WFQ) Start(port Port) (Server, error) {
 	}
 	// Scaling by a power of two keeps every tie, and keeps virtual time in range.
 	_, exponent := math.Frexp(slices.Max(weights))
-	f := &fair{flows: make([]flow, len(weights)), byteRate: 1 / byteTime(port.Speed), link: s.link}
+	f := &fair{
+		lines: make([]line, len(weights)), occupied: newSet(len(weights)), link: s.link,
+		fluid: fluid{flows: make([]flow, len(weights)), byteRate: 1 / byteTime(port.Speed)},
+	}
 	for class, weight := range weights {
 		f.flows[class].weight = math.Ldexp(weight, -exponent)
 	}
-	s.scheduler = f
-	return s, nil
+	return s.schedule(f, nil, port), nil
 }
 
 // maxWeightRatio leaves virtual time enough digits for the heaviest class.
@@ -48,87 +53,90 @@ func classWeights(named map[string]float64, port Port) ([]float64, error) {
 	return weights, err
 }
 
-// flow is one class. It has work in the fluid system while finish is ahead of
-// virtual time, whatever is in its line.
-type flow struct {
-	line
-	weight, finish float64
-}
-
-// fair is the scheduler of WFQ. Virtual time is in bytes per unit of weight.
-// It scans the classes, which is quicker than a heap for the few that a link has.
+// fair is the scheduler of WFQ.
 type fair struct {
-	flows    []flow
-	byteRate float64  // per picosecond
-	link     *varying // nil unless that rate varies
-	virtual  float64
-	updated  clock
+	fluid
+	lines    []line // by class
+	occupied set
 	waiting  int
-	// age counts the arrivals since virtual time was last zero.
-	age int
+	link     *varying // nil unless the link's speed varies
+	updated  clock
 }
 
 func (f *fair) push(p *held) {
-	if elapsed := p.arrival().since(f.updated); f.link == nil {
-		f.advance(float64(elapsed * f.byteRate))
-	} else {
-		f.advance(f.link.capacity(f.updated, elapsed))
+	elapsed := p.arrival().since(f.updated)
+	sent := float64(elapsed * f.byteRate)
+	if f.link != nil {
+		sent = f.link.capacity(f.updated, elapsed)
 	}
 	f.updated = p.arrival()
-	flow := &f.flows[p.class]
-	flow.finish = max(flow.finish, f.virtual) + float64(p.kept)/flow.weight
-	p.finish = flow.finish
-	flow.push(p)
-	f.waiting++
-	if f.age++; f.age > 256+f.waiting {
-		f.rebase()
-	}
-}
-
-// advance has the fluid system send some bytes. Virtual time speeds up each
-// time a class runs out of fluid, whether or not its packets have really left.
-func (f *fair) advance(bytes float64) {
-	for {
-		weight, next := 0.0, math.Inf(1)
-		for class := range f.flows {
-			if flow := &f.flows[class]; flow.finish > f.virtual {
-				weight += flow.weight
-				next = min(next, flow.finish)
+	f.adopt(p, f.arrive(sent, p.class, p.kept))
+	if shift := f.rebase(p.index+1, f.waiting); shift != 0 {
+		for class := range f.lines {
+			for p := f.lines[class].first; p != nil; p = p.next {
+				p.finish -= shift
 			}
 		}
-		if weight == 0 {
-			return
-		}
-		needed := float64((next - f.virtual) * weight)
-		if needed > bytes {
-			f.virtual += bytes / weight
-			return
-		}
-		f.virtual = next
-		bytes -= needed
 	}
 }
 
-// rebase moves virtual time back to zero, so that it keeps its precision
-// through a busy period of any length.
-func (f *fair) rebase() {
-	for class := range f.flows {
-		f.flows[class].finish -= f.virtual
-		for p := f.flows[class].first; p != nil; p = p.next {
-			p.finish -= f.virtual
-		}
-	}
-	f.virtual, f.age = 0, 0
+func (f *fair) adopt(p *held, finish float64) {
+	p.finish = finish
+	f.lines[p.class].push(p)
+	f.occupied.add(uint(p.class))
+	f.waiting++
 }
+
+// toBeat returns what the finish of a later class must be under, to go first.
+// It must lead by more than rounding, or six sixths could beat one.
+func toBeat(finish float64) float64 { return finish - 1e-9 - float64(1e-13*math.Abs(finish)) }
 
 func (f *fair) pop() *held {
 	best, finish := 0, math.Inf(1)
-	for class := range f.flows {
-		if p := f.flows[class].first; p != nil && p.finish < finish {
-			// A later class must lead by more than rounding, or six sixths could beat one.
-			best, finish = class, p.finish-1e-9-float64(1e-13*math.Abs(p.finish))
+	for word, occupied := range f.occupied {
+		for ; occupied != 0; occupied &= occupied - 1 {
+			class := 64*word + bits.TrailingZeros64(occupied)
+			if p := f.lines[class].first; p.finish < finish {
+				best, finish = class, toBeat(p.finish)
+			}
 		}
 	}
 	f.waiting--
-	return f.flows[best].pop()
+	p := f.lines[best].pop()
+	if p.next == nil {
+		f.occupied.remove(uint(best))
+	}
+	return p
+}
+
+// merge keeps each packet's finish in place of its wait.
+func (f *fair) merge(q *merge.Queue, added *packet.Batch) {
+	at := q.Added
+	for i, gap := range added.Gap {
+		var class uint16
+		if len(added.Class) > 0 {
+			class = added.Class[i]
+		}
+		q.Wait[at[class]] = f.arrive(float64(float64(gap)*f.byteRate), class, added.Size[i])
+		at[class]++
+	}
+	f.updated = clock{ticks: uint64(q.Now)}
+
+	for next, known := q.Next(); known; next, known = q.Next() {
+		best, finish := 0, math.Inf(1)
+		for class, at := range q.Head[:len(f.lines)] {
+			if q.Arrival[at] <= next && q.Wait[at] < finish {
+				best, finish = class, toBeat(q.Wait[at])
+			}
+		}
+		q.Send(best)
+	}
+
+	if shift := f.rebase(q.Arrivals, q.Waiting()); shift != 0 {
+		for class := range f.lines {
+			for at := q.Head[class]; at < q.Tail[class]; at++ {
+				q.Wait[at] -= shift
+			}
+		}
+	}
 }

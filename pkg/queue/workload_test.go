@@ -115,12 +115,17 @@ func script(arrivals ...scripted) *packet.Batch {
 // each packet has exactly one.
 func serve(t testing.TB, d queue.Discipline, speed float64, batches ...*packet.Batch) []queue.Outcome {
 	t.Helper()
+	return serveAt(t, d, queue.Port{Speed: speed, Classes: classNames}, batches...)
+}
+
+func serveAt(t testing.TB, d queue.Discipline, port queue.Port, batches ...*packet.Batch) []queue.Outcome {
+	t.Helper()
 	n := 0
 	for _, b := range batches {
 		n += b.Len()
 	}
 	outcomes, seen := make([]queue.Outcome, n), make([]bool, n)
-	s, err := d.Start(queue.Port{Speed: speed, Classes: classNames, Report: func(some []queue.Outcome) {
+	port.Report = func(some []queue.Outcome) {
 		for _, o := range some {
 			if seen[o.Index] {
 				t.Fatalf("packet %d has two outcomes", o.Index)
@@ -128,7 +133,8 @@ func serve(t testing.TB, d queue.Discipline, speed float64, batches ...*packet.B
 			outcomes[o.Index], seen[o.Index] = o, true
 			n--
 		}
-	}})
+	}
+	s, err := d.Start(port)
 	for i := 0; err == nil && i < len(batches); i++ {
 		err = s.Offer(batches[i])
 	}

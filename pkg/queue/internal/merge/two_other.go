@@ -1,0 +1,5 @@
+//go:build !amd64
+
+package merge
+
+func (q *Queue) sendTwo() bool { return false }
