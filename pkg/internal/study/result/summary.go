@@ -42,6 +42,11 @@ type Intervals struct {
 	Note string
 }
 
+// Set fills the bounds of Batched[i].
+func (x *Intervals) Set(i int, low, high float64) {
+	x.Bounds[i] = [2]table.Value{table.Float(low), table.Float(high)}
+}
+
 // Row returns the intervals as an Answer's Batches.
 func (x *Intervals) Row() table.Row {
 	row := append(make(table.Row, 0, 2+2*len(x.Bounds)), table.Text(x.Note), table.Float(x.Unseen))

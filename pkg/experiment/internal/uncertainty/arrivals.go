@@ -1,0 +1,130 @@
+package uncertainty
+
+import (
+	"fmt"
+	"math"
+
+	"lindley/pkg/internal/readable"
+)
+
+// The thresholds below were set on simulated traffic, for false alarms in about one
+// run in a thousand of traffic without memory.
+const (
+	// plainScore is in standard errors, and plainlyCorrelated is for neighbouring batches.
+	plainScore, plainlyCorrelated = 3.6, 0.55
+	// lastingCorrelation is what remains between batches where dependence does not die out.
+	lastingCorrelation = 0.15
+	// A load drifts if a step, a hump or a slope explains driftShare of how the batches'
+	// loads vary, and moves it by a factor of driftFactor.
+	driftShare, driftFactor = 0.8, 1.1
+)
+
+// dependence says for how long the arrivals remember.
+type dependence int
+
+const (
+	independent dependence = iota
+	// brief is beyond a stretch, and lasting beyond a batch.
+	brief
+	lasting
+)
+
+// level puts a rate between 0 and 1, with the run's own at a half. Halving and doubling
+// then count alike, and neither a silence nor a burst outweighs all else.
+func level(bytes, seconds, rate float64) float64 {
+	if bytes == 0 {
+		return 0
+	}
+	return bytes / (bytes + float64(seconds*rate))
+}
+
+// total returns the bytes and the duration of batches i to j-1.
+func (r *run) total(i, j int) (size, seconds float64) {
+	for ; i < j; i++ {
+		size, seconds = size+r.batches[i][bytes], seconds+r.batches[i][duration]
+	}
+	return size, seconds
+}
+
+// levels returns how far the level of each batch is from their mean.
+func (r *run) levels() (x [numBatches]float64) {
+	size, seconds := r.total(0, numBatches)
+	for i := range x {
+		x[i] = level(r.batches[i][bytes], r.batches[i][duration], size/seconds)
+	}
+	centre(x[:])
+	return x
+}
+
+func centre(x []float64) {
+	sum := 0.0
+	for _, v := range x {
+		sum += v
+	}
+	for i := range x {
+		x[i] -= sum / float64(len(x))
+	}
+}
+
+// correlation returns the autocorrelation of values whose mean is 0. Those that differ
+// only by rounding have none.
+func correlation(x []float64, lag int) float64 {
+	var products, squares float64
+	for i, v := range x {
+		if squares += float64(v * v); i >= lag {
+			products += float64(v * x[i-lag])
+		}
+	}
+	if !(squares > 1e-12) {
+		return 0
+	}
+	return products / squares
+}
+
+// dependence looks at the arrivals rather than the waits, where one long queue hides the rest.
+func (r *run) dependence() dependence {
+	size, seconds := r.total(0, numBatches)
+	if !r.batched || seconds == 0 {
+		return independent
+	}
+	var room [128]float64
+	x, rate := room[:0], size/seconds
+	for i := range r.stretches[:len(r.stretches)-1] { // the last may be short
+		x = append(x, level(float64(r.stretches[i].Bytes), r.stretches[i].Duration, rate))
+	}
+	centre(x)
+	if (correlation(x, 1)+correlation(x, 2)/2)*math.Sqrt(float64(len(x))/1.25) < plainScore {
+		return independent
+	} else if coarse := r.levels(); correlation(coarse[:], 1) < lastingCorrelation {
+		return brief
+	}
+	return lasting
+}
+
+// drift notes a load that moves more plainly than bursty but steady traffic makes it.
+func (r *run) drift() string {
+	const n, edge = numBatches, 4
+	x := r.levels()
+	var before [n + 1]float64
+	var squares, moment float64
+	for i, v := range x {
+		before[i+1], squares, moment = before[i]+v, squares+float64(v*v), moment+float64(v*(float64(i)-(n-1)/2.0))
+	}
+	size, seconds := r.total(0, n)
+	load := func(size, seconds float64) float64 { return 8 * size / seconds / r.Speed }
+	explained, from, to := moment*moment/(n*(n*n-1)/12), load(r.total(0, edge)), load(r.total(n-edge, n))
+	// Batches i to j-1 against the rest: a step if they reach the end, and else a hump.
+	for i := 1; i < n; i++ {
+		for j := i + 2; j <= n && j-i <= n-2; j++ {
+			sum, inside := before[j]-before[i], float64(j-i)
+			if fit := sum * sum * n / (inside * (n - inside)); fit > explained {
+				own, span := r.total(i, j)
+				explained, from, to = fit, load(size-own, seconds-span), load(own, span)
+			}
+		}
+	}
+	if explained < driftShare*squares || !(max(from, to) > driftFactor*min(from, to)) || math.IsInf(from+to, 0) {
+		return ""
+	}
+	return fmt.Sprintf("the load drifts or steps from %s to %s, so the means describe no one part of the run", readable.Number(from, 2), readable.Number(to, 2))
+}
