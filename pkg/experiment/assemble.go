@@ -3,6 +3,7 @@ package experiment
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 
 	"lindley/pkg/experiment/internal/findings"
@@ -25,11 +26,11 @@ type assembler struct {
 	ranking    *findings.Ranking
 
 	// What the rows being written belong to.
-	subject findings.Row
-	queue   *grid.Queue
-	keys    keys
-	id      grid.Identity
-	swept   table.Row
+	subject  findings.Row
+	keys     keys
+	id       grid.Identity
+	swept    table.Row
+	sweeping grid.SweptRow
 
 	record record
 }
@@ -41,7 +42,7 @@ func (a *assembler) assemble(strict bool) error {
 	if a.grid.Compare != nil {
 		a.ranking = findings.NewRanking(a.grid)
 	}
-	a.swept, a.result.Cells, a.result.FailedCells = make(table.Row, len(a.grid.Swept)), 0, 0
+	a.result.Cells, a.result.FailedCells = 0, 0
 	for _, step := range []func() error{a.sources, a.cells, a.searches} {
 		if err := step(); err != nil {
 			return err
@@ -60,19 +61,10 @@ func (a *assembler) assemble(strict bool) error {
 
 // turnTo makes a source, and a cell unless it is nil, the subject of the next rows.
 func (a *assembler) turnTo(s *grid.Source, c *grid.Cell) {
-	var q *grid.Queue
-	if c != nil {
-		q = c.Queue
-	}
 	if s != a.subject.Source {
 		a.keys = a.provenance.keys(a.grid, s)
 	}
-	for i := range a.swept {
-		if column := &a.grid.Swept[i]; column.Section == "queue" && q != a.queue || column.Section != "queue" && s != a.subject.Source {
-			a.swept[i] = column.Value(s, q)
-		}
-	}
-	a.subject.Source, a.subject.Cell, a.queue, a.id = s, c, q, a.grid.Identity(s, c)
+	a.subject.Source, a.subject.Cell, a.id, a.swept = s, c, a.grid.Identity(s, c), a.sweeping.Of(a.grid, s, c)
 	a.mark(a.provenance.marks(s, c))
 }
 
@@ -174,31 +166,53 @@ func (a *assembler) cells() error {
 }
 
 func (a *assembler) searches() error {
-	column := func(name string) int { return table.Index(result.Capacity.Columns, name) }
+	status := table.Index(result.Capacity.Columns, "status")
 	for i := range a.grid.Searches {
 		c := &a.grid.Searches[i]
 		a.turnTo(c.Source, c)
+		var goals [][]table.Row // each has a row for each replication
 		for replication := range c.Replications {
 			if err := a.read(searchWork(a.grid), c.ID, replication); err != nil {
 				return err
 			}
-			for _, row := range a.record.rows {
-				if row.Values[column("status")] == failed {
+			// The rows of capacity come first, and all others belong to the answer for all packets.
+			rows := a.record.rows
+			for goal := 0; len(rows) > 0 && rows[0].Table == result.Capacity; goal, rows = goal+1, rows[1:] {
+				if rows[0].Values[status] == failed {
 					a.result.FailedCells++
 				}
-				value, unit := row.Values[column("value")], row.Values[column("unit")].String()
-				if unit == inBitRate {
-					a.setLink(value.Float(), 0)
-				} else if a.setLink(a.record.speed, c.Link.Load); value.IsNull() {
-					a.id.SetLimit(queue.Limit{})
-				} else {
-					a.id.SetLimit(limitOf(value.Float(), unit))
+				if goal == len(goals) {
+					goals = append(goals, nil)
 				}
-				a.emit(row)
+				goals[goal] = append(goals[goal], slices.Clone(rows[0].Values))
+				a.setAnswer(c, rows[0])
+				a.emit(rows[0])
 			}
+			a.setAnswer(c, a.record.rows[0])
+			a.emit(rows...)
+			if err := a.record.unspool(a.ctx, a.journal, a.emit); err != nil {
+				return err
+			}
+		}
+		for _, rows := range goals {
+			pooled := result.TableRow{Table: result.CapacitySummary, Values: findings.PoolCapacity(rows)}
+			a.setAnswer(c, pooled)
+			a.emit(pooled)
 		}
 	}
 	return nil
+}
+
+// setAnswer puts what a search found in the columns of the link or the buffer.
+func (a *assembler) setAnswer(c *grid.Cell, row result.TableRow) {
+	value, unit := row.Values[table.Index(row.Table.Columns, "value")], row.Values[table.Index(row.Table.Columns, "unit")].String()
+	if unit == inBitRate {
+		a.setLink(value.Float(), 0)
+	} else if a.setLink(a.record.speed, c.Link.Load); value.IsNull() {
+		a.id.SetLimit(queue.Limit{})
+	} else {
+		a.id.SetLimit(limitOf(value.Float(), unit))
+	}
 }
 
 func (a *assembler) rank() {

@@ -56,8 +56,10 @@ func (p *Place) add(own, reference *point, arrived []float64, floor func(replica
 		return
 	}
 	if p.points++; p.points == 1 {
-		theirs := origins(reference.Source)
-		p.transform = !slices.ContainsFunc(origins(p.Source), func(name string) bool { return !slices.Contains(theirs, name) })
+		theirs := Origins(reference.Source)
+		p.transform = !slices.ContainsFunc(Origins(p.Source), func(own *grid.Source) bool {
+			return !slices.ContainsFunc(theirs, func(s *grid.Source) bool { return s.Name == own.Name })
+		})
 	}
 	c := own.Cell
 	p.random = p.random || c.Engine == kind.Lindley && (c.Source.Random || c.Queue.Random)
@@ -70,15 +72,15 @@ func (p *Place) add(own, reference *point, arrived []float64, floor func(replica
 	}
 }
 
-// origins names the sources whose very packets a source passes on, transformed or not.
-func origins(s *grid.Source) (names []string) {
+// Origins returns the sources whose very packets a source passes on, transformed or not.
+func Origins(s *grid.Source) (all []*grid.Source) {
 	if s.Node.Get("of") == nil {
-		return []string{s.Name}
+		return []*grid.Source{s}
 	}
 	for _, need := range s.Needs {
-		names = append(names, origins(need)...)
+		all = append(all, Origins(need)...)
 	}
-	return names
+	return all
 }
 
 func (p *Place) measure() {
