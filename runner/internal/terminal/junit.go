@@ -43,6 +43,8 @@ func JUnit(suites []Suite) ([]byte, error) {
 				test.Failure = &junitMessage{c.detail}
 			case "skipped":
 				test.Skipped = &junitMessage{c.detail}
+			case "not_reproduced":
+				test.Output = "not reproduced: " + c.detail
 			default:
 				test.Output = c.detail
 			}

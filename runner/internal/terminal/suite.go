@@ -2,6 +2,7 @@ package terminal
 
 import (
 	"bufio"
+	"cmp"
 	"fmt"
 	"io"
 	"slices"
@@ -54,22 +55,37 @@ func ReadSuite(r *experiment.Result) (s Suite, err error) {
 	return s, err
 }
 
+// detail gives what a check saw beside what it expected, and then its note.
 func detail(s *sheet, row table.Row) string {
-	if !s.get(row, "note").IsNull() {
-		return s.show(row, "note")
+	note := clean(s.get(row, "note").String())
+	has := func(name string) bool { return !s.get(row, name).IsNull() }
+	if !has("observed") {
+		return cmp.Or(note, clean(s.get(row, "expected_text").String()))
 	}
-	value := func(name string) string { return show(s.get(row, name), s.get(row, "unit").String(), 5) }
-	switch has := func(name string) bool { return !s.get(row, name).IsNull() }; {
-	case !has("observed"):
-		return clean(s.get(row, "expected_text").String())
+	digits := 5
+	value := func(name string) string { return show(s.get(row, name), s.get(row, "unit").String(), digits) }
+	if s.get(row, "status") == table.Text("failed") {
+		// The note ends by saying the same without units, and a near miss must not look like a hit.
+		note = note[:max(0, strings.LastIndex(note, ": "))]
+		for digits < 17 && slices.Contains([]string{value("min"), value("max"), value("expected")}, value("observed")) {
+			digits++
+		}
+	}
+	var bounds string
+	switch {
 	case has("expected"):
-		return value("observed") + ", expected " + value("expected")
+		bounds = "expected " + value("expected")
 	case has("min") && has("max"):
-		return value("observed") + ", between " + value("min") + " and " + value("max")
+		bounds = "between " + value("min") + " and " + value("max")
 	case has("min"):
-		return value("observed") + ", at least " + value("min")
+		bounds = "at least " + value("min")
+	default:
+		bounds = "at most " + value("max")
 	}
-	return value("observed") + ", at most " + value("max")
+	if s.get(row, "status") != table.Text("passed") && !has("expected") {
+		bounds = "expected " + bounds
+	}
+	return strings.TrimSuffix(value("observed")+", "+bounds+"; "+note, "; ")
 }
 
 func (s *Suite) readFailures(name string) error {
@@ -81,13 +97,7 @@ func (s *Suite) readFailures(name string) error {
 		return err
 	}
 	for _, row := range failed.rows {
-		var parts []string
-		for _, column := range where {
-			if !failed.get(row, column).IsNull() {
-				parts = append(parts, column+" = "+failed.show(row, column))
-			}
-		}
-		s.failures = append(s.failures, strings.Join(parts, ", ")+": "+failed.show(row, "note"))
+		s.failures = append(s.failures, failed.where(row, where)+": "+failed.show(row, "note"))
 	}
 	return nil
 }
@@ -98,7 +108,7 @@ func (s *Suite) Print(to io.Writer) error {
 	fmt.Fprintf(w, "%s: %s\n", clean(s.Name), Tally(s.run))
 	for _, in := range s.results.Inputs {
 		if in.StandIn {
-			fmt.Fprintf(w, "STAND-IN: %s is synthetic, because %s was not found\n", clean(in.Source), clean(in.Path))
+			wrap(w, "STAND-IN: ", clean(in.Source+" is synthetic, because "+in.Path+" was not found"))
 			break
 		}
 	}
@@ -106,25 +116,34 @@ func (s *Suite) Print(to io.Writer) error {
 		return err
 	}
 	if len(s.failures) > 0 {
-		fmt.Fprintf(w, "\nFailed cells: %d\n  %s\n", s.run.FailedCells, strings.Join(s.failures, "\n  "))
+		fmt.Fprintf(w, "\nFailed cells: %d\n", s.run.FailedCells)
+	}
+	for _, failure := range s.failures {
+		wrap(w, "  - ", failure)
 	}
 	if len(s.checks) > 0 {
-		fmt.Fprintf(w, "\nChecks: %d passed, %d failed, %d skipped\n", s.count("passed"), s.count("failed"), s.count("skipped"))
+		fmt.Fprintf(w, "\nChecks: %d passed, %d failed, %d skipped", s.count("passed"), s.count("failed"), s.count("skipped"))
+		if n := s.count("not_reproduced"); n > 0 {
+			fmt.Fprintf(w, ", %d not reproduced", n)
+		}
+		fmt.Fprintln(w)
 	}
 	for _, c := range s.checks {
-		fmt.Fprintln(w, " ", c)
+		wrap(w, "  "+verdicts[c.status]+"  ", c.String())
 	}
 	files := slices.DeleteFunc(slices.Clone(s.run.Files), func(name string) bool { return strings.Contains(name, "/") })
 	if len(files) < len(s.run.Files) {
 		files = append(files, "figures/")
 	}
-	fmt.Fprintf(w, "\nResults are in %s\n  %s\n", s.run.Dir, strings.Join(files, " "))
+	fmt.Fprintf(w, "\nResults are in %s\n", clean(s.run.Dir))
+	wrap(w, "  ", clean(strings.Join(files, " ")))
 	return w.Flush()
 }
 
+var verdicts = map[string]string{"passed": "pass", "failed": "FAIL", "skipped": "skip", "not_reproduced": "miss"}
+
 func (c check) String() string {
-	status := map[string]string{"passed": "pass", "failed": "FAIL", "skipped": "skip"}[c.status]
-	return strings.TrimSuffix(fmt.Sprintf("%s  %s [%s]: %s", status, c.name, c.origin, c.detail), ": ")
+	return strings.TrimSuffix(fmt.Sprintf("%s [%s]: %s", c.name, c.origin, c.detail), ": ")
 }
 
 func (s *Suite) count(status string) (n int) {
@@ -144,7 +163,7 @@ func (s *Suite) PrintFailures(to io.Writer) error {
 	}
 	for _, c := range s.checks {
 		if c.status == "failed" {
-			fmt.Fprintf(w, "%s: %s\n", clean(s.Name), c)
+			fmt.Fprintf(w, "%s: FAIL  %s\n", clean(s.Name), c)
 		}
 	}
 	return w.Flush()

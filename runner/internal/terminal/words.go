@@ -11,10 +11,11 @@ import (
 	"lindley/pkg/table"
 )
 
-// clean keeps text from a scenario or trace from moving the cursor or breaking a table.
+// clean keeps text from a scenario or trace from moving the cursor, breaking a table
+// or reversing what follows it.
 func clean(s string) string {
 	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) {
+		if unicode.In(r, unicode.Cc, unicode.Bidi_Control, unicode.Zl, unicode.Zp) {
 			return ' '
 		}
 		return r
@@ -47,6 +48,25 @@ func show(v table.Value, unit string, digits int) string {
 		x /= 1000
 	}
 	return table.Float(round(x)).String() + " " + prefixes[step] + unit
+}
+
+func percent(share float64) string {
+	if share < 0.01 {
+		return show(table.Float(100*share), "", 1) + "%"
+	}
+	return show(table.Float(100*share), "", 2) + "%"
+}
+
+// interval writes how far the further end of an interval lies from a mean, or "" if it has no width.
+func interval(mean, low, high float64) string {
+	switch margin := max(high-mean, mean-low); {
+	case !(margin > 1e-9*mean):
+		return ""
+	case mean == 0:
+		return " to " + show(table.Float(high), "", 2)
+	default:
+		return " ±" + percent(margin/mean)
+	}
 }
 
 func plural(n int, noun string) string {
