@@ -4,50 +4,48 @@ import (
 	"lindley/pkg/experiment/internal/observe"
 	"lindley/pkg/experiment/internal/pass"
 	"lindley/pkg/internal/study/analysis"
+	"lindley/pkg/internal/study/engine"
 	"lindley/pkg/internal/study/result"
-	"lindley/pkg/queue"
 )
+
+// consumers returns what runs the trials, which are of one source.
+func consumers(trials []trial) []*pass.Consumer { return append(banks(trials), servers(trials)...) }
 
 // banks returns consumers for the plain FIFO trials.
 func banks(trials []trial) (consumers []*pass.Consumer) {
-	var lanes []queue.Lane
-	var members []*trial
+	members, cases, options := make([]*trial, 0, len(trials)), make([]engine.Case, 0, len(trials)), make([]observe.Options, 0, len(trials))
 	for i := range trials {
-		if l, ok := lane(trials[i].Case); ok {
-			lanes, members = append(lanes, l), append(members, &trials[i])
+		if t := &trials[i]; !t.needsServer() && t.err == nil {
+			members, cases, options = append(members, t), append(cases, t.Case), append(options, t.observing)
 		}
 	}
-	all, err := queue.NewBank(lanes)
-	if err != nil {
-		for _, t := range members {
-			t.err = err
-		}
-		return nil
+	all, err := observe.NewBanks(cases, options)
+	for _, t := range members {
+		t.err = err
 	}
-	for b, indexes := range all.Split {
-		consumers = append(consumers, bank(b, members, indexes))
+	for _, b := range all {
+		consumers = append(consumers, bank(b, members))
 	}
 	return consumers
 }
 
-func bank(b *queue.Bank, trials []*trial, indexes []int) *pass.Consumer {
+func bank(b *observe.Bank, trials []*trial) *pass.Consumer {
+	cases := b.Cases()
 	p := &pass.Consumer{Memory: b.Memory(), Fail: func(err error) {
-		for _, i := range indexes {
+		for _, i := range cases {
 			trials[i].err = err
 		}
 	}}
 	p.Take = func(c *pass.Chunk) error {
 		if c.Warm {
 			b.Warm(&c.Arrivals)
-		} else {
-			b.Offer(&c.Arrivals)
+			return nil
 		}
-		return nil
+		return b.Offer(&c.Arrivals)
 	}
 	p.Finish = func() error {
-		results := b.Finish()
-		for lane, i := range indexes {
-			trials[i].fast = &results[lane]
+		for lane, m := range b.Finish() {
+			trials[cases[lane]].keep(m, m.Summary.Err)
 		}
 		return nil
 	}
@@ -58,23 +56,23 @@ func bank(b *queue.Bank, trials []*trial, indexes []int) *pass.Consumer {
 func servers(trials []trial) (consumers []*pass.Consumer) {
 	for i := range trials {
 		t := &trials[i]
-		if !t.needsServer() {
+		if !t.needsServer() || t.err != nil {
 			continue
 		}
 		q, err := observe.New(t.Case, t.observing)
 		if t.err = err; err != nil {
 			continue
 		}
-		p := &pass.Consumer{Memory: q.Memory(), Fail: func(err error) { t.err = err }}
+		p := &pass.Consumer{Memory: q.Memory() + t.memory, Fail: func(err error) { t.err = err }}
 		p.Take = func(c *pass.Chunk) error {
 			if c.Warm {
 				return q.Warm(&c.Batch)
 			}
 			return q.Offer(&c.Batch)
 		}
-		p.Finish = func() (err error) {
-			t.answer, err = q.Finish()
-			return err
+		p.Finish = func() error {
+			t.keep(q.Finish())
+			return t.err
 		}
 		consumers = append(consumers, p)
 	}

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"runtime/debug"
-	"slices"
+	"strings"
 
 	"lindley/pkg/experiment/internal/observe"
 	"lindley/pkg/experiment/internal/pass"
@@ -25,24 +25,27 @@ type trial struct {
 	// observing is what is wanted besides the measures.
 	observing observe.Options
 
-	answer result.Answer
-	// fast is the result of a vector lane. It stands in the cell's row even if a
-	// server ran too, so that the row does not depend on what else was asked for.
-	fast *queue.Result
-	err  error
+	// memory is what its queue holds beyond a server's own.
+	memory int64
+	// amend, if set, has the last word on the answer, even on a failure.
+	amend func(*result.Answer)
+
+	answer  result.Answer
+	summary queue.Summary
+	err     error
 }
 
 // lane returns a case as a vector lane, if it can be one.
-func lane(k engine.Case) (queue.Lane, bool) {
-	fifo, ok := k.Queue.(queue.FIFO)
-	l := queue.Lane{Speed: k.Speed, Limit: fifo.Limit, Truncate: fifo.Overflow == "truncate"}
-	return l, ok && fifo.Plain() && fifo.Limit.Packets <= queue.MaxLanePackets
-}
+func lane(k engine.Case) (queue.Lane, bool) { return observe.Lane(k) }
 
-// needsServer reports whether a trial must be followed packet by packet.
+// needsServer reports whether a trial is followed packet by packet, which is slow.
 func (t *trial) needsServer() bool {
 	_, plain := lane(t.Case)
-	return !plain || t.Distributions || t.observing.Window > 0 || t.observing.Classes && len(t.Source.Classes) > 0
+	return !plain
+}
+
+func (t *trial) keep(m observe.Measurement, err error) {
+	t.answer, t.summary, t.err = m.Answer, m.Summary, err
 }
 
 func (e *execution) newTrial(j job, c *grid.Cell, k engine.Case) trial {
@@ -65,24 +68,30 @@ func (e *execution) simulateCells(j job, cells []*grid.Cell, describe bool) {
 			continue
 		}
 		trials, linked = append(trials, e.newTrial(j, c, k)), append(linked, c)
-		last := &trials[len(trials)-1]
-		if e.grid.Analysis != nil {
-			last.observing.Window = e.grid.Analysis.Window
-		}
+		e.addTables(&trials[len(trials)-1].observing)
 	}
-	consumers := slices.Concat(banks(trials), servers(trials))
+	consumers := consumers(trials)
 	var described record
 	var failure error
 	if describe && e.grid.Analysis != nil {
 		consumers = append(consumers, analyser(analysis.New(*e.grid.Analysis, j.traffic), &described.rows, &failure))
 	}
-	e.simulate(j, consumers, int64(len(cells)+e.analyses(describe)))
+	e.simulate(j, consumers)
 	for i := range trials {
 		e.saveCell(j, linked[i], trials[i].Case, trials[i].conclude())
 	}
 	if describe {
 		describeSource(j, &described.rows, failure)
 		e.save(j.sourceKey(), &described, failure != nil)
+	}
+}
+
+// addTables asks for the rows that [analysis] wants of a cell.
+func (e *execution) addTables(o *observe.Options) {
+	if a := e.grid.Analysis; a != nil {
+		if o.Window, o.Packets, o.Bursts = a.Window, a.Packets, a.Bursts; a.Window > 0 || a.Packets {
+			o.Spool = e.newSpool()
+		}
 	}
 }
 
@@ -106,35 +115,36 @@ const failedPrefix = "failed: "
 func (t *trial) conclude() *result.Answer {
 	if t.err != nil {
 		t.answer = result.Decline(result.Failed, "%v", t.err)
-		return &t.answer
+	} else {
+		t.qualify()
 	}
-	if t.fast != nil {
-		t.answer.Status, t.answer.Measures = result.OK, engine.Measured(t.Case, t.fast)
-	}
-	if t.answer.Measures[result.Packets].Int() == 0 {
-		t.answer.Note = "no packet arrived"
-	} else if load := t.Source.BitRate / t.Speed; load > 1+1e-9 && t.answer.Measures[result.DroppedBytes].Int() == 0 && t.answer.Note == "" {
-		t.answer.Note = "overloaded and nothing dropped: the waits grow with the length of the run"
+	if t.amend != nil {
+		t.amend(&t.answer)
 	}
 	return &t.answer
 }
 
+// qualify gives an answer its caveats.
+func (t *trial) qualify() {
+	if t.summary.Packets == 0 {
+		t.answer.Note = "no packet arrived"
+	} else if load := t.Source.BitRate / t.Speed; load > 1+1e-9 && t.summary.DroppedBytes == 0 {
+		t.answer.Note = "overloaded and nothing dropped: the waits grow with the length of the run"
+	}
+	if caveat := queue.Caveat(t.Queue); caveat != "" {
+		t.answer.Note = strings.TrimPrefix(t.answer.Note+"; "+caveat, "; ")
+	}
+}
+
 // simulate runs consumers over the job's packets: in one pass, or in several if
-// they would not fit in memory together. The work is that of so many cells.
-func (e *execution) simulate(j job, consumers []*pass.Consumer, cells int64) {
-	left := cells * j.weight()
-	defer func() { e.worked.Add(left) }()
-	for total := int64(len(consumers)); len(consumers) > 0; {
+// they would not fit in memory together.
+func (e *execution) simulate(j job, consumers []*pass.Consumer, _ ...int64) {
+	for total := float64(len(consumers)); len(consumers) > 0; {
 		n, memory := 1, consumers[0].Memory
 		for ; n < len(consumers) && memory+consumers[n].Memory <= e.Memory/4; n++ {
 			memory += consumers[n].Memory
 		}
-		perPacket := cells * int64(n) / total
-		e.runPass(j, consumers[:n], memory, func(packets int64) {
-			step := min(left, packets*perPacket)
-			left -= step
-			e.worked.Add(step)
-		})
+		e.runPass(j, consumers[:n], memory, func(packets int64) { j.advance(float64(packets) * float64(n) / total) })
 		clear(consumers[:n])
 		consumers = consumers[n:]
 	}

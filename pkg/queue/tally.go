@@ -17,7 +17,7 @@ type Result struct {
 	Duration float64
 
 	// The wait before transmission starts, over packets of which any part was
-	// admitted. WaitSD has divisor n. Quantiles are nearest-rank, within 1%.
+	// admitted. WaitSD has divisor n. Quantiles are nearest-rank, within 0.8%.
 	WaitMean, WaitSD, WaitMax           float64
 	WaitP50, WaitP90, WaitP99, WaitP999 float64
 	// SojournMean is the mean of wait plus transmission.
@@ -34,11 +34,52 @@ type totals struct {
 	packets, bytes, dropped, lost, admitted int64
 	wait, waitSquare, waitBytes, waitMax    float64
 	service, serviceBytes                   float64
+	// stay is the time that packets queued before they were dropped, which waitBytes includes.
+	stay float64
+}
+
+const second = float64(packet.Second)
+
+// add counts an outcome, whose wait is zero or above an instant.
+func (t *totals) add(o *Outcome, wait float64) {
+	t.packets++
+	t.bytes += int64(o.Size)
+	if o.Refused || o.Lost > 0 {
+		t.dropped++
+		t.lost += int64(o.Lost)
+	}
+	if o.Refused {
+		t.stay += o.Stay
+		t.waitBytes += float64(o.Stay * float64(o.Size))
+		return
+	}
+	sent := float64(o.Size - o.Lost)
+	t.admitted++
+	t.wait += wait
+	t.waitSquare += float64(wait * wait)
+	t.waitBytes += float64(wait * sent)
+	t.waitMax = later(t.waitMax, wait)
+	t.service += o.Service
+	t.serviceBytes += float64(o.Service * sent)
+}
+
+func (t *totals) merge(other *totals) {
+	t.packets += other.packets
+	t.bytes += other.bytes
+	t.dropped += other.dropped
+	t.lost += other.lost
+	t.admitted += other.admitted
+	t.wait += other.wait
+	t.waitSquare += other.waitSquare
+	t.waitBytes += other.waitBytes
+	t.waitMax = max(t.waitMax, other.waitMax)
+	t.service += other.service
+	t.serviceBytes += other.serviceBytes
+	t.stay += other.stay
 }
 
 // result needs the times from the first arrival to the last, and to the last event.
 func (t *totals) result(waits *kernel.Histogram, duration, span float64) Result {
-	const second = float64(packet.Second)
 	n := float64(t.admitted)
 	mean := t.wait / n
 	q := [...]float64{0.999, 0.99, 0.9, 0.5}
@@ -57,7 +98,7 @@ func (t *totals) result(waits *kernel.Histogram, duration, span float64) Result 
 		WaitP50:  q[3] / second, WaitP90: q[2] / second, WaitP99: q[1] / second, WaitP999: q[0] / second,
 		SojournMean:  (t.wait + t.service) / n / second,
 		Utilisation:  min(1, t.service/span),
-		QueuePackets: (t.wait + t.service) / span,
+		QueuePackets: (t.wait + t.service + t.stay) / span,
 		QueueBytes:   (t.waitBytes + t.serviceBytes) / span,
 		UnsentBytes:  (t.waitBytes + float64(t.serviceBytes/2)) / span,
 	}
@@ -87,27 +128,11 @@ func (t *Tally) Add(o *Outcome) {
 	if at < t.first {
 		t.first = at
 	}
-	t.last, t.lastEvent = later(t.last, at), later(t.lastEvent, at+o.Wait+o.Service)
-	t.packets++
-	t.bytes += int64(o.Size)
-	if o.Refused || o.Lost > 0 {
-		t.dropped++
-		t.lost += int64(o.Lost)
+	t.last, t.lastEvent = later(t.last, at), later(t.lastEvent, at+o.Wait+o.Service+o.Stay)
+	wait := noticeable(o.Wait)
+	if t.add(o, wait); !o.Refused {
+		t.waits.Add(wait)
 	}
-	if o.Refused {
-		return
-	}
-	wait, sent := noticeable(o.Wait), float64(o.Size-o.Lost)
-	t.admitted++
-	t.wait += wait
-	t.waitSquare += float64(wait * wait)
-	t.waitBytes += float64(wait * sent)
-	if wait > t.waitMax {
-		t.waitMax = wait
-	}
-	t.service += o.Service
-	t.serviceBytes += float64(o.Service * sent)
-	t.waits.Add(wait)
 }
 
 // later returns the greater of two times, of which the first is not negative. As

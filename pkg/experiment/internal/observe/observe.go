@@ -1,11 +1,13 @@
-// Package observe runs one queue packet by packet, and turns the outcomes into
-// a cell's measures and its rows of the classes, series and distributions tables.
+// Package observe runs the queues of cells, and turns what their packets meet into
+// each cell's measures and its rows of the other tables.
+//
+// Plain FIFO cells run eight at a time in a [Bank], and all others alone in a [Queue].
+// Both feed the same observers, and no observer changes a measure.
 package observe
 
 import (
 	"fmt"
 	"math/rand/v2"
-	"unsafe"
 
 	"lindley/pkg/internal/study/engine"
 	"lindley/pkg/internal/study/result"
@@ -21,130 +23,105 @@ type Options struct {
 	Rand rand.Source
 	// Classes asks for rows for each class, if the source has classes.
 	Classes bool
+	// Packets asks for the packets table, and Bursts for so many rows of bursts.
+	Packets bool
+	Bursts  int
+	// Spool takes the rows of series and packets.
+	Spool *result.Spool
+	// Watch, if set, is shown the counted outcomes. Those that were sent come in the
+	// order in which they left. What they found is not filled in.
+	Watch func([]queue.Outcome)
+	// Sojourns asks a Queue for those of its Summary.
+	Sojourns bool
+}
+
+// Measurement is what a cell's queue did. If the Summary has an Err, there is no Answer.
+type Measurement struct {
+	Answer  result.Answer
+	Summary queue.Summary
 }
 
 // maxClasses bounds the classes with rows of their own, each of which needs a tally.
 const maxClasses = 2000
 
-// Queue is a running queue and the record of what it has done.
-type Queue struct {
-	cell   engine.Case
-	server queue.Server
-	warm   int64 // packets that are not counted
-
-	all     queue.Tally
-	names   []string // of the classes with rows of their own
-	classes []queue.Tally
-	series  *series // nil unless asked for
-	tails   *tails  // likewise
+// follower is an observer that needs each packet's fate, in order of arrival.
+type follower interface {
+	// warm is shown the packets that are not counted, and then follow the others.
+	warm(*packet.Batch)
+	follow(*queue.Fates)
+	finish(*result.Rows)
+	memory() int64
 }
 
-// New starts the queue of a cell. Faults in its parameters are *param.Errors.
-func New(c engine.Case, o Options) (*Queue, error) {
-	q := &Queue{cell: c}
-	port := c.Source.Port(c.Speed)
-	if port.Rand, port.Report = o.Rand, q.record; o.Classes {
-		q.names = c.Source.Classes
+// cell is a case with its observers.
+type cell struct {
+	engine.Case
+	spool     *result.Spool
+	names     []string // of the classes with rows of their own
+	series    *series  // nil unless asked for
+	tails     *tails   // likewise
+	followers []follower
+}
+
+func newCell(k engine.Case, o Options) (c cell, err error) {
+	if c = (cell{Case: k, spool: o.Spool}); o.Classes {
+		c.names = k.Source.Classes
 	}
-	if len(q.names) > maxClasses {
-		return nil, fmt.Errorf("the source has %d classes, and at most %d can be measured; group its packets into fewer", len(q.names), maxClasses)
-	}
-	q.classes = make([]queue.Tally, len(q.names))
-	var err error
-	if q.server, err = c.Queue.Start(port); err != nil {
-		return nil, err
+	if len(c.names) > maxClasses {
+		return c, fmt.Errorf("the source has %d classes, and at most %d can be measured; group its packets into fewer", len(c.names), maxClasses)
 	}
 	if o.Window != 0 {
-		if q.series, err = newSeries(o.Window, q.names); err != nil {
-			return nil, err
-		}
+		c.series, err = newSeries(o.Window, c.names, k.Source, o.Spool)
 	}
-	if c.Distributions {
-		q.tails = new(tails)
+	if k.Distributions {
+		c.tails = new(tails)
 	}
-	return q, nil
+	if o.Packets {
+		c.followers = append(c.followers, &packetRows{names: k.Source.Classes, spool: o.Spool})
+	}
+	return c, err
 }
 
-// Warm presents packets that fill the queue but are not counted. They all come
-// before the first Offer.
-func (q *Queue) Warm(b *packet.Batch) error {
-	q.warm += int64(b.Len())
-	return q.server.Offer(b)
+// measurement ends the observers.
+func (c *cell) measurement(s queue.Summary) Measurement {
+	answer := result.Answer{Status: result.OK, Measures: engine.Measured(c.Case, &s.Result), Spool: c.spool}
+	for class, name := range c.names {
+		answer.Rows.AddClass(name, new(engine.Measured(c.Case, &s.Classes[class].Result)))
+	}
+	if c.tails != nil {
+		c.tails.rows(&answer.Rows)
+	}
+	for _, f := range c.followers {
+		f.finish(&answer.Rows)
+	}
+	return Measurement{answer, s}
 }
 
-// Offer presents the next packets.
-func (q *Queue) Offer(b *packet.Batch) error {
-	if q.series != nil {
-		if err := q.series.open(b.Gap); err != nil {
-			return err
-		}
+// memory estimates the most bytes that the observers and the answer will need.
+func (c *cell) memory() int64 {
+	const perClass = 1500 // its summary and its row
+	bytes := int64(perClass * len(c.names))
+	if c.series != nil {
+		bytes += c.series.memory()
 	}
-	return q.server.Offer(b)
+	for _, f := range c.followers {
+		bytes += f.memory()
+	}
+	return bytes
 }
 
-func (q *Queue) record(outcomes []queue.Outcome) {
-	for i := range outcomes {
-		o := &outcomes[i]
-		if o.Index < q.warm {
-			continue
-		}
-		q.all.Add(o)
-		if len(q.classes) > 0 {
-			q.classes[o.Class].Add(o)
-		}
-		if q.series != nil {
-			q.series.add(o.Index-q.warm, o)
-		}
-		if q.tails != nil {
-			q.tails.add(o)
-		}
-	}
-}
-
-// Finish sends what is still queued and returns the cell's answer.
-func (q *Queue) Finish() (result.Answer, error) {
-	if err := q.server.Drain(); err != nil {
-		return result.Answer{}, err
-	}
-	whole := q.all.Result()
-	answer := result.Answer{Status: result.OK, Measures: engine.Measured(q.cell, &whole)}
-	for class, name := range q.names {
-		part := q.classes[class].Within(&q.all)
-		measures := engine.Measured(q.cell, &part)
-		answer.Rows.AddClass(name, &measures)
-	}
-	if q.series != nil {
-		q.series.rows(&answer.Rows)
-	}
-	if q.tails != nil {
-		q.tails.rows(&answer.Rows)
-	}
-	return answer, nil
-}
-
-// Memory estimates the most bytes that the queue and its answer will need, from
-// the source's nominal rate and length.
-func (q *Queue) Memory() int64 {
-	const (
-		fixed     = 128 << 10
-		perPacket = 56
-		perRow    = 450
-	)
-	source := q.cell.Source
-	speed := q.cell.Speed
-	if shaper, ok := q.cell.Queue.(queue.Shaper); ok {
+// held estimates the most packets in the system, from the source's nominal rate and length.
+func (c *cell) held() int64 {
+	speed := c.Speed
+	if shaper, ok := c.Queue.(queue.Shaper); ok {
 		speed = min(speed, shaper.PeakRate())
 	}
 	// Bursts queue a little of any source, and overload queues its excess.
 	share := 0.01
-	if source.BitRate == 0 {
+	if c.Source.BitRate == 0 {
 		share = 1
-	} else if source.BitRate > speed {
-		share += 1 - speed/source.BitRate
+	} else if c.Source.BitRate > speed {
+		share += 1 - speed/c.Source.BitRate
 	}
-	bytes := fixed + (1+len(q.classes))*int(unsafe.Sizeof(q.all)) + perPacket*int(min(share*source.Packets, queue.MaxHeld))
-	if q.series != nil {
-		bytes += perRow * q.series.expectedRows(source)
-	}
-	return int64(bytes)
+	return int64(min(share*c.Source.Packets, queue.MaxHeld))
 }

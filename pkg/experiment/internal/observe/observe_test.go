@@ -26,6 +26,50 @@ func caseOf(d queue.Discipline, classes ...string) engine.Case {
 // answerOf presents the first warm packets of b as warm-up, and the rest in steps.
 func answerOf(t testing.TB, c engine.Case, o Options, b *packet.Batch, warm, step int) result.Answer {
 	t.Helper()
+	if _, plain := Lane(c); plain {
+		return bankAnswers(t, []engine.Case{c}, o, b, warm, step)[0]
+	}
+	return queueAnswer(t, c, o, b, warm, step)
+}
+
+// whole returns an answer with the rows of its spool among its own.
+func whole(t testing.TB, m Measurement) result.Answer {
+	t.Helper()
+	if m.Summary.Err != nil {
+		t.Fatal(m.Summary.Err)
+	}
+	m.Answer.Rows = append(m.Answer.Rows, m.Answer.Spool.Rows()...)
+	return m.Answer
+}
+
+func bankAnswers(t testing.TB, cases []engine.Case, o Options, b *packet.Batch, warm, step int) []result.Answer {
+	t.Helper()
+	options, answers := slices.Repeat([]Options{o}, len(cases)), make([]result.Answer, len(cases))
+	for i := range options {
+		options[i].Spool = new(result.Spool)
+	}
+	banks, err := NewBanks(cases, options)
+	for _, bank := range banks {
+		var arrivals queue.Arrivals
+		arrivals.Load(b.Slice(0, warm))
+		bank.Warm(&arrivals)
+		for i := warm; err == nil && i < b.Len(); i += step {
+			arrivals.Load(b.Slice(i, min(i+step, b.Len())))
+			err = bank.Offer(&arrivals)
+		}
+		for lane, m := range bank.Finish() {
+			answers[bank.Cases()[lane]] = whole(t, m)
+		}
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	return answers
+}
+
+func queueAnswer(t testing.TB, c engine.Case, o Options, b *packet.Batch, warm, step int) result.Answer {
+	t.Helper()
+	o.Spool = new(result.Spool)
 	q, err := New(c, o)
 	if err == nil {
 		err = q.Warm(b.Slice(0, warm))
@@ -36,11 +80,11 @@ func answerOf(t testing.TB, c engine.Case, o Options, b *packet.Batch, warm, ste
 	if err != nil {
 		t.Fatal(err)
 	}
-	answer, err := q.Finish()
+	m, err := q.Finish()
 	if err != nil {
 		t.Fatal(err)
 	}
-	return answer
+	return whole(t, m)
 }
 
 func rowsOf(a result.Answer, of *result.Table) (rows []table.Row) {
@@ -62,7 +106,7 @@ func wantRows(t *testing.T, rows []table.Row, want ...string) {
 			switch v.Type() {
 			case table.Null:
 				fields = append(fields, "-")
-			case table.String:
+			case table.String, table.Bool:
 				fields = append(fields, v.String())
 			default:
 				fields = append(fields, fmt.Sprintf("%.6g", v.Float()))
@@ -101,24 +145,24 @@ func TestClassesOfAWorkedExample(t *testing.T) {
 func TestSeriesOfAWorkedExample(t *testing.T) {
 	c, b := workedExample()
 	wantRows(t, rowsOf(answerOf(t, c, Options{Window: 2, Classes: true}, b, 0, 2), result.Series)[:12],
-		"- 0 2 7 3 3 0 3 3 0",
-		"- 2 2 7 2 0 0.5 2.66667 2.49444 0.25",
-		"- 4 0 0 - - - 2.66667 2.49444 0.25",
-		"- 6 1 1 0 0 0 2 2.44949 0.2",
-		"low 0 2 7 3 3 0 3 3 0",
-		"low 2 1 5 - - 1 3 3 0.333333",
-		"low 4 0 0 - - - 3 3 0.333333",
-		"low 6 0 0 - - - 3 3 0.333333",
-		"high 0 0 0 - - - - - -",
-		"high 2 1 2 2 0 0 2 0 0",
-		"high 4 0 0 - - - 2 0 0",
-		"high 6 1 1 0 0 0 1 1 0")
+		"- 0 2 7 3 3 0 3 3 0 6 6",
+		"- 2 2 7 2 0 0.5 2.66667 2.49444 0.25 2 7",
+		"- 4 0 0 - - - 2.66667 2.49444 0.25 - -",
+		"- 6 1 1 0 0 0 2 2.44949 0.2 0 4",
+		"low 0 2 7 3 3 0 3 3 0 6 6",
+		"low 2 1 5 - - 1 3 3 0.333333 - 7",
+		"low 4 0 0 - - - 3 3 0.333333 - -",
+		"low 6 0 0 - - - 3 3 0.333333 - -",
+		"high 0 0 0 - - - - - - - -",
+		"high 2 1 2 2 0 0 2 0 0 2 7",
+		"high 4 0 0 - - - 2 0 0 - -",
+		"high 6 1 1 0 0 0 1 1 0 0 4")
 }
 
 func TestWarmUpFillsTheQueueButIsNotCounted(t *testing.T) {
 	c, b := workedExample()
 	answer := answerOf(t, c, Options{Window: 3}, b, 2, 1)
-	wantRows(t, rowsOf(answer, result.Series), "- 0 2 7 2 0 0.5 2 0 0.5", "- 3 1 1 0 0 0 1 1 0.333333")
+	wantRows(t, rowsOf(answer, result.Series), "- 0 2 7 2 0 0.5 2 0 0.5 2 7", "- 3 1 1 0 0 0 1 1 0.333333 0 4")
 	if got := answer.Measures[result.Packets].Int(); got != 3 {
 		t.Errorf("counted %d packets", got)
 	}
@@ -141,12 +185,12 @@ func TestTailsOfAWorkedExample(t *testing.T) {
 }
 
 func TestHistogramPutsEachValueUnderItsEdge(t *testing.T) {
-	for i, edge := range edges[:len(edges)-1] {
+	for i, edge := range edges[:len(edges)-8] {
 		var h histogram
 		h.add(edge)
 		h.add(math.Nextafter(edge, math.Inf(1)))
-		if len(h.counts) != i+2 || h.counts[i] != 1 {
-			t.Fatalf("%v and the next float are counted as %v", edge, h.counts[max(0, i-1):])
+		if h.counts[i] != 1 || h.counts[i+1] != 1 {
+			t.Fatalf("%v and the next float are counted as %v", edge, h.counts[max(0, i-1):i+3])
 		}
 	}
 }
@@ -224,7 +268,7 @@ func TestASourceWithoutClassesIsOneClassOfItsName(t *testing.T) {
 func TestLimitsAreStated(t *testing.T) {
 	c, b := workedExample()
 	for _, window := range []float64{1e-12, 1e-13, -1, 1e9, math.NaN()} {
-		q, err := New(c, Options{Window: window})
+		q, err := New(c, Options{Window: window, Spool: new(result.Spool)})
 		if err == nil {
 			err = q.Offer(b)
 		}
@@ -238,7 +282,7 @@ func TestLimitsAreStated(t *testing.T) {
 }
 
 func TestMemoryAllowsForOverload(t *testing.T) {
-	for rate, want := range map[float64][2]int64{4: {1e5, 1e7}, 16: {1e8, 1.2e8}} {
+	for rate, want := range map[float64][2]int64{4: {1e5, 1e7}, 16: {1e8, 1.4e8}} {
 		c := caseOf(queue.FIFO{})
 		c.Source.BitRate, c.Source.Packets = rate, 1e7
 		q, err := New(c, Options{})

@@ -3,7 +3,6 @@ package observe
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"lindley/pkg/internal/param"
 	"lindley/pkg/internal/study/result"
@@ -13,149 +12,183 @@ import (
 	"lindley/pkg/traffic"
 )
 
-// maxSeriesRows bounds one cell's rows of the series table, to about 110 MB.
-const maxSeriesRows = 250_000
+// maxSeriesRows bounds one cell's rows of the series table, to about 1 GB of disk.
+const maxSeriesRows = 10_000_000
 
-// series adds up outcomes by the window in which their packets arrived.
-// Outcomes come out of order and their instants wrap, so a window is known by
-// the index of its first packet.
+// The spool's sections keep the rows of each class together. Classes past the last
+// section share it, window by window.
+const (
+	packetsSection = 0
+	seriesSections = 32
+)
+
+// series writes a cell's rows of the series table, a window at a time.
 type series struct {
 	width packet.Time
 	names []string
+	spool *result.Spool
 
-	packets int64   // counted so far
-	into    uint64  // from the start of the last window to the last packet
-	firsts  []int64 // by window; an empty one has the index of the next packet
-	// sums has a row for each window, and a column for each class or one for all.
-	sums    []span
-	columns int
-	recent  int // the window of the last outcome
+	written int64  // windows
+	running []span // of all packets, and then of each class
 }
 
-func newSeries(seconds float64, names []string) (*series, error) {
+func newSeries(seconds float64, names []string, source *traffic.Source, spool *result.Spool) (*series, error) {
 	if !(seconds >= packet.Picosecond.Seconds() && seconds <= packet.MaxGap.Seconds()) {
 		return nil, fmt.Errorf("a window of %v s cannot be measured; set analysis.window between 1 ps and 100 days", seconds)
 	}
-	return &series{width: packet.Seconds(seconds), names: names, columns: max(1, len(names))}, nil
-}
-
-func (s *series) maxWindows() int { return maxSeriesRows / (1 + len(s.names)) }
-
-// expectedRows guesses the rows that a source will fill.
-func (s *series) expectedRows(source *traffic.Source) int {
-	if source.Gap == nil {
-		return maxSeriesRows / 10
+	s := &series{width: packet.Seconds(seconds), names: names, spool: spool, running: make([]span, 1+len(names))}
+	// A run may be shorter than its nominal length, so only a clear excess is refused unseen.
+	if s.expectedRows(source) > 2*maxSeriesRows {
+		return nil, s.clock().tooMany()
 	}
-	windows := source.Packets * source.Gap.Mean / s.width.Seconds()
-	return int(min(windows+1, float64(s.maxWindows()))) * (1 + len(s.names))
+	return s, nil
 }
 
-// open adds the windows that the next arrivals reach.
-func (s *series) open(gaps []packet.Time) error {
-	width := uint64(s.width)
-	for _, gap := range gaps {
-		if s.packets == 0 {
-			gap = s.width
-		}
-		for s.into += uint64(gap); s.into >= width; s.into -= width {
-			if len(s.firsts) == s.maxWindows() {
-				return fmt.Errorf("windows of %s s fill the %d rows that the series table allows a cell within the first %s s; widen analysis.window",
-					param.Format(s.width.Seconds()), maxSeriesRows, param.Format(s.start(len(s.firsts))))
-			}
-			s.firsts = append(s.firsts, s.packets)
-			s.sums = append(s.sums, make([]span, s.columns)...)
-		}
-		s.packets++
+// columns returns the spans of a window: one for each class, or one for all.
+func (s *series) columns() int { return max(1, len(s.names)) }
+
+// expectedRows guesses the rows that a source will fill, or returns 0.
+func (s *series) expectedRows(source *traffic.Source) float64 {
+	if source.Gap == nil || math.IsInf(source.Gap.Mean, 0) {
+		return 0
 	}
-	return nil
+	return (source.Packets*source.Gap.Mean/s.width.Seconds() + 1) * float64(len(s.running))
 }
+
+func (s *series) memory() int64 {
+	const perClass = 200 // a running span, and a lane's share of an open one
+	return result.SpoolMemory(min(len(s.running), seriesSections)) + perClass*int64(len(s.running))
+}
+
+// write adds the rows of a window, after those of the empty ones before it.
+func (s *series) write(window int64, columns []span) {
+	for ; s.written < window; s.written++ {
+		for part := range s.running {
+			s.row(part, &span{})
+		}
+	}
+	var all span
+	for class := range columns {
+		if all.merge(&columns[class]); len(s.names) > 0 {
+			s.row(1+class, &columns[class])
+		}
+	}
+	s.row(0, &all)
+	s.written++
+}
+
+func (s *series) row(part int, window *span) {
+	name, running := "", &s.running[part]
+	if part > 0 {
+		name = s.names[part-1]
+	}
+	running.merge(window)
+	mean, sd, loss := window.measures()
+	runningMean, runningSD, runningLoss := running.measures()
+	var longest, peak table.Value
+	if window.Admitted > 0 {
+		longest = table.Float(window.WaitMax / second)
+	}
+	if window.Packets > 0 {
+		peak = table.Float(window.Backlog)
+	}
+	s.spool.Add(packetsSection+1+min(part, seriesSections-1), result.Series,
+		table.Text(name), table.Float(start(s.written, s.width)), table.Int(window.Packets), table.Int(window.Bytes),
+		mean, sd, loss, runningMean, runningSD, runningLoss, longest, peak)
+}
+
+const second = float64(packet.Second)
 
 // start returns when a window begins, as the float nearest to the exact time,
 // so that an expectation can name it.
-func (s *series) start(window int) float64 {
-	return float64(window) * float64(s.width) / float64(packet.Second)
+func start(window int64, width packet.Time) float64 {
+	return float64(window) * float64(width) / second
 }
 
-// add counts the outcome of the counted packet with the given index.
-func (s *series) add(index int64, o *queue.Outcome) {
-	w := s.recent
-	if index < s.firsts[w] || w+1 < len(s.firsts) && index >= s.firsts[w+1] {
-		after, _ := slices.BinarySearch(s.firsts, index+1)
-		w = after - 1
-		s.recent = w
+// windowClock finds the window of each arrival. The first starts at the first arrival.
+type windowClock struct {
+	width, windows uint64 // the latter is the most that there may be
+	started        bool
+	window         int64  // of the latest arrival
+	into           uint64 // from its start to that arrival
+}
+
+func (s *series) clock() windowClock {
+	return windowClock{width: uint64(s.width), windows: uint64(maxSeriesRows / len(s.running))}
+}
+
+// advance passes the next arrival, and those after it that are in its window.
+// It returns how many that makes.
+func (c *windowClock) advance(gaps []packet.Time) (n int, err error) {
+	into := c.into
+	if c.started {
+		into += uint64(gaps[0])
 	}
-	s.sums[w*s.columns+min(int(o.Class), s.columns-1)].add(o)
-}
-
-func (s *series) rows(rows *result.Rows) {
-	*rows = slices.Grow(*rows, len(s.firsts)*(1+len(s.names)))
-	s.classRows(rows, "", 0, s.columns)
-	for class, name := range s.names {
-		s.classRows(rows, name, class, class+1)
-	}
-}
-
-// classRows adds a row for each window, over the columns from first to end-1.
-func (s *series) classRows(rows *result.Rows, name string, first, end int) {
-	var running span
-	for w := range s.firsts {
-		var window span
-		for _, part := range s.sums[w*s.columns:][first:end] {
-			window.merge(part)
+	if c.started = true; into >= c.width {
+		if into/c.width >= c.windows-uint64(c.window) {
+			return 0, c.tooMany()
 		}
-		running.merge(window)
-		mean, sd, loss := window.measures()
-		runningMean, runningSD, runningLoss := running.measures()
-		rows.Add(result.Series, table.Text(name), table.Float(s.start(w)), table.Int(window.packets), table.Int(window.bytes),
-			mean, sd, loss, runningMean, runningSD, runningLoss)
+		c.window, into = c.window+int64(into/c.width), into%c.width
 	}
+	for n = 1; n < len(gaps) && into+uint64(gaps[n]) < c.width; n++ {
+		into += uint64(gaps[n])
+	}
+	c.into = into
+	return n, nil
 }
 
-// span sums up some outcomes. Waits are in picoseconds, and are summed about the
-// first, so that a long queue does not lose its small jitter to cancellation.
-type span struct {
-	packets, bytes, dropped, admitted int64
-	pivot, sum, squares               float64
+func (c windowClock) tooMany() error {
+	width := packet.Time(c.width)
+	return fmt.Errorf("windows of %s s fill the %d rows that the series table allows a cell within the first %s s; widen analysis.window",
+		param.Format(width.Seconds()), maxSeriesRows, param.Format(start(int64(c.windows), width)))
 }
+
+type span queue.Span
 
 func (s *span) add(o *queue.Outcome) {
-	s.packets++
-	s.bytes += int64(o.Size)
+	s.Packets++
+	s.Bytes += int64(o.Size)
+	if o.Backlog > s.Backlog {
+		s.Backlog = o.Backlog
+	}
 	if o.Refused || o.Lost > 0 {
-		s.dropped++
+		s.Dropped++
 	}
 	if o.Refused {
 		return
 	}
-	if s.admitted == 0 {
-		s.pivot = o.Wait
+	if s.Admitted == 0 {
+		s.Pivot = o.Wait
 	}
-	s.admitted++
-	d := o.Wait - s.pivot
-	s.sum += d
-	s.squares += float64(d * d)
+	s.Admitted++
+	d := o.Wait - s.Pivot
+	s.Sum += d
+	s.Squares += float64(d * d)
+	if o.Wait > s.WaitMax {
+		s.WaitMax = o.Wait
+	}
 }
 
-func (s *span) merge(other span) {
-	if s.admitted == 0 {
-		s.pivot = other.pivot
+func (s *span) merge(other *span) {
+	if s.Admitted == 0 {
+		s.Pivot = other.Pivot
 	}
-	s.packets += other.packets
-	s.bytes += other.bytes
-	s.dropped += other.dropped
-	s.admitted += other.admitted
-	shift := other.pivot - s.pivot
-	moved := other.sum + float64(shift*float64(other.admitted))
-	s.sum += moved
-	s.squares += other.squares + float64(shift*(other.sum+moved))
+	s.Packets += other.Packets
+	s.Bytes += other.Bytes
+	s.Dropped += other.Dropped
+	s.Admitted += other.Admitted
+	shift := other.Pivot - s.Pivot
+	moved := other.Sum + float64(shift*float64(other.Admitted))
+	s.Sum += moved
+	s.Squares += other.Squares + float64(shift*(other.Sum+moved))
+	s.WaitMax, s.Backlog = max(s.WaitMax, other.WaitMax), max(s.Backlog, other.Backlog)
 }
 
 // measures returns nulls where there are no packets to measure.
 func (s *span) measures() (waitMean, waitSD, loss table.Value) {
-	const second = float64(packet.Second)
-	n := float64(s.admitted)
-	offset := s.sum / n
-	variance := max(0, s.squares/n-float64(offset*offset))
-	return table.Float((s.pivot + offset) / second), table.Float(math.Sqrt(variance) / second),
-		table.Float(float64(s.dropped) / float64(s.packets))
+	n := float64(s.Admitted)
+	offset := s.Sum / n
+	variance := max(0, s.Squares/n-float64(offset*offset))
+	return table.Float((s.Pivot + offset) / second), table.Float(math.Sqrt(variance) / second),
+		table.Float(float64(s.Dropped) / float64(s.Packets))
 }

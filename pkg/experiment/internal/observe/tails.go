@@ -2,7 +2,6 @@ package observe
 
 import (
 	"math"
-	"slices"
 
 	"lindley/pkg/internal/study/result"
 	"lindley/pkg/packet"
@@ -13,13 +12,33 @@ import (
 // tails holds the distributions of the wait, and of the queue that arrivals find.
 type tails struct{ wait, packets, bytes histogram }
 
-func (t *tails) add(o *queue.Outcome) {
-	if !o.Refused {
-		// Half a picosecond keeps a wait of exactly an edge on its own side of it.
-		t.wait.add(max(0, o.Wait-0.5))
+// Half a picosecond keeps a wait of exactly an edge on its own side of it.
+const waitMargin = 0.5
+
+func (t *tails) addOutcomes(outcomes []queue.Outcome) {
+	for i := range outcomes {
+		o := &outcomes[i]
+		if !o.Refused {
+			t.wait.add(o.Wait - waitMargin)
+			t.wait.total++
+		}
+		t.packets.add(float64(o.FoundPackets))
+		t.bytes.add(float64(o.FoundBytes))
 	}
-	t.packets.add(float64(o.FoundPackets))
-	t.bytes.add(float64(o.FoundBytes))
+	t.packets.total += int64(len(outcomes))
+	t.bytes.total += int64(len(outcomes))
+}
+
+func (t *tails) addFound(f *queue.Found) {
+	packets, bytes := f.Packets[:len(f.Waits)], f.Bytes[:len(f.Waits)]
+	for i, wait := range f.Waits {
+		t.wait.add(wait - waitMargin)
+		t.packets.add(float64(packets[i]))
+		t.bytes.add(float64(bytes[i]))
+	}
+	t.wait.total += int64(f.Admitted)
+	t.packets.total += int64(f.Arrivals)
+	t.bytes.total += int64(f.Arrivals)
 }
 
 func (t *tails) rows(rows *result.Rows) {
@@ -44,49 +63,48 @@ var edges = func() (edges []float64) {
 	return edges
 }()
 
-// guide holds, for each value of a float's exponent and top six bits from 1 up,
-// the first edge that such a float might not exceed.
-var guide = func() (guide []uint16) {
-	for top := uint64(guideOne); ; top++ {
-		edge, _ := slices.BinarySearch(edges, math.Float64frombits(top<<guideShift))
-		if edge == len(edges) {
-			return guide
+// guide has an entry for each value of a float's exponent and top six bits, from a half
+// up. Such floats lie either side of at most one edge, which it gives as its bits and
+// its place. The first entry also serves all that is less.
+var guide = func() (guide [guideLength]struct{ bits, edge int64 }) {
+	for i, edge := 1, 0; i < len(guide); i++ {
+		for edges[edge] < math.Float64frombits(uint64(guideHalf+i)<<guideShift) {
+			edge++
 		}
-		guide = append(guide, uint16(edge))
+		guide[i].bits, guide[i].edge = int64(math.Float64bits(edges[edge])), int64(edge)
 	}
+	return guide
 }()
 
 const (
-	guideShift = 52 - 6
-	guideOne   = 1023 << 6
+	guideShift  = 52 - 6
+	guideHalf   = 1022 << 6
+	guideLength = 163 << 6
 )
 
-// histogram counts the values above one edge and up to the next.
+// histogram counts the values above one edge and up to the next. The zeros need not be
+// added: they are what is left of the total.
 type histogram struct {
-	counts []int64
+	counts [1 << 10]int64
 	total  int64
 }
 
 func (h *histogram) add(x float64) {
-	edge := 0
-	if x >= 1 {
-		edge = int(guide[math.Float64bits(x)>>guideShift-guideOne])
-	}
-	for x > edges[edge] {
-		edge++
-	}
-	if edge >= len(h.counts) {
-		h.counts = append(h.counts, make([]int64, edge+1-len(h.counts))...)
-	}
-	h.counts[edge]++
-	h.total++
+	bits := int64(math.Float64bits(x))
+	g := &guide[max(0, bits>>guideShift-guideHalf)]
+	h.counts[uint64(g.edge-(g.bits-max(0, bits))>>63)%uint64(len(h.counts))]++
 }
 
 // rows adds a row for zero, and for every edge from the least value above zero
 // to the greatest. An edge is perUnit times its value in the table.
 func (h *histogram) rows(rows *result.Rows, quantity string, perUnit float64) {
+	h.counts[0] = h.total
+	for _, count := range h.counts[1:] {
+		h.counts[0] -= count
+	}
 	above, n := h.total, float64(h.total)
-	for edge, count := range h.counts {
+	for edge := 0; above > 0; edge++ {
+		count := h.counts[edge]
 		above -= count
 		if edge == 0 || above < h.total-h.counts[0] {
 			rows.Add(result.Distributions, table.Text(quantity), table.Float(edges[edge]/perUnit),

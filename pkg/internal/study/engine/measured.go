@@ -36,7 +36,7 @@ func Measured(c Case, r *queue.Result) (m result.Measures) {
 // the slot's two ends lie half a unit either side of its average.
 func backlog(c Case, r *queue.Result) float64 {
 	slots := c.Source.Slots
-	if _, shaped := c.Queue.(queue.Shaper); shaped || slots == nil || math.Abs(c.Speed/slots.Speed()-1) > 1e-9 {
+	if _, shaped := c.Queue.(queue.Shaper); shaped || c.Schedule != nil || slots == nil || math.Abs(c.Speed/slots.Speed()-1) > 1e-9 {
 		return math.NaN()
 	}
 	average := r.UnsentBytes / float64(slots.Unit)

@@ -37,6 +37,20 @@ var (
 			Number("running_wait_mean_s", "s", "Mean wait of all admitted packets up to the end of the window."),
 			Number("running_wait_sd_s", "s", "Their jitter."),
 			Number("running_loss_packets", "", "Share of all packets up to the end of the window that were dropped."),
+			Number("wait_max_s", "s", "Longest wait of the window's admitted packets."),
+			Number("peak_bytes", "B", "Peak backlog: the most bytes not yet sent, of all classes, just after one of the window's packets arrived."),
+		},
+	}
+	PacketFates = &Table{
+		Name: "packets", Scope: PerCell,
+		Help: "Each counted packet of each simulated cell, in order of arrival.",
+		Columns: []table.Column{
+			Key(Count("index", "", "Counted packets that arrived before it.")),
+			Number("time_s", "s", "Its arrival, from the first counted packet."),
+			Count("size_bytes", "B", "Its size as it arrived."),
+			Word("class", "Name of its class; null if the source has none."),
+			Number("wait_s", "s", "Time before its transmission started; null if it was refused."),
+			Flag("dropped", "Whether it was refused in whole or, under truncation, in part."),
 		},
 	}
 	Distributions = &Table{

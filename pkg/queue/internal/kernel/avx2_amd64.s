@@ -20,263 +20,485 @@ DATA zero<>+16(SB)/8, $0x0000000000000000
 DATA zero<>+24(SB)/8, $0x0000000000000000
 GLOBL zero<>(SB), RODATA|NOPTR, $32
 
-// func infiniteAVX2(s *byte, gaps []float64, sizes []float64, waits *byte, ring []float64)
+DATA sign<>+0(SB)/8, $0x8000000000000000
+DATA sign<>+8(SB)/8, $0x8000000000000000
+DATA sign<>+16(SB)/8, $0x8000000000000000
+DATA sign<>+24(SB)/8, $0x8000000000000000
+GLOBL sign<>(SB), RODATA|NOPTR, $32
+
+DATA binMask<>+0(SB)/8, $0x000000000007fff8
+DATA binMask<>+8(SB)/8, $0x000000000007fff8
+DATA binMask<>+16(SB)/8, $0x000000000007fff8
+DATA binMask<>+24(SB)/8, $0x000000000007fff8
+GLOBL binMask<>(SB), RODATA|NOPTR, $32
+
+DATA wordOffsets<>+0(SB)/8, $0x0000000000000000
+DATA wordOffsets<>+8(SB)/8, $0x0000000000000008
+DATA wordOffsets<>+16(SB)/8, $0x0000000000000010
+DATA wordOffsets<>+24(SB)/8, $0x0000000000000018
+GLOBL wordOffsets<>(SB), RODATA|NOPTR, $32
+
+DATA laneOffsets<>+0(SB)/8, $0x0000000000000000
+DATA laneOffsets<>+8(SB)/8, $0x000000000000a440
+DATA laneOffsets<>+16(SB)/8, $0x0000000000014880
+DATA laneOffsets<>+24(SB)/8, $0x000000000001ecc0
+DATA laneOffsets<>+32(SB)/8, $0x0000000000029100
+DATA laneOffsets<>+40(SB)/8, $0x0000000000033540
+DATA laneOffsets<>+48(SB)/8, $0x000000000003d980
+DATA laneOffsets<>+56(SB)/8, $0x0000000000047dc0
+GLOBL laneOffsets<>(SB), RODATA|NOPTR, $64
+
+// func runAVX2(loop int, s *byte, b *byte, waits []*byte, ring []float64)
 // Requires: AVX, AVX2
-TEXT ·infiniteAVX2(SB), $3072-88
-	MOVQ s+0(FP), AX
-	MOVQ waits+56(FP), CX
-	MOVQ gaps_base+8(FP), DX
-	MOVQ sizes_base+32(FP), BX
+TEXT ·runAVX2(SB), $3200-72
+	MOVQ         loop+0(FP), AX
+	CMPQ         AX, $0x01
+	JEQ          loop1
+	CMPQ         AX, $0x02
+	JEQ          loop2
+	CMPQ         AX, $0x03
+	JEQ          loop3
+	CMPQ         AX, $0x04
+	JEQ          loop4
+	CMPQ         AX, $0x05
+	JEQ          loop5
+	CMPQ         AX, $0x06
+	JEQ          loop6
+	CMPQ         AX, $0x07
+	JEQ          loop7
+	MOVQ         s+8(FP), AX
+	MOVQ         b+16(FP), CX
+	MOVQ         8(CX), DX
+	NEGQ         DX
+	MOVQ         (CX), BX
+	IMUL3Q       $0x08, DX, SI
+	SUBQ         SI, BX
+	MOVQ         24(CX), CX
+	IMUL3Q       $0x08, DX, SI
+	SUBQ         SI, CX
+	MOVQ         waits_base+24(FP), SI
+	LEAQ         2047(SP), DI
+	ANDQ         $-2048, DI
+	LEAQ         3072(SP), R8
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Y0
+	VPADDQ       wordOffsets<>+0(SB), Y0, Y0
+	VMOVDQA      Y0, (DI)
+	VMOVDQA      Y0, 64(DI)
+	VMOVDQA      Y0, 128(DI)
+	VMOVDQA      Y0, 192(DI)
+	VMOVDQA      Y0, 256(DI)
+	VMOVDQA      Y0, 320(DI)
+	VMOVDQA      Y0, 384(DI)
+	VMOVDQA      Y0, 448(DI)
+	VMOVDQA      Y0, 512(DI)
+	VMOVDQA      Y0, 576(DI)
+	VMOVDQA      Y0, 640(DI)
+	VMOVDQA      Y0, 704(DI)
+	VMOVDQA      Y0, 768(DI)
+	VMOVDQA      Y0, 832(DI)
+	VMOVDQA      Y0, 896(DI)
+	VMOVDQA      Y0, 960(DI)
+	LEAQ         3104(SP), R8
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Y0
+	VPADDQ       wordOffsets<>+0(SB), Y0, Y0
+	VMOVDQA      Y0, 32(DI)
+	VMOVDQA      Y0, 96(DI)
+	VMOVDQA      Y0, 160(DI)
+	VMOVDQA      Y0, 224(DI)
+	VMOVDQA      Y0, 288(DI)
+	VMOVDQA      Y0, 352(DI)
+	VMOVDQA      Y0, 416(DI)
+	VMOVDQA      Y0, 480(DI)
+	VMOVDQA      Y0, 544(DI)
+	VMOVDQA      Y0, 608(DI)
+	VMOVDQA      Y0, 672(DI)
+	VMOVDQA      Y0, 736(DI)
+	VMOVDQA      Y0, 800(DI)
+	VMOVDQA      Y0, 864(DI)
+	VMOVDQA      Y0, 928(DI)
+	VMOVDQA      Y0, 992(DI)
+	VPBROADCASTQ (SI), Y0
+	VPADDQ       laneOffsets<>+0(SB), Y0, Y0
+	VMOVDQU      Y0, 3136(SP)
+	VPBROADCASTQ (SI), Y0
+	VPADDQ       laneOffsets<>+32(SB), Y0, Y0
+	VMOVDQU      Y0, 3168(SP)
+	VMOVUPD      192(AX), Y0
+	VMOVUPD      224(AX), Y1
+	VMOVUPD      256(AX), Y2
+	VMOVUPD      288(AX), Y3
+	VMOVUPD      320(AX), Y4
+	VMOVUPD      352(AX), Y5
+	VMOVUPD      384(AX), Y6
+	VMOVUPD      416(AX), Y7
+	VMOVUPD      448(AX), Y8
+	VMOVUPD      480(AX), Y9
 
-	// Count packets up to zero from the end, which saves a register.
-	MOVQ    gaps_len+16(FP), SI
-	LEAQ    (DX)(SI*8), DX
-	LEAQ    (BX)(SI*8), BX
-	NEGQ    SI
-	VMOVUPD 192(AX), Y0
-	VMOVUPD 224(AX), Y1
-	VMOVUPD 256(AX), Y2
-	VMOVUPD 288(AX), Y3
-	VMOVUPD 320(AX), Y4
-	VMOVUPD 352(AX), Y5
-	VMOVUPD 384(AX), Y6
-	VMOVUPD 416(AX), Y7
-	VMOVUPD 448(AX), Y8
-	VMOVUPD 480(AX), Y9
-
-	// Align the ring of bins so that clearing one bit of an address wraps it round.
-	LEAQ 2047(SP), DI
-	ANDQ $-2048, DI
-
-	// Start with zeros pending, and take them off the count.
-	VMOVDQU zero<>+0(SB), Y10
-	VMOVDQA Y10, (DI)
-	VMOVDQA Y10, 32(DI)
-	VMOVDQA Y10, 64(DI)
-	VMOVDQA Y10, 96(DI)
-	VMOVDQA Y10, 128(DI)
-	VMOVDQA Y10, 160(DI)
-	VMOVDQA Y10, 192(DI)
-	VMOVDQA Y10, 224(DI)
-	VMOVDQA Y10, 256(DI)
-	VMOVDQA Y10, 288(DI)
-	VMOVDQA Y10, 320(DI)
-	VMOVDQA Y10, 352(DI)
-	VMOVDQA Y10, 384(DI)
-	VMOVDQA Y10, 416(DI)
-	VMOVDQA Y10, 448(DI)
-	VMOVDQA Y10, 480(DI)
-	VMOVDQA Y10, 512(DI)
-	VMOVDQA Y10, 544(DI)
-	VMOVDQA Y10, 576(DI)
-	VMOVDQA Y10, 608(DI)
-	VMOVDQA Y10, 640(DI)
-	VMOVDQA Y10, 672(DI)
-	VMOVDQA Y10, 704(DI)
-	VMOVDQA Y10, 736(DI)
-	VMOVDQA Y10, 768(DI)
-	VMOVDQA Y10, 800(DI)
-	VMOVDQA Y10, 832(DI)
-	VMOVDQA Y10, 864(DI)
-	VMOVDQA Y10, 896(DI)
-	VMOVDQA Y10, 928(DI)
-	VMOVDQA Y10, 960(DI)
-	VMOVDQA Y10, 992(DI)
-	SUBQ    $0x20, (CX)
-	SUBQ    $0x20, 42048(CX)
-	SUBQ    $0x20, 84096(CX)
-	SUBQ    $0x20, 126144(CX)
-	SUBQ    $0x20, 168192(CX)
-	SUBQ    $0x20, 210240(CX)
-	SUBQ    $0x20, 252288(CX)
-	SUBQ    $0x20, 294336(CX)
-
-packet:
-	MOVWLZX      2(DI), R8
-	MOVWLZX      6(DI), R9
-	MOVWLZX      10(DI), R10
-	MOVWLZX      14(DI), R11
-	MOVWLZX      18(DI), R12
-	MOVWLZX      22(DI), R13
-	MOVWLZX      26(DI), R14
-	MOVWLZX      30(DI), R15
-	INCQ         (CX)(R8*8)
-	INCQ         42048(CX)(R9*8)
-	INCQ         168192(CX)(R10*8)
-	INCQ         210240(CX)(R11*8)
-	INCQ         84096(CX)(R12*8)
-	INCQ         126144(CX)(R13*8)
-	INCQ         252288(CX)(R14*8)
-	INCQ         294336(CX)(R15*8)
-	VBROADCASTSD (DX)(SI*8), Y10
-	VBROADCASTSD (BX)(SI*8), Y11
+packet1:
+	MOVQ         (DI), SI
+	MOVQ         8(DI), R8
+	MOVQ         16(DI), R9
+	MOVQ         24(DI), R10
+	ADDQ         $0x01, (SI)
+	ADDQ         $0x01, (R8)
+	ADDQ         $0x01, (R9)
+	ADDQ         $0x01, (R10)
+	MOVQ         32(DI), SI
+	MOVQ         40(DI), R8
+	MOVQ         48(DI), R9
+	MOVQ         56(DI), R10
+	ADDQ         $0x01, (SI)
+	ADDQ         $0x01, (R8)
+	ADDQ         $0x01, (R9)
+	ADDQ         $0x01, (R10)
+	VBROADCASTSD (BX)(DX*8), Y10
+	VADDPD       instant<>+0(SB), Y10, Y11
 	VSUBPD       Y10, Y0, Y12
-	VCMPPD       $0x1e, instant<>+0(SB), Y12, Y13
-	VANDPD       Y13, Y12, Y12
-	VMULPD       (AX), Y11, Y13
-	VADDPD       Y13, Y12, Y0
+	VPCMPGTQ     Y11, Y0, Y0
+	VANDPD       Y0, Y12, Y12
+	VSUBPD       Y10, Y1, Y10
+	VPCMPGTQ     Y11, Y1, Y1
+	VANDPD       Y1, Y10, Y10
+	VBROADCASTSD (CX)(DX*8), Y11
+	VMULPD       (AX), Y11, Y0
+	VADDPD       Y0, Y12, Y0
 	VADDPD       Y12, Y2, Y2
 	VMAXPD       Y12, Y8, Y8
-	VMULPD       Y12, Y12, Y13
-	VADDPD       Y13, Y4, Y4
-	VMULPD       Y12, Y11, Y13
-	VADDPD       Y13, Y6, Y6
-	VSUBPD       Y10, Y1, Y10
-	VCMPPD       $0x1e, instant<>+0(SB), Y10, Y13
-	VANDPD       Y13, Y10, Y10
-	VMULPD       32(AX), Y11, Y13
-	VADDPD       Y13, Y10, Y1
+	VMULPD       Y12, Y12, Y1
+	VADDPD       Y1, Y4, Y4
+	VMULPD       Y12, Y11, Y1
+	VADDPD       Y1, Y6, Y6
+	VPSRLQ       $0x2b, Y12, Y12
+	VPAND        binMask<>+0(SB), Y12, Y12
+	VPADDQ       3136(SP), Y12, Y12
+	VMOVDQA      Y12, (DI)
+	VMULPD       32(AX), Y11, Y1
+	VADDPD       Y1, Y10, Y1
 	VADDPD       Y10, Y3, Y3
 	VMAXPD       Y10, Y9, Y9
-	VMULPD       Y10, Y10, Y13
-	VADDPD       Y13, Y5, Y5
-	VMULPD       Y10, Y11, Y13
-	VADDPD       Y13, Y7, Y7
-	VSHUFPS      $0xdd, Y10, Y12, Y10
-	VPSLLD       $0x02, Y10, Y10
-	VMOVDQA      Y10, (DI)
-	ADDQ         $0x20, DI
+	VMULPD       Y10, Y10, Y12
+	VADDPD       Y12, Y5, Y5
+	VMULPD       Y10, Y11, Y12
+	VADDPD       Y12, Y7, Y7
+	VPSRLQ       $0x2b, Y10, Y10
+	VPAND        binMask<>+0(SB), Y10, Y10
+	VPADDQ       3168(SP), Y10, Y10
+	VMOVDQA      Y10, 32(DI)
+	ADDQ         $0x40, DI
 	ANDQ         $-1025, DI
-	INCQ         SI
-	JNZ          packet
+	INCQ         DX
+	JNZ          packet1
+	VMOVUPD      Y0, 192(AX)
+	VMOVUPD      Y1, 224(AX)
+	VMOVUPD      Y2, 256(AX)
+	VMOVUPD      Y3, 288(AX)
+	VMOVUPD      Y4, 320(AX)
+	VMOVUPD      Y5, 352(AX)
+	VMOVUPD      Y6, 384(AX)
+	VMOVUPD      Y7, 416(AX)
+	VMOVUPD      Y8, 448(AX)
+	VMOVUPD      Y9, 480(AX)
 	ANDQ         $-1024, DI
 
-flush:
-	MOVWLZX 2(DI), DX
-	MOVWLZX 6(DI), BX
-	MOVWLZX 10(DI), SI
-	MOVWLZX 14(DI), R8
-	MOVWLZX 18(DI), R9
-	MOVWLZX 22(DI), R10
-	MOVWLZX 26(DI), R11
-	MOVWLZX 30(DI), R12
-	INCQ    (CX)(DX*8)
-	INCQ    42048(CX)(BX*8)
-	INCQ    168192(CX)(SI*8)
-	INCQ    210240(CX)(R8*8)
-	INCQ    84096(CX)(R9*8)
-	INCQ    126144(CX)(R10*8)
-	INCQ    252288(CX)(R11*8)
-	INCQ    294336(CX)(R12*8)
-	ADDQ    $0x20, DI
-	TESTQ   $+1024, DI
-	JZ      flush
-	VMOVUPD Y0, 192(AX)
-	VMOVUPD Y1, 224(AX)
-	VMOVUPD Y2, 256(AX)
-	VMOVUPD Y3, 288(AX)
-	VMOVUPD Y4, 320(AX)
-	VMOVUPD Y5, 352(AX)
-	VMOVUPD Y6, 384(AX)
-	VMOVUPD Y7, 416(AX)
-	VMOVUPD Y8, 448(AX)
-	VMOVUPD Y9, 480(AX)
+flush2:
+	MOVQ  (DI), AX
+	MOVQ  8(DI), CX
+	MOVQ  16(DI), DX
+	MOVQ  24(DI), BX
+	ADDQ  $0x01, (AX)
+	ADDQ  $0x01, (CX)
+	ADDQ  $0x01, (DX)
+	ADDQ  $0x01, (BX)
+	MOVQ  32(DI), AX
+	MOVQ  40(DI), CX
+	MOVQ  48(DI), DX
+	MOVQ  56(DI), BX
+	ADDQ  $0x01, (AX)
+	ADDQ  $0x01, (CX)
+	ADDQ  $0x01, (DX)
+	ADDQ  $0x01, (BX)
+	ADDQ  $0x40, DI
+	TESTQ $+1024, DI
+	JZ    flush2
 	VZEROUPPER
 	RET
 
-// func dropBytesAVX2(s *byte, gaps []float64, sizes []float64, waits *byte, ring []float64)
-// Requires: AVX, AVX2
-TEXT ·dropBytesAVX2(SB), $3072-88
-	MOVQ s+0(FP), AX
-	MOVQ waits+56(FP), CX
-	MOVQ gaps_base+8(FP), DX
-	MOVQ sizes_base+32(FP), BX
+loop1:
+	MOVQ         s+8(FP), AX
+	MOVQ         b+16(FP), CX
+	MOVQ         8(CX), DX
+	NEGQ         DX
+	MOVQ         (CX), BX
+	IMUL3Q       $0x08, DX, SI
+	SUBQ         SI, BX
+	MOVQ         24(CX), SI
+	IMUL3Q       $0x08, DX, DI
+	SUBQ         DI, SI
+	MOVQ         waits_base+24(FP), DI
+	MOVQ         48(CX), R8
+	IMUL3Q       $0x02, DX, R9
+	SUBQ         R9, R8
+	MOVQ         72(CX), CX
+	LEAQ         2047(SP), R9
+	ANDQ         $-2048, R9
+	LEAQ         3072(SP), R10
+	VMOVQ        R10, X0
+	VPBROADCASTQ X0, Y0
+	VPADDQ       wordOffsets<>+0(SB), Y0, Y0
+	VMOVDQA      Y0, (R9)
+	VMOVDQA      Y0, 64(R9)
+	VMOVDQA      Y0, 128(R9)
+	VMOVDQA      Y0, 192(R9)
+	VMOVDQA      Y0, 256(R9)
+	VMOVDQA      Y0, 320(R9)
+	VMOVDQA      Y0, 384(R9)
+	VMOVDQA      Y0, 448(R9)
+	VMOVDQA      Y0, 512(R9)
+	VMOVDQA      Y0, 576(R9)
+	VMOVDQA      Y0, 640(R9)
+	VMOVDQA      Y0, 704(R9)
+	VMOVDQA      Y0, 768(R9)
+	VMOVDQA      Y0, 832(R9)
+	VMOVDQA      Y0, 896(R9)
+	VMOVDQA      Y0, 960(R9)
+	LEAQ         3104(SP), R10
+	VMOVQ        R10, X0
+	VPBROADCASTQ X0, Y0
+	VPADDQ       wordOffsets<>+0(SB), Y0, Y0
+	VMOVDQA      Y0, 32(R9)
+	VMOVDQA      Y0, 96(R9)
+	VMOVDQA      Y0, 160(R9)
+	VMOVDQA      Y0, 224(R9)
+	VMOVDQA      Y0, 288(R9)
+	VMOVDQA      Y0, 352(R9)
+	VMOVDQA      Y0, 416(R9)
+	VMOVDQA      Y0, 480(R9)
+	VMOVDQA      Y0, 544(R9)
+	VMOVDQA      Y0, 608(R9)
+	VMOVDQA      Y0, 672(R9)
+	VMOVDQA      Y0, 736(R9)
+	VMOVDQA      Y0, 800(R9)
+	VMOVDQA      Y0, 864(R9)
+	VMOVDQA      Y0, 928(R9)
+	VMOVDQA      Y0, 992(R9)
+	VMOVUPD      192(AX), Y0
+	VMOVUPD      224(AX), Y1
+	VMOVUPD      256(AX), Y2
+	VMOVUPD      288(AX), Y3
+	VMOVUPD      320(AX), Y4
+	VMOVUPD      352(AX), Y5
+	VMOVUPD      384(AX), Y6
+	VMOVUPD      416(AX), Y7
+	VMOVUPD      448(AX), Y8
+	VMOVUPD      480(AX), Y9
 
-	// Count packets up to zero from the end, which saves a register.
-	MOVQ    gaps_len+16(FP), SI
-	LEAQ    (DX)(SI*8), DX
-	LEAQ    (BX)(SI*8), BX
-	NEGQ    SI
-	VMOVUPD 192(AX), Y0
-	VMOVUPD 224(AX), Y1
-	VMOVUPD 256(AX), Y2
-	VMOVUPD 288(AX), Y3
-	VMOVUPD 320(AX), Y4
-	VMOVUPD 352(AX), Y5
-	VMOVUPD 384(AX), Y6
-	VMOVUPD 416(AX), Y7
+packet3:
+	MOVQ         (R9), R10
+	MOVQ         8(R9), R11
+	MOVQ         16(R9), R12
+	MOVQ         24(R9), R13
+	ADDQ         $0x01, (R10)
+	ADDQ         $0x01, (R11)
+	ADDQ         $0x01, (R12)
+	ADDQ         $0x01, (R13)
+	MOVQ         32(R9), R10
+	MOVQ         40(R9), R11
+	MOVQ         48(R9), R12
+	MOVQ         56(R9), R13
+	ADDQ         $0x01, (R10)
+	ADDQ         $0x01, (R11)
+	ADDQ         $0x01, (R12)
+	ADDQ         $0x01, (R13)
+	VBROADCASTSD (BX)(DX*8), Y10
+	VADDPD       instant<>+0(SB), Y10, Y11
+	VSUBPD       Y10, Y0, Y12
+	VPCMPGTQ     Y11, Y0, Y0
+	VANDPD       Y0, Y12, Y12
+	VSUBPD       Y10, Y1, Y10
+	VPCMPGTQ     Y11, Y1, Y1
+	VANDPD       Y1, Y10, Y10
+	VBROADCASTSD (SI)(DX*8), Y11
+	VMOVUPD      Y12, (CX)
+	VMULPD       (AX), Y11, Y0
+	VADDPD       Y0, Y12, Y0
+	VADDPD       Y12, Y2, Y2
+	VMAXPD       Y12, Y8, Y8
+	VMULPD       Y12, Y12, Y1
+	VADDPD       Y1, Y4, Y4
+	VMULPD       Y12, Y11, Y1
+	VADDPD       Y1, Y6, Y6
+	VPSRLQ       $0x2b, Y12, Y12
+	VPAND        binMask<>+0(SB), Y12, Y12
+	MOVWLZX      (R8)(DX*2), R10
+	VPBROADCASTQ (DI)(R10*8), Y1
+	VPADDQ       laneOffsets<>+0(SB), Y12, Y12
+	VPADDQ       Y1, Y12, Y12
+	VMOVDQA      Y12, (R9)
+	VMOVUPD      Y10, 32(CX)
+	VMULPD       32(AX), Y11, Y1
+	VADDPD       Y1, Y10, Y1
+	VADDPD       Y10, Y3, Y3
+	VMAXPD       Y10, Y9, Y9
+	VMULPD       Y10, Y10, Y12
+	VADDPD       Y12, Y5, Y5
+	VMULPD       Y10, Y11, Y12
+	VADDPD       Y12, Y7, Y7
+	VPSRLQ       $0x2b, Y10, Y10
+	VPAND        binMask<>+0(SB), Y10, Y10
+	MOVWLZX      (R8)(DX*2), R10
+	VPBROADCASTQ (DI)(R10*8), Y11
+	VPADDQ       laneOffsets<>+32(SB), Y10, Y10
+	VPADDQ       Y11, Y10, Y10
+	VMOVDQA      Y10, 32(R9)
+	ADDQ         $0x40, R9
+	ANDQ         $-1025, R9
+	ADDQ         $0x40, CX
+	INCQ         DX
+	JNZ          packet3
+	VMOVUPD      Y0, 192(AX)
+	VMOVUPD      Y1, 224(AX)
+	VMOVUPD      Y2, 256(AX)
+	VMOVUPD      Y3, 288(AX)
+	VMOVUPD      Y4, 320(AX)
+	VMOVUPD      Y5, 352(AX)
+	VMOVUPD      Y6, 384(AX)
+	VMOVUPD      Y7, 416(AX)
+	VMOVUPD      Y8, 448(AX)
+	VMOVUPD      Y9, 480(AX)
+	ANDQ         $-1024, R9
 
-	// Align the ring of bins so that clearing one bit of an address wraps it round.
-	LEAQ 2047(SP), DI
-	ANDQ $-2048, DI
+flush4:
+	MOVQ  (R9), AX
+	MOVQ  8(R9), CX
+	MOVQ  16(R9), DX
+	MOVQ  24(R9), BX
+	ADDQ  $0x01, (AX)
+	ADDQ  $0x01, (CX)
+	ADDQ  $0x01, (DX)
+	ADDQ  $0x01, (BX)
+	MOVQ  32(R9), AX
+	MOVQ  40(R9), CX
+	MOVQ  48(R9), DX
+	MOVQ  56(R9), BX
+	ADDQ  $0x01, (AX)
+	ADDQ  $0x01, (CX)
+	ADDQ  $0x01, (DX)
+	ADDQ  $0x01, (BX)
+	ADDQ  $0x40, R9
+	TESTQ $+1024, R9
+	JZ    flush4
+	VZEROUPPER
+	RET
 
-	// Start with zeros pending, and take them off the count.
-	VMOVDQU zero<>+0(SB), Y8
-	VMOVDQA Y8, (DI)
-	VMOVDQA Y8, 32(DI)
-	VMOVDQA Y8, 64(DI)
-	VMOVDQA Y8, 96(DI)
-	VMOVDQA Y8, 128(DI)
-	VMOVDQA Y8, 160(DI)
-	VMOVDQA Y8, 192(DI)
-	VMOVDQA Y8, 224(DI)
-	VMOVDQA Y8, 256(DI)
-	VMOVDQA Y8, 288(DI)
-	VMOVDQA Y8, 320(DI)
-	VMOVDQA Y8, 352(DI)
-	VMOVDQA Y8, 384(DI)
-	VMOVDQA Y8, 416(DI)
-	VMOVDQA Y8, 448(DI)
-	VMOVDQA Y8, 480(DI)
-	VMOVDQA Y8, 512(DI)
-	VMOVDQA Y8, 544(DI)
-	VMOVDQA Y8, 576(DI)
-	VMOVDQA Y8, 608(DI)
-	VMOVDQA Y8, 640(DI)
-	VMOVDQA Y8, 672(DI)
-	VMOVDQA Y8, 704(DI)
-	VMOVDQA Y8, 736(DI)
-	VMOVDQA Y8, 768(DI)
-	VMOVDQA Y8, 800(DI)
-	VMOVDQA Y8, 832(DI)
-	VMOVDQA Y8, 864(DI)
-	VMOVDQA Y8, 896(DI)
-	VMOVDQA Y8, 928(DI)
-	VMOVDQA Y8, 960(DI)
-	VMOVDQA Y8, 992(DI)
-	SUBQ    $0x20, (CX)
-	SUBQ    $0x20, 42048(CX)
-	SUBQ    $0x20, 84096(CX)
-	SUBQ    $0x20, 126144(CX)
-	SUBQ    $0x20, 168192(CX)
-	SUBQ    $0x20, 210240(CX)
-	SUBQ    $0x20, 252288(CX)
-	SUBQ    $0x20, 294336(CX)
+loop2:
+	MOVQ         s+8(FP), AX
+	MOVQ         b+16(FP), CX
+	MOVQ         8(CX), DX
+	NEGQ         DX
+	MOVQ         (CX), BX
+	IMUL3Q       $0x08, DX, SI
+	SUBQ         SI, BX
+	MOVQ         24(CX), CX
+	IMUL3Q       $0x08, DX, SI
+	SUBQ         SI, CX
+	MOVQ         waits_base+24(FP), SI
+	LEAQ         2047(SP), DI
+	ANDQ         $-2048, DI
+	LEAQ         3072(SP), R8
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Y0
+	VPADDQ       wordOffsets<>+0(SB), Y0, Y0
+	VMOVDQA      Y0, (DI)
+	VMOVDQA      Y0, 64(DI)
+	VMOVDQA      Y0, 128(DI)
+	VMOVDQA      Y0, 192(DI)
+	VMOVDQA      Y0, 256(DI)
+	VMOVDQA      Y0, 320(DI)
+	VMOVDQA      Y0, 384(DI)
+	VMOVDQA      Y0, 448(DI)
+	VMOVDQA      Y0, 512(DI)
+	VMOVDQA      Y0, 576(DI)
+	VMOVDQA      Y0, 640(DI)
+	VMOVDQA      Y0, 704(DI)
+	VMOVDQA      Y0, 768(DI)
+	VMOVDQA      Y0, 832(DI)
+	VMOVDQA      Y0, 896(DI)
+	VMOVDQA      Y0, 960(DI)
+	LEAQ         3104(SP), R8
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Y0
+	VPADDQ       wordOffsets<>+0(SB), Y0, Y0
+	VMOVDQA      Y0, 32(DI)
+	VMOVDQA      Y0, 96(DI)
+	VMOVDQA      Y0, 160(DI)
+	VMOVDQA      Y0, 224(DI)
+	VMOVDQA      Y0, 288(DI)
+	VMOVDQA      Y0, 352(DI)
+	VMOVDQA      Y0, 416(DI)
+	VMOVDQA      Y0, 480(DI)
+	VMOVDQA      Y0, 544(DI)
+	VMOVDQA      Y0, 608(DI)
+	VMOVDQA      Y0, 672(DI)
+	VMOVDQA      Y0, 736(DI)
+	VMOVDQA      Y0, 800(DI)
+	VMOVDQA      Y0, 864(DI)
+	VMOVDQA      Y0, 928(DI)
+	VMOVDQA      Y0, 992(DI)
+	VPBROADCASTQ (SI), Y0
+	VPADDQ       laneOffsets<>+0(SB), Y0, Y0
+	VMOVDQU      Y0, 3136(SP)
+	VPBROADCASTQ (SI), Y0
+	VPADDQ       laneOffsets<>+32(SB), Y0, Y0
+	VMOVDQU      Y0, 3168(SP)
+	VMOVUPD      192(AX), Y0
+	VMOVUPD      224(AX), Y1
+	VMOVUPD      256(AX), Y2
+	VMOVUPD      288(AX), Y3
+	VMOVUPD      320(AX), Y4
+	VMOVUPD      352(AX), Y5
+	VMOVUPD      384(AX), Y6
+	VMOVUPD      416(AX), Y7
 
-packet:
-	MOVWLZX      2(DI), R8
-	MOVWLZX      6(DI), R9
-	MOVWLZX      10(DI), R10
-	MOVWLZX      14(DI), R11
-	MOVWLZX      18(DI), R12
-	MOVWLZX      22(DI), R13
-	MOVWLZX      26(DI), R14
-	MOVWLZX      30(DI), R15
-	INCQ         (CX)(R8*8)
-	INCQ         42048(CX)(R9*8)
-	INCQ         168192(CX)(R10*8)
-	INCQ         210240(CX)(R11*8)
-	INCQ         84096(CX)(R12*8)
-	INCQ         126144(CX)(R13*8)
-	INCQ         252288(CX)(R14*8)
-	INCQ         294336(CX)(R15*8)
-	VBROADCASTSD (DX)(SI*8), Y8
-	VBROADCASTSD (BX)(SI*8), Y9
+packet5:
+	MOVQ         (DI), SI
+	MOVQ         8(DI), R8
+	MOVQ         16(DI), R9
+	MOVQ         24(DI), R10
+	ADDQ         $0x01, (SI)
+	ADDQ         $0x01, (R8)
+	ADDQ         $0x01, (R9)
+	ADDQ         $0x01, (R10)
+	MOVQ         32(DI), SI
+	MOVQ         40(DI), R8
+	MOVQ         48(DI), R9
+	MOVQ         56(DI), R10
+	ADDQ         $0x01, (SI)
+	ADDQ         $0x01, (R8)
+	ADDQ         $0x01, (R9)
+	ADDQ         $0x01, (R10)
+	VBROADCASTSD (BX)(DX*8), Y8
+	VADDPD       instant<>+0(SB), Y8, Y9
 	VSUBPD       Y8, Y0, Y10
-	VCMPPD       $0x1e, instant<>+0(SB), Y10, Y11
-	VANDPD       Y11, Y10, Y10
+	VPCMPGTQ     Y9, Y0, Y0
+	VANDPD       Y0, Y10, Y10
+	VSUBPD       Y8, Y1, Y8
+	VPCMPGTQ     Y9, Y1, Y1
+	VANDPD       Y1, Y8, Y8
+	VBROADCASTSD (CX)(DX*8), Y9
 	VMULPD       (AX), Y9, Y0
 	VADDPD       Y0, Y10, Y0
 	VCMPPD       $0x12, 128(AX), Y0, Y11
 	VBLENDVPD    Y11, Y0, Y10, Y0
-	VANDPD       Y11, Y9, Y12
+	VANDPD       Y11, Y9, Y1
 	VANDPD       Y11, Y10, Y10
 	VANDNPD      one<>+0(SB), Y11, Y11
 	VADDPD       640(AX), Y11, Y11
 	VMOVUPD      Y11, 640(AX)
-	VADDPD       512(AX), Y12, Y11
+	VADDPD       512(AX), Y1, Y11
 	VMOVUPD      Y11, 512(AX)
-	VMULPD       Y12, Y12, Y11
+	VMULPD       Y1, Y1, Y11
 	VADDPD       576(AX), Y11, Y11
 	VMOVUPD      Y11, 576(AX)
 	VADDPD       Y10, Y2, Y2
@@ -284,185 +506,184 @@ packet:
 	VMOVUPD      Y11, 448(AX)
 	VMULPD       Y10, Y10, Y11
 	VADDPD       Y11, Y4, Y4
-	VMULPD       Y10, Y12, Y11
+	VMULPD       Y10, Y1, Y11
 	VADDPD       Y11, Y6, Y6
-	VSUBPD       Y8, Y1, Y8
-	VCMPPD       $0x1e, instant<>+0(SB), Y8, Y11
-	VANDPD       Y11, Y8, Y8
+	VPSRLQ       $0x2b, Y10, Y10
+	VPAND        binMask<>+0(SB), Y10, Y10
+	VPADDQ       3136(SP), Y10, Y10
+	VMOVDQA      Y10, (DI)
 	VMULPD       32(AX), Y9, Y1
 	VADDPD       Y1, Y8, Y1
-	VCMPPD       $0x12, 160(AX), Y1, Y11
-	VBLENDVPD    Y11, Y1, Y8, Y1
-	VANDPD       Y11, Y9, Y9
-	VANDPD       Y11, Y8, Y8
-	VANDNPD      one<>+0(SB), Y11, Y11
-	VADDPD       672(AX), Y11, Y11
-	VMOVUPD      Y11, 672(AX)
-	VADDPD       544(AX), Y9, Y11
-	VMOVUPD      Y11, 544(AX)
-	VMULPD       Y9, Y9, Y11
-	VADDPD       608(AX), Y11, Y11
-	VMOVUPD      Y11, 608(AX)
+	VCMPPD       $0x12, 160(AX), Y1, Y10
+	VBLENDVPD    Y10, Y1, Y8, Y1
+	VANDPD       Y10, Y9, Y9
+	VANDPD       Y10, Y8, Y8
+	VANDNPD      one<>+0(SB), Y10, Y10
+	VADDPD       672(AX), Y10, Y10
+	VMOVUPD      Y10, 672(AX)
+	VADDPD       544(AX), Y9, Y10
+	VMOVUPD      Y10, 544(AX)
+	VMULPD       Y9, Y9, Y10
+	VADDPD       608(AX), Y10, Y10
+	VMOVUPD      Y10, 608(AX)
 	VADDPD       Y8, Y3, Y3
-	VMAXPD       480(AX), Y8, Y11
-	VMOVUPD      Y11, 480(AX)
-	VMULPD       Y8, Y8, Y11
-	VADDPD       Y11, Y5, Y5
-	VMULPD       Y8, Y9, Y11
-	VADDPD       Y11, Y7, Y7
-	VSHUFPS      $0xdd, Y8, Y10, Y8
-	VPSLLD       $0x02, Y8, Y8
-	VMOVDQA      Y8, (DI)
-	ADDQ         $0x20, DI
+	VMAXPD       480(AX), Y8, Y10
+	VMOVUPD      Y10, 480(AX)
+	VMULPD       Y8, Y8, Y10
+	VADDPD       Y10, Y5, Y5
+	VMULPD       Y8, Y9, Y10
+	VADDPD       Y10, Y7, Y7
+	VPSRLQ       $0x2b, Y8, Y8
+	VPAND        binMask<>+0(SB), Y8, Y8
+	VPADDQ       3168(SP), Y8, Y8
+	VMOVDQA      Y8, 32(DI)
+	ADDQ         $0x40, DI
 	ANDQ         $-1025, DI
-	INCQ         SI
-	JNZ          packet
+	INCQ         DX
+	JNZ          packet5
+	VMOVUPD      Y0, 192(AX)
+	VMOVUPD      Y1, 224(AX)
+	VMOVUPD      Y2, 256(AX)
+	VMOVUPD      Y3, 288(AX)
+	VMOVUPD      Y4, 320(AX)
+	VMOVUPD      Y5, 352(AX)
+	VMOVUPD      Y6, 384(AX)
+	VMOVUPD      Y7, 416(AX)
 	ANDQ         $-1024, DI
 
-flush:
-	MOVWLZX 2(DI), DX
-	MOVWLZX 6(DI), BX
-	MOVWLZX 10(DI), SI
-	MOVWLZX 14(DI), R8
-	MOVWLZX 18(DI), R9
-	MOVWLZX 22(DI), R10
-	MOVWLZX 26(DI), R11
-	MOVWLZX 30(DI), R12
-	INCQ    (CX)(DX*8)
-	INCQ    42048(CX)(BX*8)
-	INCQ    168192(CX)(SI*8)
-	INCQ    210240(CX)(R8*8)
-	INCQ    84096(CX)(R9*8)
-	INCQ    126144(CX)(R10*8)
-	INCQ    252288(CX)(R11*8)
-	INCQ    294336(CX)(R12*8)
-	ADDQ    $0x20, DI
-	TESTQ   $+1024, DI
-	JZ      flush
-	VMOVUPD Y0, 192(AX)
-	VMOVUPD Y1, 224(AX)
-	VMOVUPD Y2, 256(AX)
-	VMOVUPD Y3, 288(AX)
-	VMOVUPD Y4, 320(AX)
-	VMOVUPD Y5, 352(AX)
-	VMOVUPD Y6, 384(AX)
-	VMOVUPD Y7, 416(AX)
+flush6:
+	MOVQ  (DI), AX
+	MOVQ  8(DI), CX
+	MOVQ  16(DI), DX
+	MOVQ  24(DI), BX
+	ADDQ  $0x01, (AX)
+	ADDQ  $0x01, (CX)
+	ADDQ  $0x01, (DX)
+	ADDQ  $0x01, (BX)
+	MOVQ  32(DI), AX
+	MOVQ  40(DI), CX
+	MOVQ  48(DI), DX
+	MOVQ  56(DI), BX
+	ADDQ  $0x01, (AX)
+	ADDQ  $0x01, (CX)
+	ADDQ  $0x01, (DX)
+	ADDQ  $0x01, (BX)
+	ADDQ  $0x40, DI
+	TESTQ $+1024, DI
+	JZ    flush6
 	VZEROUPPER
 	RET
 
-// func truncateBytesAVX2(s *byte, gaps []float64, sizes []float64, waits *byte, ring []float64)
-// Requires: AVX, AVX2
-TEXT ·truncateBytesAVX2(SB), $3072-88
-	MOVQ s+0(FP), AX
-	MOVQ waits+56(FP), CX
-	MOVQ gaps_base+8(FP), DX
-	MOVQ sizes_base+32(FP), BX
+loop3:
+	MOVQ         s+8(FP), AX
+	MOVQ         b+16(FP), CX
+	MOVQ         8(CX), DX
+	NEGQ         DX
+	MOVQ         (CX), BX
+	IMUL3Q       $0x08, DX, SI
+	SUBQ         SI, BX
+	MOVQ         24(CX), SI
+	IMUL3Q       $0x08, DX, DI
+	SUBQ         DI, SI
+	MOVQ         waits_base+24(FP), DI
+	MOVQ         48(CX), R8
+	IMUL3Q       $0x02, DX, R9
+	SUBQ         R9, R8
+	MOVQ         96(CX), R9
+	MOVQ         72(CX), CX
+	LEAQ         2047(SP), R10
+	ANDQ         $-2048, R10
+	LEAQ         3072(SP), R11
+	VMOVQ        R11, X0
+	VPBROADCASTQ X0, Y0
+	VPADDQ       wordOffsets<>+0(SB), Y0, Y0
+	VMOVDQA      Y0, (R10)
+	VMOVDQA      Y0, 64(R10)
+	VMOVDQA      Y0, 128(R10)
+	VMOVDQA      Y0, 192(R10)
+	VMOVDQA      Y0, 256(R10)
+	VMOVDQA      Y0, 320(R10)
+	VMOVDQA      Y0, 384(R10)
+	VMOVDQA      Y0, 448(R10)
+	VMOVDQA      Y0, 512(R10)
+	VMOVDQA      Y0, 576(R10)
+	VMOVDQA      Y0, 640(R10)
+	VMOVDQA      Y0, 704(R10)
+	VMOVDQA      Y0, 768(R10)
+	VMOVDQA      Y0, 832(R10)
+	VMOVDQA      Y0, 896(R10)
+	VMOVDQA      Y0, 960(R10)
+	LEAQ         3104(SP), R11
+	VMOVQ        R11, X0
+	VPBROADCASTQ X0, Y0
+	VPADDQ       wordOffsets<>+0(SB), Y0, Y0
+	VMOVDQA      Y0, 32(R10)
+	VMOVDQA      Y0, 96(R10)
+	VMOVDQA      Y0, 160(R10)
+	VMOVDQA      Y0, 224(R10)
+	VMOVDQA      Y0, 288(R10)
+	VMOVDQA      Y0, 352(R10)
+	VMOVDQA      Y0, 416(R10)
+	VMOVDQA      Y0, 480(R10)
+	VMOVDQA      Y0, 544(R10)
+	VMOVDQA      Y0, 608(R10)
+	VMOVDQA      Y0, 672(R10)
+	VMOVDQA      Y0, 736(R10)
+	VMOVDQA      Y0, 800(R10)
+	VMOVDQA      Y0, 864(R10)
+	VMOVDQA      Y0, 928(R10)
+	VMOVDQA      Y0, 992(R10)
+	VMOVUPD      192(AX), Y0
+	VMOVUPD      224(AX), Y1
+	VMOVUPD      256(AX), Y2
+	VMOVUPD      288(AX), Y3
+	VMOVUPD      320(AX), Y4
+	VMOVUPD      352(AX), Y5
+	VMOVUPD      384(AX), Y6
+	VMOVUPD      416(AX), Y7
 
-	// Count packets up to zero from the end, which saves a register.
-	MOVQ    gaps_len+16(FP), SI
-	LEAQ    (DX)(SI*8), DX
-	LEAQ    (BX)(SI*8), BX
-	NEGQ    SI
-	VMOVUPD 192(AX), Y0
-	VMOVUPD 224(AX), Y1
-	VMOVUPD 256(AX), Y2
-	VMOVUPD 288(AX), Y3
-	VMOVUPD 320(AX), Y4
-	VMOVUPD 352(AX), Y5
-	VMOVUPD 384(AX), Y6
-	VMOVUPD 416(AX), Y7
-
-	// Align the ring of bins so that clearing one bit of an address wraps it round.
-	LEAQ 2047(SP), DI
-	ANDQ $-2048, DI
-
-	// Start with zeros pending, and take them off the count.
-	VMOVDQU zero<>+0(SB), Y8
-	VMOVDQA Y8, (DI)
-	VMOVDQA Y8, 32(DI)
-	VMOVDQA Y8, 64(DI)
-	VMOVDQA Y8, 96(DI)
-	VMOVDQA Y8, 128(DI)
-	VMOVDQA Y8, 160(DI)
-	VMOVDQA Y8, 192(DI)
-	VMOVDQA Y8, 224(DI)
-	VMOVDQA Y8, 256(DI)
-	VMOVDQA Y8, 288(DI)
-	VMOVDQA Y8, 320(DI)
-	VMOVDQA Y8, 352(DI)
-	VMOVDQA Y8, 384(DI)
-	VMOVDQA Y8, 416(DI)
-	VMOVDQA Y8, 448(DI)
-	VMOVDQA Y8, 480(DI)
-	VMOVDQA Y8, 512(DI)
-	VMOVDQA Y8, 544(DI)
-	VMOVDQA Y8, 576(DI)
-	VMOVDQA Y8, 608(DI)
-	VMOVDQA Y8, 640(DI)
-	VMOVDQA Y8, 672(DI)
-	VMOVDQA Y8, 704(DI)
-	VMOVDQA Y8, 736(DI)
-	VMOVDQA Y8, 768(DI)
-	VMOVDQA Y8, 800(DI)
-	VMOVDQA Y8, 832(DI)
-	VMOVDQA Y8, 864(DI)
-	VMOVDQA Y8, 896(DI)
-	VMOVDQA Y8, 928(DI)
-	VMOVDQA Y8, 960(DI)
-	VMOVDQA Y8, 992(DI)
-	SUBQ    $0x20, (CX)
-	SUBQ    $0x20, 42048(CX)
-	SUBQ    $0x20, 84096(CX)
-	SUBQ    $0x20, 126144(CX)
-	SUBQ    $0x20, 168192(CX)
-	SUBQ    $0x20, 210240(CX)
-	SUBQ    $0x20, 252288(CX)
-	SUBQ    $0x20, 294336(CX)
-
-packet:
-	MOVWLZX      2(DI), R8
-	MOVWLZX      6(DI), R9
-	MOVWLZX      10(DI), R10
-	MOVWLZX      14(DI), R11
-	MOVWLZX      18(DI), R12
-	MOVWLZX      22(DI), R13
-	MOVWLZX      26(DI), R14
-	MOVWLZX      30(DI), R15
-	INCQ         (CX)(R8*8)
-	INCQ         42048(CX)(R9*8)
-	INCQ         168192(CX)(R10*8)
-	INCQ         210240(CX)(R11*8)
-	INCQ         84096(CX)(R12*8)
-	INCQ         126144(CX)(R13*8)
-	INCQ         252288(CX)(R14*8)
-	INCQ         294336(CX)(R15*8)
-	VBROADCASTSD (DX)(SI*8), Y8
-	VBROADCASTSD (BX)(SI*8), Y9
+packet7:
+	MOVQ         (R10), R11
+	MOVQ         8(R10), R12
+	MOVQ         16(R10), R13
+	MOVQ         24(R10), R14
+	ADDQ         $0x01, (R11)
+	ADDQ         $0x01, (R12)
+	ADDQ         $0x01, (R13)
+	ADDQ         $0x01, (R14)
+	MOVQ         32(R10), R11
+	MOVQ         40(R10), R12
+	MOVQ         48(R10), R13
+	MOVQ         56(R10), R14
+	ADDQ         $0x01, (R11)
+	ADDQ         $0x01, (R12)
+	ADDQ         $0x01, (R13)
+	ADDQ         $0x01, (R14)
+	VBROADCASTSD (BX)(DX*8), Y8
+	VADDPD       instant<>+0(SB), Y8, Y9
 	VSUBPD       Y8, Y0, Y10
-	VCMPPD       $0x1e, instant<>+0(SB), Y10, Y11
+	VPCMPGTQ     Y9, Y0, Y0
+	VANDPD       Y0, Y10, Y10
+	VSUBPD       Y8, Y1, Y8
+	VPCMPGTQ     Y9, Y1, Y1
+	VANDPD       Y1, Y8, Y8
+	VBROADCASTSD (SI)(DX*8), Y9
+	VMOVUPD      Y10, (CX)
+	VMULPD       (AX), Y9, Y0
+	VADDPD       Y0, Y10, Y0
+	VCMPPD       $0x12, 128(AX), Y0, Y11
+	VBLENDVPD    Y11, Y0, Y10, Y0
+	VANDPD       Y11, Y9, Y1
+	VANDNPD      sign<>+0(SB), Y11, Y12
+	VORPD        Y1, Y12, Y12
+	VMOVUPD      Y12, (R9)
 	VANDPD       Y11, Y10, Y10
-	VMOVUPD      128(AX), Y12
-	VSUBPD       Y10, Y12, Y12
-	VMULPD       64(AX), Y12, Y12
-	VROUNDPD     $0x09, Y12, Y12
-	VMAXPD       zero<>+0(SB), Y12, Y12
-	VMINPD       Y9, Y12, Y12
-	VMULPD       (AX), Y12, Y13
-	VADDPD       Y13, Y10, Y0
-	VCMPPD       $0x1e, zero<>+0(SB), Y12, Y11
-	VCMPPD       $0x00, Y9, Y12, Y13
-	VORPD        Y13, Y11, Y11
-	VANDNPD      Y11, Y13, Y13
-	VANDPD       one<>+0(SB), Y13, Y13
-	VADDPD       704(AX), Y13, Y13
-	VMOVUPD      Y13, 704(AX)
-	VANDPD       Y11, Y10, Y10
-	VANDNPD      one<>+0(SB), Y11, Y11
-	VADDPD       640(AX), Y11, Y11
+	VANDNPD      one<>+0(SB), Y11, Y12
+	VADDPD       640(AX), Y12, Y11
 	VMOVUPD      Y11, 640(AX)
-	VADDPD       512(AX), Y12, Y11
+	VADDPD       512(AX), Y1, Y11
 	VMOVUPD      Y11, 512(AX)
-	VMULPD       Y12, Y12, Y11
+	VMULPD       Y1, Y1, Y11
 	VADDPD       576(AX), Y11, Y11
 	VMOVUPD      Y11, 576(AX)
 	VADDPD       Y10, Y2, Y2
@@ -470,208 +691,635 @@ packet:
 	VMOVUPD      Y11, 448(AX)
 	VMULPD       Y10, Y10, Y11
 	VADDPD       Y11, Y4, Y4
-	VMULPD       Y10, Y12, Y11
+	VMULPD       Y10, Y1, Y11
 	VADDPD       Y11, Y6, Y6
+	VPSRLQ       $0x2b, Y10, Y10
+	VPAND        binMask<>+0(SB), Y10, Y10
+	MOVWLZX      (R8)(DX*2), R11
+	VPBROADCASTQ (DI)(R11*8), Y1
+	VPADDQ       laneOffsets<>+0(SB), Y10, Y10
+	VPADDQ       Y1, Y10, Y10
+	VMOVDQA      Y10, (R10)
+	VMOVUPD      Y8, 32(CX)
+	VMULPD       32(AX), Y9, Y1
+	VADDPD       Y1, Y8, Y1
+	VCMPPD       $0x12, 160(AX), Y1, Y10
+	VBLENDVPD    Y10, Y1, Y8, Y1
+	VANDPD       Y10, Y9, Y9
+	VANDNPD      sign<>+0(SB), Y10, Y11
+	VORPD        Y9, Y11, Y11
+	VMOVUPD      Y11, 32(R9)
+	VANDPD       Y10, Y8, Y8
+	VANDNPD      one<>+0(SB), Y10, Y11
+	VADDPD       672(AX), Y11, Y10
+	VMOVUPD      Y10, 672(AX)
+	VADDPD       544(AX), Y9, Y10
+	VMOVUPD      Y10, 544(AX)
+	VMULPD       Y9, Y9, Y10
+	VADDPD       608(AX), Y10, Y10
+	VMOVUPD      Y10, 608(AX)
+	VADDPD       Y8, Y3, Y3
+	VMAXPD       480(AX), Y8, Y10
+	VMOVUPD      Y10, 480(AX)
+	VMULPD       Y8, Y8, Y10
+	VADDPD       Y10, Y5, Y5
+	VMULPD       Y8, Y9, Y10
+	VADDPD       Y10, Y7, Y7
+	VPSRLQ       $0x2b, Y8, Y8
+	VPAND        binMask<>+0(SB), Y8, Y8
+	MOVWLZX      (R8)(DX*2), R11
+	VPBROADCASTQ (DI)(R11*8), Y9
+	VPADDQ       laneOffsets<>+32(SB), Y8, Y8
+	VPADDQ       Y9, Y8, Y8
+	VMOVDQA      Y8, 32(R10)
+	ADDQ         $0x40, R10
+	ANDQ         $-1025, R10
+	ADDQ         $0x40, R9
+	ADDQ         $0x40, CX
+	INCQ         DX
+	JNZ          packet7
+	VMOVUPD      Y0, 192(AX)
+	VMOVUPD      Y1, 224(AX)
+	VMOVUPD      Y2, 256(AX)
+	VMOVUPD      Y3, 288(AX)
+	VMOVUPD      Y4, 320(AX)
+	VMOVUPD      Y5, 352(AX)
+	VMOVUPD      Y6, 384(AX)
+	VMOVUPD      Y7, 416(AX)
+	ANDQ         $-1024, R10
+
+flush8:
+	MOVQ  (R10), AX
+	MOVQ  8(R10), CX
+	MOVQ  16(R10), DX
+	MOVQ  24(R10), BX
+	ADDQ  $0x01, (AX)
+	ADDQ  $0x01, (CX)
+	ADDQ  $0x01, (DX)
+	ADDQ  $0x01, (BX)
+	MOVQ  32(R10), AX
+	MOVQ  40(R10), CX
+	MOVQ  48(R10), DX
+	MOVQ  56(R10), BX
+	ADDQ  $0x01, (AX)
+	ADDQ  $0x01, (CX)
+	ADDQ  $0x01, (DX)
+	ADDQ  $0x01, (BX)
+	ADDQ  $0x40, R10
+	TESTQ $+1024, R10
+	JZ    flush8
+	VZEROUPPER
+	RET
+
+loop4:
+	MOVQ         s+8(FP), AX
+	MOVQ         b+16(FP), CX
+	MOVQ         8(CX), DX
+	NEGQ         DX
+	MOVQ         (CX), BX
+	IMUL3Q       $0x08, DX, SI
+	SUBQ         SI, BX
+	MOVQ         24(CX), CX
+	IMUL3Q       $0x08, DX, SI
+	SUBQ         SI, CX
+	MOVQ         waits_base+24(FP), SI
+	LEAQ         2047(SP), DI
+	ANDQ         $-2048, DI
+	LEAQ         3072(SP), R8
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Y0
+	VPADDQ       wordOffsets<>+0(SB), Y0, Y0
+	VMOVDQA      Y0, (DI)
+	VMOVDQA      Y0, 64(DI)
+	VMOVDQA      Y0, 128(DI)
+	VMOVDQA      Y0, 192(DI)
+	VMOVDQA      Y0, 256(DI)
+	VMOVDQA      Y0, 320(DI)
+	VMOVDQA      Y0, 384(DI)
+	VMOVDQA      Y0, 448(DI)
+	VMOVDQA      Y0, 512(DI)
+	VMOVDQA      Y0, 576(DI)
+	VMOVDQA      Y0, 640(DI)
+	VMOVDQA      Y0, 704(DI)
+	VMOVDQA      Y0, 768(DI)
+	VMOVDQA      Y0, 832(DI)
+	VMOVDQA      Y0, 896(DI)
+	VMOVDQA      Y0, 960(DI)
+	LEAQ         3104(SP), R8
+	VMOVQ        R8, X0
+	VPBROADCASTQ X0, Y0
+	VPADDQ       wordOffsets<>+0(SB), Y0, Y0
+	VMOVDQA      Y0, 32(DI)
+	VMOVDQA      Y0, 96(DI)
+	VMOVDQA      Y0, 160(DI)
+	VMOVDQA      Y0, 224(DI)
+	VMOVDQA      Y0, 288(DI)
+	VMOVDQA      Y0, 352(DI)
+	VMOVDQA      Y0, 416(DI)
+	VMOVDQA      Y0, 480(DI)
+	VMOVDQA      Y0, 544(DI)
+	VMOVDQA      Y0, 608(DI)
+	VMOVDQA      Y0, 672(DI)
+	VMOVDQA      Y0, 736(DI)
+	VMOVDQA      Y0, 800(DI)
+	VMOVDQA      Y0, 864(DI)
+	VMOVDQA      Y0, 928(DI)
+	VMOVDQA      Y0, 992(DI)
+	VPBROADCASTQ (SI), Y0
+	VPADDQ       laneOffsets<>+0(SB), Y0, Y0
+	VMOVDQU      Y0, 3136(SP)
+	VPBROADCASTQ (SI), Y0
+	VPADDQ       laneOffsets<>+32(SB), Y0, Y0
+	VMOVDQU      Y0, 3168(SP)
+	VMOVUPD      192(AX), Y0
+	VMOVUPD      224(AX), Y1
+	VMOVUPD      256(AX), Y2
+	VMOVUPD      288(AX), Y3
+	VMOVUPD      320(AX), Y4
+	VMOVUPD      352(AX), Y5
+	VMOVUPD      384(AX), Y6
+	VMOVUPD      416(AX), Y7
+
+packet9:
+	MOVQ         (DI), SI
+	MOVQ         8(DI), R8
+	MOVQ         16(DI), R9
+	MOVQ         24(DI), R10
+	ADDQ         $0x01, (SI)
+	ADDQ         $0x01, (R8)
+	ADDQ         $0x01, (R9)
+	ADDQ         $0x01, (R10)
+	MOVQ         32(DI), SI
+	MOVQ         40(DI), R8
+	MOVQ         48(DI), R9
+	MOVQ         56(DI), R10
+	ADDQ         $0x01, (SI)
+	ADDQ         $0x01, (R8)
+	ADDQ         $0x01, (R9)
+	ADDQ         $0x01, (R10)
+	VBROADCASTSD (BX)(DX*8), Y8
+	VADDPD       instant<>+0(SB), Y8, Y9
+	VSUBPD       Y8, Y0, Y10
+	VPCMPGTQ     Y9, Y0, Y0
+	VANDPD       Y0, Y10, Y10
 	VSUBPD       Y8, Y1, Y8
-	VCMPPD       $0x1e, instant<>+0(SB), Y8, Y11
-	VANDPD       Y11, Y8, Y8
-	VMOVUPD      160(AX), Y12
-	VSUBPD       Y8, Y12, Y12
-	VMULPD       96(AX), Y12, Y12
-	VROUNDPD     $0x09, Y12, Y12
-	VMAXPD       zero<>+0(SB), Y12, Y12
-	VMINPD       Y9, Y12, Y12
-	VMULPD       32(AX), Y12, Y13
-	VADDPD       Y13, Y8, Y1
-	VCMPPD       $0x1e, zero<>+0(SB), Y12, Y11
-	VCMPPD       $0x00, Y9, Y12, Y13
-	VORPD        Y13, Y11, Y11
-	VANDNPD      Y11, Y13, Y13
-	VANDPD       one<>+0(SB), Y13, Y13
-	VADDPD       736(AX), Y13, Y9
+	VPCMPGTQ     Y9, Y1, Y1
+	VANDPD       Y1, Y8, Y8
+	VBROADCASTSD (CX)(DX*8), Y9
+	VMOVUPD      128(AX), Y1
+	VSUBPD       Y10, Y1, Y1
+	VMULPD       64(AX), Y1, Y1
+	VROUNDPD     $0x09, Y1, Y1
+	VMAXPD       zero<>+0(SB), Y1, Y1
+	VMINPD       Y9, Y1, Y1
+	VMULPD       (AX), Y1, Y12
+	VADDPD       Y12, Y10, Y0
+	VCMPPD       $0x1e, zero<>+0(SB), Y1, Y11
+	VCMPPD       $0x00, Y9, Y1, Y12
+	VORPD        Y12, Y11, Y11
+	VANDNPD      Y11, Y12, Y12
+	VANDPD       one<>+0(SB), Y12, Y12
+	VADDPD       704(AX), Y12, Y12
+	VMOVUPD      Y12, 704(AX)
+	VANDPD       Y11, Y10, Y10
+	VANDNPD      one<>+0(SB), Y11, Y11
+	VADDPD       640(AX), Y11, Y11
+	VMOVUPD      Y11, 640(AX)
+	VADDPD       512(AX), Y1, Y11
+	VMOVUPD      Y11, 512(AX)
+	VMULPD       Y1, Y1, Y11
+	VADDPD       576(AX), Y11, Y11
+	VMOVUPD      Y11, 576(AX)
+	VADDPD       Y10, Y2, Y2
+	VMAXPD       448(AX), Y10, Y11
+	VMOVUPD      Y11, 448(AX)
+	VMULPD       Y10, Y10, Y11
+	VADDPD       Y11, Y4, Y4
+	VMULPD       Y10, Y1, Y11
+	VADDPD       Y11, Y6, Y6
+	VPSRLQ       $0x2b, Y10, Y10
+	VPAND        binMask<>+0(SB), Y10, Y10
+	VPADDQ       3136(SP), Y10, Y10
+	VMOVDQA      Y10, (DI)
+	VMOVUPD      160(AX), Y10
+	VSUBPD       Y8, Y10, Y10
+	VMULPD       96(AX), Y10, Y10
+	VROUNDPD     $0x09, Y10, Y10
+	VMAXPD       zero<>+0(SB), Y10, Y10
+	VMINPD       Y9, Y10, Y10
+	VMULPD       32(AX), Y10, Y12
+	VADDPD       Y12, Y8, Y1
+	VCMPPD       $0x1e, zero<>+0(SB), Y10, Y11
+	VCMPPD       $0x00, Y9, Y10, Y12
+	VORPD        Y12, Y11, Y11
+	VANDNPD      Y11, Y12, Y12
+	VANDPD       one<>+0(SB), Y12, Y12
+	VADDPD       736(AX), Y12, Y9
 	VMOVUPD      Y9, 736(AX)
 	VANDPD       Y11, Y8, Y8
-	VANDNPD      one<>+0(SB), Y11, Y11
-	VADDPD       672(AX), Y11, Y9
+	VANDNPD      one<>+0(SB), Y11, Y9
+	VADDPD       672(AX), Y9, Y9
 	VMOVUPD      Y9, 672(AX)
-	VADDPD       544(AX), Y12, Y9
+	VADDPD       544(AX), Y10, Y9
 	VMOVUPD      Y9, 544(AX)
-	VMULPD       Y12, Y12, Y11
-	VADDPD       608(AX), Y11, Y9
+	VMULPD       Y10, Y10, Y9
+	VADDPD       608(AX), Y9, Y9
 	VMOVUPD      Y9, 608(AX)
 	VADDPD       Y8, Y3, Y3
 	VMAXPD       480(AX), Y8, Y9
 	VMOVUPD      Y9, 480(AX)
-	VMULPD       Y8, Y8, Y11
-	VADDPD       Y11, Y5, Y5
-	VMULPD       Y8, Y12, Y11
-	VADDPD       Y11, Y7, Y7
-	VSHUFPS      $0xdd, Y8, Y10, Y8
-	VPSLLD       $0x02, Y8, Y8
-	VMOVDQA      Y8, (DI)
-	ADDQ         $0x20, DI
+	VMULPD       Y8, Y8, Y9
+	VADDPD       Y9, Y5, Y5
+	VMULPD       Y8, Y10, Y9
+	VADDPD       Y9, Y7, Y7
+	VPSRLQ       $0x2b, Y8, Y8
+	VPAND        binMask<>+0(SB), Y8, Y8
+	VPADDQ       3168(SP), Y8, Y8
+	VMOVDQA      Y8, 32(DI)
+	ADDQ         $0x40, DI
 	ANDQ         $-1025, DI
-	INCQ         SI
-	JNZ          packet
+	INCQ         DX
+	JNZ          packet9
+	VMOVUPD      Y0, 192(AX)
+	VMOVUPD      Y1, 224(AX)
+	VMOVUPD      Y2, 256(AX)
+	VMOVUPD      Y3, 288(AX)
+	VMOVUPD      Y4, 320(AX)
+	VMOVUPD      Y5, 352(AX)
+	VMOVUPD      Y6, 384(AX)
+	VMOVUPD      Y7, 416(AX)
 	ANDQ         $-1024, DI
 
-flush:
-	MOVWLZX 2(DI), DX
-	MOVWLZX 6(DI), BX
-	MOVWLZX 10(DI), SI
-	MOVWLZX 14(DI), R8
-	MOVWLZX 18(DI), R9
-	MOVWLZX 22(DI), R10
-	MOVWLZX 26(DI), R11
-	MOVWLZX 30(DI), R12
-	INCQ    (CX)(DX*8)
-	INCQ    42048(CX)(BX*8)
-	INCQ    168192(CX)(SI*8)
-	INCQ    210240(CX)(R8*8)
-	INCQ    84096(CX)(R9*8)
-	INCQ    126144(CX)(R10*8)
-	INCQ    252288(CX)(R11*8)
-	INCQ    294336(CX)(R12*8)
-	ADDQ    $0x20, DI
-	TESTQ   $+1024, DI
-	JZ      flush
-	VMOVUPD Y0, 192(AX)
-	VMOVUPD Y1, 224(AX)
-	VMOVUPD Y2, 256(AX)
-	VMOVUPD Y3, 288(AX)
-	VMOVUPD Y4, 320(AX)
-	VMOVUPD Y5, 352(AX)
-	VMOVUPD Y6, 384(AX)
-	VMOVUPD Y7, 416(AX)
+flush10:
+	MOVQ  (DI), AX
+	MOVQ  8(DI), CX
+	MOVQ  16(DI), DX
+	MOVQ  24(DI), BX
+	ADDQ  $0x01, (AX)
+	ADDQ  $0x01, (CX)
+	ADDQ  $0x01, (DX)
+	ADDQ  $0x01, (BX)
+	MOVQ  32(DI), AX
+	MOVQ  40(DI), CX
+	MOVQ  48(DI), DX
+	MOVQ  56(DI), BX
+	ADDQ  $0x01, (AX)
+	ADDQ  $0x01, (CX)
+	ADDQ  $0x01, (DX)
+	ADDQ  $0x01, (BX)
+	ADDQ  $0x40, DI
+	TESTQ $+1024, DI
+	JZ    flush10
 	VZEROUPPER
 	RET
 
-// func dropPacketsAVX2(s *byte, gaps []float64, sizes []float64, waits *byte, ring []float64)
-// Requires: AVX, AVX2
-TEXT ·dropPacketsAVX2(SB), $3072-88
-	MOVQ s+0(FP), AX
-	MOVQ waits+56(FP), CX
-	MOVQ gaps_base+8(FP), DX
-	MOVQ sizes_base+32(FP), BX
+loop5:
+	MOVQ         s+8(FP), AX
+	MOVQ         b+16(FP), CX
+	MOVQ         8(CX), DX
+	NEGQ         DX
+	MOVQ         (CX), BX
+	IMUL3Q       $0x08, DX, SI
+	SUBQ         SI, BX
+	MOVQ         24(CX), SI
+	IMUL3Q       $0x08, DX, DI
+	SUBQ         DI, SI
+	MOVQ         waits_base+24(FP), DI
+	MOVQ         48(CX), R8
+	IMUL3Q       $0x02, DX, R9
+	SUBQ         R9, R8
+	MOVQ         96(CX), R9
+	MOVQ         72(CX), CX
+	LEAQ         2047(SP), R10
+	ANDQ         $-2048, R10
+	LEAQ         3072(SP), R11
+	VMOVQ        R11, X0
+	VPBROADCASTQ X0, Y0
+	VPADDQ       wordOffsets<>+0(SB), Y0, Y0
+	VMOVDQA      Y0, (R10)
+	VMOVDQA      Y0, 64(R10)
+	VMOVDQA      Y0, 128(R10)
+	VMOVDQA      Y0, 192(R10)
+	VMOVDQA      Y0, 256(R10)
+	VMOVDQA      Y0, 320(R10)
+	VMOVDQA      Y0, 384(R10)
+	VMOVDQA      Y0, 448(R10)
+	VMOVDQA      Y0, 512(R10)
+	VMOVDQA      Y0, 576(R10)
+	VMOVDQA      Y0, 640(R10)
+	VMOVDQA      Y0, 704(R10)
+	VMOVDQA      Y0, 768(R10)
+	VMOVDQA      Y0, 832(R10)
+	VMOVDQA      Y0, 896(R10)
+	VMOVDQA      Y0, 960(R10)
+	LEAQ         3104(SP), R11
+	VMOVQ        R11, X0
+	VPBROADCASTQ X0, Y0
+	VPADDQ       wordOffsets<>+0(SB), Y0, Y0
+	VMOVDQA      Y0, 32(R10)
+	VMOVDQA      Y0, 96(R10)
+	VMOVDQA      Y0, 160(R10)
+	VMOVDQA      Y0, 224(R10)
+	VMOVDQA      Y0, 288(R10)
+	VMOVDQA      Y0, 352(R10)
+	VMOVDQA      Y0, 416(R10)
+	VMOVDQA      Y0, 480(R10)
+	VMOVDQA      Y0, 544(R10)
+	VMOVDQA      Y0, 608(R10)
+	VMOVDQA      Y0, 672(R10)
+	VMOVDQA      Y0, 736(R10)
+	VMOVDQA      Y0, 800(R10)
+	VMOVDQA      Y0, 864(R10)
+	VMOVDQA      Y0, 928(R10)
+	VMOVDQA      Y0, 992(R10)
+	VMOVUPD      192(AX), Y0
+	VMOVUPD      224(AX), Y1
+	VMOVUPD      256(AX), Y2
+	VMOVUPD      288(AX), Y3
+	VMOVUPD      320(AX), Y4
+	VMOVUPD      352(AX), Y5
+	VMOVUPD      384(AX), Y6
+	VMOVUPD      416(AX), Y7
 
-	// Count packets up to zero from the end, which saves a register.
-	MOVQ    gaps_len+16(FP), SI
-	LEAQ    (DX)(SI*8), DX
-	LEAQ    (BX)(SI*8), BX
-	NEGQ    SI
-	MOVQ    ring_base+64(FP), DI
-	VMOVUPD 192(AX), Y0
-	VMOVUPD 224(AX), Y1
-	VMOVUPD 768(AX), Y2
-	VMOVUPD 800(AX), Y3
-	VMOVUPD 896(AX), Y4
-	VMOVUPD 928(AX), Y5
-
-	// Align the ring of bins so that clearing one bit of an address wraps it round.
-	LEAQ 2047(SP), R8
-	ANDQ $-2048, R8
-
-	// Start with zeros pending, and take them off the count.
-	VMOVDQU zero<>+0(SB), Y6
-	VMOVDQA Y6, (R8)
-	VMOVDQA Y6, 32(R8)
-	VMOVDQA Y6, 64(R8)
-	VMOVDQA Y6, 96(R8)
-	VMOVDQA Y6, 128(R8)
-	VMOVDQA Y6, 160(R8)
-	VMOVDQA Y6, 192(R8)
-	VMOVDQA Y6, 224(R8)
-	VMOVDQA Y6, 256(R8)
-	VMOVDQA Y6, 288(R8)
-	VMOVDQA Y6, 320(R8)
-	VMOVDQA Y6, 352(R8)
-	VMOVDQA Y6, 384(R8)
-	VMOVDQA Y6, 416(R8)
-	VMOVDQA Y6, 448(R8)
-	VMOVDQA Y6, 480(R8)
-	VMOVDQA Y6, 512(R8)
-	VMOVDQA Y6, 544(R8)
-	VMOVDQA Y6, 576(R8)
-	VMOVDQA Y6, 608(R8)
-	VMOVDQA Y6, 640(R8)
-	VMOVDQA Y6, 672(R8)
-	VMOVDQA Y6, 704(R8)
-	VMOVDQA Y6, 736(R8)
-	VMOVDQA Y6, 768(R8)
-	VMOVDQA Y6, 800(R8)
-	VMOVDQA Y6, 832(R8)
-	VMOVDQA Y6, 864(R8)
-	VMOVDQA Y6, 896(R8)
-	VMOVDQA Y6, 928(R8)
-	VMOVDQA Y6, 960(R8)
-	VMOVDQA Y6, 992(R8)
-	SUBQ    $0x20, (CX)
-	SUBQ    $0x20, 42048(CX)
-	SUBQ    $0x20, 84096(CX)
-	SUBQ    $0x20, 126144(CX)
-	SUBQ    $0x20, 168192(CX)
-	SUBQ    $0x20, 210240(CX)
-	SUBQ    $0x20, 252288(CX)
-	SUBQ    $0x20, 294336(CX)
-
-packet:
-	MOVWLZX      2(R8), R9
-	MOVWLZX      6(R8), R10
-	MOVWLZX      10(R8), R11
-	MOVWLZX      14(R8), R12
-	MOVWLZX      18(R8), R13
-	MOVWLZX      22(R8), R14
-	MOVWLZX      26(R8), R15
-	MOVWLZX      30(R8), BP
-	INCQ         (CX)(R9*8)
-	INCQ         42048(CX)(R10*8)
-	INCQ         168192(CX)(R11*8)
-	INCQ         210240(CX)(R12*8)
-	INCQ         84096(CX)(R13*8)
-	INCQ         126144(CX)(R14*8)
-	INCQ         252288(CX)(R15*8)
-	INCQ         294336(CX)(BP*8)
-	VBROADCASTSD (DX)(SI*8), Y6
-	VBROADCASTSD (BX)(SI*8), Y9
-	VSUBPD       Y6, Y0, Y10
-	VCMPPD       $0x1e, instant<>+0(SB), Y10, Y11
+packet11:
+	MOVQ         (R10), R11
+	MOVQ         8(R10), R12
+	MOVQ         16(R10), R13
+	MOVQ         24(R10), R14
+	ADDQ         $0x01, (R11)
+	ADDQ         $0x01, (R12)
+	ADDQ         $0x01, (R13)
+	ADDQ         $0x01, (R14)
+	MOVQ         32(R10), R11
+	MOVQ         40(R10), R12
+	MOVQ         48(R10), R13
+	MOVQ         56(R10), R14
+	ADDQ         $0x01, (R11)
+	ADDQ         $0x01, (R12)
+	ADDQ         $0x01, (R13)
+	ADDQ         $0x01, (R14)
+	VBROADCASTSD (BX)(DX*8), Y8
+	VADDPD       instant<>+0(SB), Y8, Y9
+	VSUBPD       Y8, Y0, Y10
+	VPCMPGTQ     Y9, Y0, Y0
+	VANDPD       Y0, Y10, Y10
+	VSUBPD       Y8, Y1, Y8
+	VPCMPGTQ     Y9, Y1, Y1
+	VANDPD       Y1, Y8, Y8
+	VBROADCASTSD (SI)(DX*8), Y9
+	VMOVUPD      Y10, (CX)
+	VMOVUPD      128(AX), Y1
+	VSUBPD       Y10, Y1, Y1
+	VMULPD       64(AX), Y1, Y1
+	VROUNDPD     $0x09, Y1, Y1
+	VMAXPD       zero<>+0(SB), Y1, Y1
+	VMINPD       Y9, Y1, Y1
+	VMULPD       (AX), Y1, Y12
+	VADDPD       Y12, Y10, Y0
+	VCMPPD       $0x1e, zero<>+0(SB), Y1, Y11
+	VCMPPD       $0x00, Y9, Y1, Y12
+	VORPD        Y12, Y11, Y11
+	VANDNPD      Y11, Y12, Y12
+	VANDPD       one<>+0(SB), Y12, Y12
+	VADDPD       704(AX), Y12, Y12
+	VMOVUPD      Y12, 704(AX)
+	VANDNPD      sign<>+0(SB), Y11, Y12
+	VORPD        Y1, Y12, Y12
+	VMOVUPD      Y12, (R9)
 	VANDPD       Y11, Y10, Y10
+	VANDNPD      one<>+0(SB), Y11, Y12
+	VADDPD       640(AX), Y12, Y11
+	VMOVUPD      Y11, 640(AX)
+	VADDPD       512(AX), Y1, Y11
+	VMOVUPD      Y11, 512(AX)
+	VMULPD       Y1, Y1, Y11
+	VADDPD       576(AX), Y11, Y11
+	VMOVUPD      Y11, 576(AX)
+	VADDPD       Y10, Y2, Y2
+	VMAXPD       448(AX), Y10, Y11
+	VMOVUPD      Y11, 448(AX)
+	VMULPD       Y10, Y10, Y11
+	VADDPD       Y11, Y4, Y4
+	VMULPD       Y10, Y1, Y11
+	VADDPD       Y11, Y6, Y6
+	VPSRLQ       $0x2b, Y10, Y10
+	VPAND        binMask<>+0(SB), Y10, Y10
+	MOVWLZX      (R8)(DX*2), R11
+	VPBROADCASTQ (DI)(R11*8), Y1
+	VPADDQ       laneOffsets<>+0(SB), Y10, Y10
+	VPADDQ       Y1, Y10, Y10
+	VMOVDQA      Y10, (R10)
+	VMOVUPD      Y8, 32(CX)
+	VMOVUPD      160(AX), Y10
+	VSUBPD       Y8, Y10, Y10
+	VMULPD       96(AX), Y10, Y10
+	VROUNDPD     $0x09, Y10, Y10
+	VMAXPD       zero<>+0(SB), Y10, Y10
+	VMINPD       Y9, Y10, Y10
+	VMULPD       32(AX), Y10, Y12
+	VADDPD       Y12, Y8, Y1
+	VCMPPD       $0x1e, zero<>+0(SB), Y10, Y11
+	VCMPPD       $0x00, Y9, Y10, Y12
+	VORPD        Y12, Y11, Y11
+	VANDNPD      Y11, Y12, Y12
+	VANDPD       one<>+0(SB), Y12, Y12
+	VADDPD       736(AX), Y12, Y9
+	VMOVUPD      Y9, 736(AX)
+	VANDNPD      sign<>+0(SB), Y11, Y9
+	VORPD        Y10, Y9, Y9
+	VMOVUPD      Y9, 32(R9)
+	VANDPD       Y11, Y8, Y8
+	VANDNPD      one<>+0(SB), Y11, Y9
+	VADDPD       672(AX), Y9, Y9
+	VMOVUPD      Y9, 672(AX)
+	VADDPD       544(AX), Y10, Y9
+	VMOVUPD      Y9, 544(AX)
+	VMULPD       Y10, Y10, Y9
+	VADDPD       608(AX), Y9, Y9
+	VMOVUPD      Y9, 608(AX)
+	VADDPD       Y8, Y3, Y3
+	VMAXPD       480(AX), Y8, Y9
+	VMOVUPD      Y9, 480(AX)
+	VMULPD       Y8, Y8, Y9
+	VADDPD       Y9, Y5, Y5
+	VMULPD       Y8, Y10, Y9
+	VADDPD       Y9, Y7, Y7
+	VPSRLQ       $0x2b, Y8, Y8
+	VPAND        binMask<>+0(SB), Y8, Y8
+	MOVWLZX      (R8)(DX*2), R11
+	VPBROADCASTQ (DI)(R11*8), Y9
+	VPADDQ       laneOffsets<>+32(SB), Y8, Y8
+	VPADDQ       Y9, Y8, Y8
+	VMOVDQA      Y8, 32(R10)
+	ADDQ         $0x40, R10
+	ANDQ         $-1025, R10
+	ADDQ         $0x40, R9
+	ADDQ         $0x40, CX
+	INCQ         DX
+	JNZ          packet11
+	VMOVUPD      Y0, 192(AX)
+	VMOVUPD      Y1, 224(AX)
+	VMOVUPD      Y2, 256(AX)
+	VMOVUPD      Y3, 288(AX)
+	VMOVUPD      Y4, 320(AX)
+	VMOVUPD      Y5, 352(AX)
+	VMOVUPD      Y6, 384(AX)
+	VMOVUPD      Y7, 416(AX)
+	ANDQ         $-1024, R10
+
+flush12:
+	MOVQ  (R10), AX
+	MOVQ  8(R10), CX
+	MOVQ  16(R10), DX
+	MOVQ  24(R10), BX
+	ADDQ  $0x01, (AX)
+	ADDQ  $0x01, (CX)
+	ADDQ  $0x01, (DX)
+	ADDQ  $0x01, (BX)
+	MOVQ  32(R10), AX
+	MOVQ  40(R10), CX
+	MOVQ  48(R10), DX
+	MOVQ  56(R10), BX
+	ADDQ  $0x01, (AX)
+	ADDQ  $0x01, (CX)
+	ADDQ  $0x01, (DX)
+	ADDQ  $0x01, (BX)
+	ADDQ  $0x40, R10
+	TESTQ $+1024, R10
+	JZ    flush12
+	VZEROUPPER
+	RET
+
+loop6:
+	MOVQ         s+8(FP), AX
+	MOVQ         b+16(FP), CX
+	MOVQ         8(CX), DX
+	NEGQ         DX
+	MOVQ         ring_base+48(FP), BX
+	MOVQ         (CX), SI
+	IMUL3Q       $0x08, DX, DI
+	SUBQ         DI, SI
+	MOVQ         24(CX), CX
+	IMUL3Q       $0x08, DX, DI
+	SUBQ         DI, CX
+	MOVQ         waits_base+24(FP), DI
+	LEAQ         2047(SP), R8
+	ANDQ         $-2048, R8
+	LEAQ         3072(SP), R9
+	VMOVQ        R9, X0
+	VPBROADCASTQ X0, Y0
+	VPADDQ       wordOffsets<>+0(SB), Y0, Y0
+	VMOVDQA      Y0, (R8)
+	VMOVDQA      Y0, 64(R8)
+	VMOVDQA      Y0, 128(R8)
+	VMOVDQA      Y0, 192(R8)
+	VMOVDQA      Y0, 256(R8)
+	VMOVDQA      Y0, 320(R8)
+	VMOVDQA      Y0, 384(R8)
+	VMOVDQA      Y0, 448(R8)
+	VMOVDQA      Y0, 512(R8)
+	VMOVDQA      Y0, 576(R8)
+	VMOVDQA      Y0, 640(R8)
+	VMOVDQA      Y0, 704(R8)
+	VMOVDQA      Y0, 768(R8)
+	VMOVDQA      Y0, 832(R8)
+	VMOVDQA      Y0, 896(R8)
+	VMOVDQA      Y0, 960(R8)
+	LEAQ         3104(SP), R9
+	VMOVQ        R9, X0
+	VPBROADCASTQ X0, Y0
+	VPADDQ       wordOffsets<>+0(SB), Y0, Y0
+	VMOVDQA      Y0, 32(R8)
+	VMOVDQA      Y0, 96(R8)
+	VMOVDQA      Y0, 160(R8)
+	VMOVDQA      Y0, 224(R8)
+	VMOVDQA      Y0, 288(R8)
+	VMOVDQA      Y0, 352(R8)
+	VMOVDQA      Y0, 416(R8)
+	VMOVDQA      Y0, 480(R8)
+	VMOVDQA      Y0, 544(R8)
+	VMOVDQA      Y0, 608(R8)
+	VMOVDQA      Y0, 672(R8)
+	VMOVDQA      Y0, 736(R8)
+	VMOVDQA      Y0, 800(R8)
+	VMOVDQA      Y0, 864(R8)
+	VMOVDQA      Y0, 928(R8)
+	VMOVDQA      Y0, 992(R8)
+	VPBROADCASTQ (DI), Y0
+	VPADDQ       laneOffsets<>+0(SB), Y0, Y0
+	VMOVDQU      Y0, 3136(SP)
+	VPBROADCASTQ (DI), Y0
+	VPADDQ       laneOffsets<>+32(SB), Y0, Y0
+	VMOVDQU      Y0, 3168(SP)
+	VMOVUPD      192(AX), Y0
+	VMOVUPD      224(AX), Y3
+	VMOVUPD      960(AX), Y4
+	VMOVUPD      992(AX), Y5
+	VMOVUPD      1088(AX), Y6
+	VMOVUPD      1120(AX), Y7
+
+packet13:
+	MOVQ         (R8), DI
+	MOVQ         8(R8), R9
+	MOVQ         16(R8), R10
+	MOVQ         24(R8), R11
+	ADDQ         $0x01, (DI)
+	ADDQ         $0x01, (R9)
+	ADDQ         $0x01, (R10)
+	ADDQ         $0x01, (R11)
+	MOVQ         32(R8), DI
+	MOVQ         40(R8), R9
+	MOVQ         48(R8), R10
+	MOVQ         56(R8), R11
+	ADDQ         $0x01, (DI)
+	ADDQ         $0x01, (R9)
+	ADDQ         $0x01, (R10)
+	ADDQ         $0x01, (R11)
+	VBROADCASTSD (SI)(DX*8), Y8
+	VADDPD       instant<>+0(SB), Y8, Y9
+	VSUBPD       Y8, Y0, Y10
+	VPCMPGTQ     Y9, Y0, Y0
+	VANDPD       Y0, Y10, Y10
+	VSUBPD       Y8, Y3, Y8
+	VPCMPGTQ     Y9, Y3, Y3
+	VANDPD       Y3, Y8, Y8
+	VBROADCASTSD (CX)(DX*8), Y9
 	VMULPD       (AX), Y9, Y0
 	VADDPD       Y0, Y10, Y0
-	VMULPD       832(AX), Y2, Y11
+	VMULPD       1024(AX), Y4, Y11
 	VADDPD       instant<>+0(SB), Y11, Y11
 	VCMPPD       $0x12, Y11, Y10, Y11
 	VBLENDVPD    Y11, Y0, Y10, Y0
-	VEXTRACTI128 $0x01, Y4, X8
-	VMOVQ        X4, R9
-	VPEXTRQ      $0x01, X4, R10
-	VMOVQ        X8, R11
-	VPEXTRQ      $0x01, X8, R12
-	VMOVSD       (DI)(R9*8), X7
-	VMOVHPD      (DI)(R10*8), X7, X7
-	VMOVSD       (DI)(R11*8), X8
-	VMOVHPD      (DI)(R12*8), X8, X8
-	VINSERTF128  $0x01, X8, Y7, Y7
-	VBLENDVPD    Y11, Y9, Y7, Y12
-	VEXTRACTF128 $0x01, Y12, X8
-	VMOVLPD      X12, (DI)(R9*8)
-	VMOVHPD      X12, (DI)(R10*8)
-	VMOVLPD      X8, (DI)(R11*8)
-	VMOVHPD      X8, (DI)(R12*8)
-	VSUBPD       Y7, Y12, Y12
-	VADDPD       Y12, Y2, Y2
-	VPSUBQ       Y11, Y4, Y4
-	VPCMPEQQ     960(AX), Y4, Y12
-	VPAND        1024(AX), Y12, Y12
-	VPSUBQ       Y12, Y4, Y4
-	VANDPD       Y11, Y9, Y12
+	VEXTRACTI128 $0x01, Y6, X2
+	VMOVQ        X6, DI
+	VPEXTRQ      $0x01, X6, R9
+	VMOVQ        X2, R10
+	VPEXTRQ      $0x01, X2, R11
+	VMOVSD       (BX)(DI*8), X1
+	VMOVHPD      (BX)(R9*8), X1, X1
+	VMOVSD       (BX)(R10*8), X2
+	VMOVHPD      (BX)(R11*8), X2, X2
+	VINSERTF128  $0x01, X2, Y1, Y1
+	VBLENDVPD    Y11, Y9, Y1, Y3
+	VEXTRACTF128 $0x01, Y3, X2
+	VMOVLPD      X3, (BX)(DI*8)
+	VMOVHPD      X3, (BX)(R9*8)
+	VMOVLPD      X2, (BX)(R10*8)
+	VMOVHPD      X2, (BX)(R11*8)
+	VSUBPD       Y1, Y3, Y3
+	VADDPD       Y3, Y4, Y4
+	VPSUBQ       Y11, Y6, Y6
+	VPCMPEQQ     1152(AX), Y6, Y3
+	VPAND        1216(AX), Y3, Y3
+	VPSUBQ       Y3, Y6, Y6
+	VANDPD       Y11, Y9, Y3
 	VANDPD       Y11, Y10, Y10
 	VANDNPD      one<>+0(SB), Y11, Y11
 	VADDPD       640(AX), Y11, Y11
 	VMOVUPD      Y11, 640(AX)
-	VADDPD       512(AX), Y12, Y11
+	VADDPD       512(AX), Y3, Y11
 	VMOVUPD      Y11, 512(AX)
-	VMULPD       Y12, Y12, Y11
+	VMULPD       Y3, Y3, Y11
 	VADDPD       576(AX), Y11, Y11
 	VMOVUPD      Y11, 576(AX)
 	VADDPD       256(AX), Y10, Y11
@@ -681,94 +1329,781 @@ packet:
 	VMULPD       Y10, Y10, Y11
 	VADDPD       320(AX), Y11, Y11
 	VMOVUPD      Y11, 320(AX)
-	VMULPD       Y10, Y12, Y11
-	VADDPD       384(AX), Y11, Y11
-	VMOVUPD      Y11, 384(AX)
-	VSUBPD       Y6, Y1, Y6
-	VCMPPD       $0x1e, instant<>+0(SB), Y6, Y11
-	VANDPD       Y11, Y6, Y6
-	VMULPD       32(AX), Y9, Y1
-	VADDPD       Y1, Y6, Y1
-	VMULPD       864(AX), Y3, Y11
-	VADDPD       instant<>+0(SB), Y11, Y11
-	VCMPPD       $0x12, Y11, Y6, Y11
-	VBLENDVPD    Y11, Y1, Y6, Y1
-	VEXTRACTI128 $0x01, Y5, X7
-	VMOVQ        X5, R9
-	VPEXTRQ      $0x01, X5, R10
-	VMOVQ        X7, R11
-	VPEXTRQ      $0x01, X7, R12
-	VMOVSD       (DI)(R9*8), X8
-	VMOVHPD      (DI)(R10*8), X8, X8
-	VMOVSD       (DI)(R11*8), X7
-	VMOVHPD      (DI)(R12*8), X7, X7
-	VINSERTF128  $0x01, X7, Y8, Y8
-	VBLENDVPD    Y11, Y9, Y8, Y12
-	VEXTRACTF128 $0x01, Y12, X7
-	VMOVLPD      X12, (DI)(R9*8)
-	VMOVHPD      X12, (DI)(R10*8)
-	VMOVLPD      X7, (DI)(R11*8)
-	VMOVHPD      X7, (DI)(R12*8)
-	VSUBPD       Y8, Y12, Y12
-	VADDPD       Y12, Y3, Y3
-	VPSUBQ       Y11, Y5, Y5
-	VPCMPEQQ     992(AX), Y5, Y12
-	VPAND        1056(AX), Y12, Y12
-	VPSUBQ       Y12, Y5, Y5
-	VANDPD       Y11, Y9, Y9
-	VANDPD       Y11, Y6, Y6
-	VANDNPD      one<>+0(SB), Y11, Y11
-	VADDPD       672(AX), Y11, Y11
-	VMOVUPD      Y11, 672(AX)
-	VADDPD       544(AX), Y9, Y11
-	VMOVUPD      Y11, 544(AX)
-	VMULPD       Y9, Y9, Y11
-	VADDPD       608(AX), Y11, Y11
-	VMOVUPD      Y11, 608(AX)
-	VADDPD       288(AX), Y6, Y11
-	VMOVUPD      Y11, 288(AX)
-	VMAXPD       480(AX), Y6, Y11
-	VMOVUPD      Y11, 480(AX)
-	VMULPD       Y6, Y6, Y11
-	VADDPD       352(AX), Y11, Y11
-	VMOVUPD      Y11, 352(AX)
-	VMULPD       Y6, Y9, Y11
-	VADDPD       416(AX), Y11, Y9
+	VMULPD       Y10, Y3, Y11
+	VADDPD       384(AX), Y11, Y3
+	VMOVUPD      Y3, 384(AX)
+	VPSRLQ       $0x2b, Y10, Y10
+	VPAND        binMask<>+0(SB), Y10, Y10
+	VPADDQ       3136(SP), Y10, Y10
+	VMOVDQA      Y10, (R8)
+	VMULPD       32(AX), Y9, Y3
+	VADDPD       Y3, Y8, Y3
+	VMULPD       1056(AX), Y5, Y10
+	VADDPD       instant<>+0(SB), Y10, Y10
+	VCMPPD       $0x12, Y10, Y8, Y10
+	VBLENDVPD    Y10, Y3, Y8, Y3
+	VEXTRACTI128 $0x01, Y7, X1
+	VMOVQ        X7, DI
+	VPEXTRQ      $0x01, X7, R9
+	VMOVQ        X1, R10
+	VPEXTRQ      $0x01, X1, R11
+	VMOVSD       (BX)(DI*8), X2
+	VMOVHPD      (BX)(R9*8), X2, X2
+	VMOVSD       (BX)(R10*8), X1
+	VMOVHPD      (BX)(R11*8), X1, X1
+	VINSERTF128  $0x01, X1, Y2, Y2
+	VBLENDVPD    Y10, Y9, Y2, Y11
+	VEXTRACTF128 $0x01, Y11, X1
+	VMOVLPD      X11, (BX)(DI*8)
+	VMOVHPD      X11, (BX)(R9*8)
+	VMOVLPD      X1, (BX)(R10*8)
+	VMOVHPD      X1, (BX)(R11*8)
+	VSUBPD       Y2, Y11, Y11
+	VADDPD       Y11, Y5, Y5
+	VPSUBQ       Y10, Y7, Y7
+	VPCMPEQQ     1184(AX), Y7, Y11
+	VPAND        1248(AX), Y11, Y11
+	VPSUBQ       Y11, Y7, Y7
+	VANDPD       Y10, Y9, Y9
+	VANDPD       Y10, Y8, Y8
+	VANDNPD      one<>+0(SB), Y10, Y10
+	VADDPD       672(AX), Y10, Y10
+	VMOVUPD      Y10, 672(AX)
+	VADDPD       544(AX), Y9, Y10
+	VMOVUPD      Y10, 544(AX)
+	VMULPD       Y9, Y9, Y10
+	VADDPD       608(AX), Y10, Y10
+	VMOVUPD      Y10, 608(AX)
+	VADDPD       288(AX), Y8, Y10
+	VMOVUPD      Y10, 288(AX)
+	VMAXPD       480(AX), Y8, Y10
+	VMOVUPD      Y10, 480(AX)
+	VMULPD       Y8, Y8, Y10
+	VADDPD       352(AX), Y10, Y10
+	VMOVUPD      Y10, 352(AX)
+	VMULPD       Y8, Y9, Y10
+	VADDPD       416(AX), Y10, Y9
 	VMOVUPD      Y9, 416(AX)
-	VSHUFPS      $0xdd, Y6, Y10, Y6
-	VPSLLD       $0x02, Y6, Y6
-	VMOVDQA      Y6, (R8)
-	ADDQ         $0x20, R8
+	VPSRLQ       $0x2b, Y8, Y8
+	VPAND        binMask<>+0(SB), Y8, Y8
+	VPADDQ       3168(SP), Y8, Y8
+	VMOVDQA      Y8, 32(R8)
+	ADDQ         $0x40, R8
 	ANDQ         $-1025, R8
-	INCQ         SI
-	JNZ          packet
+	INCQ         DX
+	JNZ          packet13
+	VMOVUPD      Y0, 192(AX)
+	VMOVUPD      Y3, 224(AX)
+	VMOVUPD      Y4, 960(AX)
+	VMOVUPD      Y5, 992(AX)
+	VMOVUPD      Y6, 1088(AX)
+	VMOVUPD      Y7, 1120(AX)
 	ANDQ         $-1024, R8
 
-flush:
-	MOVWLZX 2(R8), DX
-	MOVWLZX 6(R8), BX
-	MOVWLZX 10(R8), SI
-	MOVWLZX 14(R8), DI
-	MOVWLZX 18(R8), R9
-	MOVWLZX 22(R8), R10
-	MOVWLZX 26(R8), R11
-	MOVWLZX 30(R8), R12
-	INCQ    (CX)(DX*8)
-	INCQ    42048(CX)(BX*8)
-	INCQ    168192(CX)(SI*8)
-	INCQ    210240(CX)(DI*8)
-	INCQ    84096(CX)(R9*8)
-	INCQ    126144(CX)(R10*8)
-	INCQ    252288(CX)(R11*8)
-	INCQ    294336(CX)(R12*8)
-	ADDQ    $0x20, R8
-	TESTQ   $+1024, R8
-	JZ      flush
-	VMOVUPD Y0, 192(AX)
-	VMOVUPD Y1, 224(AX)
-	VMOVUPD Y2, 768(AX)
-	VMOVUPD Y3, 800(AX)
-	VMOVUPD Y4, 896(AX)
-	VMOVUPD Y5, 928(AX)
+flush14:
+	MOVQ  (R8), AX
+	MOVQ  8(R8), CX
+	MOVQ  16(R8), DX
+	MOVQ  24(R8), BX
+	ADDQ  $0x01, (AX)
+	ADDQ  $0x01, (CX)
+	ADDQ  $0x01, (DX)
+	ADDQ  $0x01, (BX)
+	MOVQ  32(R8), AX
+	MOVQ  40(R8), CX
+	MOVQ  48(R8), DX
+	MOVQ  56(R8), BX
+	ADDQ  $0x01, (AX)
+	ADDQ  $0x01, (CX)
+	ADDQ  $0x01, (DX)
+	ADDQ  $0x01, (BX)
+	ADDQ  $0x40, R8
+	TESTQ $+1024, R8
+	JZ    flush14
+	VZEROUPPER
+	RET
+
+loop7:
+	MOVQ         s+8(FP), AX
+	MOVQ         b+16(FP), CX
+	MOVQ         8(CX), DX
+	NEGQ         DX
+	MOVQ         ring_base+48(FP), BX
+	MOVQ         (CX), SI
+	IMUL3Q       $0x08, DX, DI
+	SUBQ         DI, SI
+	MOVQ         24(CX), DI
+	IMUL3Q       $0x08, DX, R8
+	SUBQ         R8, DI
+	MOVQ         waits_base+24(FP), R8
+	MOVQ         48(CX), R9
+	IMUL3Q       $0x02, DX, R10
+	SUBQ         R10, R9
+	MOVQ         96(CX), R10
+	MOVQ         72(CX), CX
+	LEAQ         2047(SP), R11
+	ANDQ         $-2048, R11
+	LEAQ         3072(SP), R12
+	VMOVQ        R12, X0
+	VPBROADCASTQ X0, Y0
+	VPADDQ       wordOffsets<>+0(SB), Y0, Y0
+	VMOVDQA      Y0, (R11)
+	VMOVDQA      Y0, 64(R11)
+	VMOVDQA      Y0, 128(R11)
+	VMOVDQA      Y0, 192(R11)
+	VMOVDQA      Y0, 256(R11)
+	VMOVDQA      Y0, 320(R11)
+	VMOVDQA      Y0, 384(R11)
+	VMOVDQA      Y0, 448(R11)
+	VMOVDQA      Y0, 512(R11)
+	VMOVDQA      Y0, 576(R11)
+	VMOVDQA      Y0, 640(R11)
+	VMOVDQA      Y0, 704(R11)
+	VMOVDQA      Y0, 768(R11)
+	VMOVDQA      Y0, 832(R11)
+	VMOVDQA      Y0, 896(R11)
+	VMOVDQA      Y0, 960(R11)
+	LEAQ         3104(SP), R12
+	VMOVQ        R12, X0
+	VPBROADCASTQ X0, Y0
+	VPADDQ       wordOffsets<>+0(SB), Y0, Y0
+	VMOVDQA      Y0, 32(R11)
+	VMOVDQA      Y0, 96(R11)
+	VMOVDQA      Y0, 160(R11)
+	VMOVDQA      Y0, 224(R11)
+	VMOVDQA      Y0, 288(R11)
+	VMOVDQA      Y0, 352(R11)
+	VMOVDQA      Y0, 416(R11)
+	VMOVDQA      Y0, 480(R11)
+	VMOVDQA      Y0, 544(R11)
+	VMOVDQA      Y0, 608(R11)
+	VMOVDQA      Y0, 672(R11)
+	VMOVDQA      Y0, 736(R11)
+	VMOVDQA      Y0, 800(R11)
+	VMOVDQA      Y0, 864(R11)
+	VMOVDQA      Y0, 928(R11)
+	VMOVDQA      Y0, 992(R11)
+	VMOVUPD      192(AX), Y0
+	VMOVUPD      224(AX), Y3
+	VMOVUPD      960(AX), Y4
+	VMOVUPD      992(AX), Y5
+	VMOVUPD      1088(AX), Y6
+	VMOVUPD      1120(AX), Y7
+
+packet15:
+	MOVQ         (R11), R12
+	MOVQ         8(R11), R13
+	MOVQ         16(R11), R14
+	MOVQ         24(R11), R15
+	ADDQ         $0x01, (R12)
+	ADDQ         $0x01, (R13)
+	ADDQ         $0x01, (R14)
+	ADDQ         $0x01, (R15)
+	MOVQ         32(R11), R12
+	MOVQ         40(R11), R13
+	MOVQ         48(R11), R14
+	MOVQ         56(R11), R15
+	ADDQ         $0x01, (R12)
+	ADDQ         $0x01, (R13)
+	ADDQ         $0x01, (R14)
+	ADDQ         $0x01, (R15)
+	VBROADCASTSD (SI)(DX*8), Y8
+	VADDPD       instant<>+0(SB), Y8, Y9
+	VSUBPD       Y8, Y0, Y10
+	VPCMPGTQ     Y9, Y0, Y0
+	VANDPD       Y0, Y10, Y10
+	VSUBPD       Y8, Y3, Y8
+	VPCMPGTQ     Y9, Y3, Y3
+	VANDPD       Y3, Y8, Y8
+	VBROADCASTSD (DI)(DX*8), Y9
+	VMOVUPD      Y10, (CX)
+	VMULPD       (AX), Y9, Y0
+	VADDPD       Y0, Y10, Y0
+	VMULPD       1024(AX), Y4, Y11
+	VADDPD       instant<>+0(SB), Y11, Y11
+	VCMPPD       $0x12, Y11, Y10, Y11
+	VBLENDVPD    Y11, Y0, Y10, Y0
+	VEXTRACTI128 $0x01, Y6, X2
+	VMOVQ        X6, R12
+	VPEXTRQ      $0x01, X6, R13
+	VMOVQ        X2, R14
+	VPEXTRQ      $0x01, X2, R15
+	VMOVSD       (BX)(R12*8), X1
+	VMOVHPD      (BX)(R13*8), X1, X1
+	VMOVSD       (BX)(R14*8), X2
+	VMOVHPD      (BX)(R15*8), X2, X2
+	VINSERTF128  $0x01, X2, Y1, Y1
+	VBLENDVPD    Y11, Y9, Y1, Y3
+	VEXTRACTF128 $0x01, Y3, X2
+	VMOVLPD      X3, (BX)(R12*8)
+	VMOVHPD      X3, (BX)(R13*8)
+	VMOVLPD      X2, (BX)(R14*8)
+	VMOVHPD      X2, (BX)(R15*8)
+	VSUBPD       Y1, Y3, Y3
+	VADDPD       Y3, Y4, Y4
+	VPSUBQ       Y11, Y6, Y6
+	VPCMPEQQ     1152(AX), Y6, Y3
+	VPAND        1216(AX), Y3, Y3
+	VPSUBQ       Y3, Y6, Y6
+	VANDPD       Y11, Y9, Y3
+	VANDNPD      sign<>+0(SB), Y11, Y12
+	VORPD        Y3, Y12, Y12
+	VMOVUPD      Y12, (R10)
+	VANDPD       Y11, Y10, Y10
+	VANDNPD      one<>+0(SB), Y11, Y12
+	VADDPD       640(AX), Y12, Y11
+	VMOVUPD      Y11, 640(AX)
+	VADDPD       512(AX), Y3, Y11
+	VMOVUPD      Y11, 512(AX)
+	VMULPD       Y3, Y3, Y11
+	VADDPD       576(AX), Y11, Y11
+	VMOVUPD      Y11, 576(AX)
+	VADDPD       256(AX), Y10, Y11
+	VMOVUPD      Y11, 256(AX)
+	VMAXPD       448(AX), Y10, Y11
+	VMOVUPD      Y11, 448(AX)
+	VMULPD       Y10, Y10, Y11
+	VADDPD       320(AX), Y11, Y11
+	VMOVUPD      Y11, 320(AX)
+	VMULPD       Y10, Y3, Y11
+	VADDPD       384(AX), Y11, Y3
+	VMOVUPD      Y3, 384(AX)
+	VPSRLQ       $0x2b, Y10, Y10
+	VPAND        binMask<>+0(SB), Y10, Y10
+	MOVWLZX      (R9)(DX*2), R12
+	VPBROADCASTQ (R8)(R12*8), Y3
+	VPADDQ       laneOffsets<>+0(SB), Y10, Y10
+	VPADDQ       Y3, Y10, Y10
+	VMOVDQA      Y10, (R11)
+	VMOVUPD      Y8, 32(CX)
+	VMULPD       32(AX), Y9, Y3
+	VADDPD       Y3, Y8, Y3
+	VMULPD       1056(AX), Y5, Y10
+	VADDPD       instant<>+0(SB), Y10, Y10
+	VCMPPD       $0x12, Y10, Y8, Y10
+	VBLENDVPD    Y10, Y3, Y8, Y3
+	VEXTRACTI128 $0x01, Y7, X1
+	VMOVQ        X7, R12
+	VPEXTRQ      $0x01, X7, R13
+	VMOVQ        X1, R14
+	VPEXTRQ      $0x01, X1, R15
+	VMOVSD       (BX)(R12*8), X2
+	VMOVHPD      (BX)(R13*8), X2, X2
+	VMOVSD       (BX)(R14*8), X1
+	VMOVHPD      (BX)(R15*8), X1, X1
+	VINSERTF128  $0x01, X1, Y2, Y2
+	VBLENDVPD    Y10, Y9, Y2, Y11
+	VEXTRACTF128 $0x01, Y11, X1
+	VMOVLPD      X11, (BX)(R12*8)
+	VMOVHPD      X11, (BX)(R13*8)
+	VMOVLPD      X1, (BX)(R14*8)
+	VMOVHPD      X1, (BX)(R15*8)
+	VSUBPD       Y2, Y11, Y11
+	VADDPD       Y11, Y5, Y5
+	VPSUBQ       Y10, Y7, Y7
+	VPCMPEQQ     1184(AX), Y7, Y11
+	VPAND        1248(AX), Y11, Y11
+	VPSUBQ       Y11, Y7, Y7
+	VANDPD       Y10, Y9, Y9
+	VANDNPD      sign<>+0(SB), Y10, Y11
+	VORPD        Y9, Y11, Y11
+	VMOVUPD      Y11, 32(R10)
+	VANDPD       Y10, Y8, Y8
+	VANDNPD      one<>+0(SB), Y10, Y11
+	VADDPD       672(AX), Y11, Y10
+	VMOVUPD      Y10, 672(AX)
+	VADDPD       544(AX), Y9, Y10
+	VMOVUPD      Y10, 544(AX)
+	VMULPD       Y9, Y9, Y10
+	VADDPD       608(AX), Y10, Y10
+	VMOVUPD      Y10, 608(AX)
+	VADDPD       288(AX), Y8, Y10
+	VMOVUPD      Y10, 288(AX)
+	VMAXPD       480(AX), Y8, Y10
+	VMOVUPD      Y10, 480(AX)
+	VMULPD       Y8, Y8, Y10
+	VADDPD       352(AX), Y10, Y10
+	VMOVUPD      Y10, 352(AX)
+	VMULPD       Y8, Y9, Y10
+	VADDPD       416(AX), Y10, Y9
+	VMOVUPD      Y9, 416(AX)
+	VPSRLQ       $0x2b, Y8, Y8
+	VPAND        binMask<>+0(SB), Y8, Y8
+	MOVWLZX      (R9)(DX*2), R12
+	VPBROADCASTQ (R8)(R12*8), Y9
+	VPADDQ       laneOffsets<>+32(SB), Y8, Y8
+	VPADDQ       Y9, Y8, Y8
+	VMOVDQA      Y8, 32(R11)
+	ADDQ         $0x40, R11
+	ANDQ         $-1025, R11
+	ADDQ         $0x40, R10
+	ADDQ         $0x40, CX
+	INCQ         DX
+	JNZ          packet15
+	VMOVUPD      Y0, 192(AX)
+	VMOVUPD      Y3, 224(AX)
+	VMOVUPD      Y4, 960(AX)
+	VMOVUPD      Y5, 992(AX)
+	VMOVUPD      Y6, 1088(AX)
+	VMOVUPD      Y7, 1120(AX)
+	ANDQ         $-1024, R11
+
+flush16:
+	MOVQ  (R11), AX
+	MOVQ  8(R11), CX
+	MOVQ  16(R11), DX
+	MOVQ  24(R11), BX
+	ADDQ  $0x01, (AX)
+	ADDQ  $0x01, (CX)
+	ADDQ  $0x01, (DX)
+	ADDQ  $0x01, (BX)
+	MOVQ  32(R11), AX
+	MOVQ  40(R11), CX
+	MOVQ  48(R11), DX
+	MOVQ  56(R11), BX
+	ADDQ  $0x01, (AX)
+	ADDQ  $0x01, (CX)
+	ADDQ  $0x01, (DX)
+	ADDQ  $0x01, (BX)
+	ADDQ  $0x40, R11
+	TESTQ $+1024, R11
+	JZ    flush16
+	VZEROUPPER
+	RET
+
+// func sumAVX2(loop int, s *byte, b *byte, classes []byte)
+// Requires: AVX, AVX2
+TEXT ·sumAVX2(SB), $0-48
+	MOVQ   loop+0(FP), AX
+	CMPQ   AX, $0x01
+	JEQ    loop1
+	CMPQ   AX, $0x02
+	JEQ    loop2
+	CMPQ   AX, $0x03
+	JEQ    loop3
+	CMPQ   AX, $0x04
+	JEQ    loop4
+	CMPQ   AX, $0x05
+	JEQ    loop5
+	MOVQ   s+8(FP), AX
+	MOVQ   b+16(FP), AX
+	MOVQ   8(AX), CX
+	NEGQ   CX
+	MOVQ   classes_base+24(FP), DX
+	MOVQ   24(AX), BX
+	IMUL3Q $0x08, CX, SI
+	SUBQ   SI, BX
+	MOVQ   72(AX), SI
+	MOVQ   48(AX), AX
+	IMUL3Q $0x02, CX, DI
+	SUBQ   DI, AX
+
+packet17:
+	MOVWLZX      (AX)(CX*2), DI
+	IMUL3Q       $0x000002c0, DI, DI
+	ADDQ         DX, DI
+	VBROADCASTSD (BX)(CX*8), Y0
+	VBLENDPD     $0x09, one<>+0(SB), Y0, Y1
+	VBLENDPD     $0x0b, one<>+0(SB), Y0, Y2
+	VMULPD       Y1, Y2, Y1
+	VADDPD       640(DI), Y1, Y1
+	VMOVUPD      Y1, 640(DI)
+	VMOVUPD      (SI), Y1
+	VADDPD       (DI), Y1, Y2
+	VMOVUPD      Y2, (DI)
+	VMAXPD       192(DI), Y1, Y2
+	VMOVUPD      Y2, 192(DI)
+	VMULPD       Y1, Y1, Y2
+	VADDPD       64(DI), Y2, Y2
+	VMOVUPD      Y2, 64(DI)
+	VMULPD       Y1, Y0, Y2
+	VADDPD       128(DI), Y2, Y1
+	VMOVUPD      Y1, 128(DI)
+	VMOVUPD      32(SI), Y1
+	VADDPD       32(DI), Y1, Y2
+	VMOVUPD      Y2, 32(DI)
+	VMAXPD       224(DI), Y1, Y2
+	VMOVUPD      Y2, 224(DI)
+	VMULPD       Y1, Y1, Y2
+	VADDPD       96(DI), Y2, Y2
+	VMOVUPD      Y2, 96(DI)
+	VMULPD       Y1, Y0, Y2
+	VADDPD       160(DI), Y2, Y0
+	VMOVUPD      Y0, 160(DI)
+	ADDQ         $0x40, SI
+	INCQ         CX
+	JNZ          packet17
+	VZEROUPPER
+	RET
+
+loop1:
+	MOVQ   s+8(FP), AX
+	MOVQ   b+16(FP), AX
+	MOVQ   8(AX), CX
+	NEGQ   CX
+	MOVQ   classes_base+24(FP), DX
+	MOVQ   24(AX), BX
+	IMUL3Q $0x08, CX, SI
+	SUBQ   SI, BX
+	MOVQ   96(AX), SI
+	MOVQ   72(AX), DI
+	MOVQ   48(AX), AX
+	IMUL3Q $0x02, CX, R8
+	SUBQ   R8, AX
+
+packet18:
+	MOVWLZX      (AX)(CX*2), R8
+	IMUL3Q       $0x000002c0, R8, R8
+	ADDQ         DX, R8
+	VBROADCASTSD (BX)(CX*8), Y0
+	VBLENDPD     $0x09, one<>+0(SB), Y0, Y1
+	VBLENDPD     $0x0b, one<>+0(SB), Y0, Y2
+	VMULPD       Y1, Y2, Y1
+	VADDPD       640(R8), Y1, Y1
+	VMOVUPD      Y1, 640(R8)
+	VMOVUPD      (DI), Y1
+	VMOVUPD      (SI), Y2
+	VPCMPEQQ     sign<>+0(SB), Y2, Y3
+	VANDPD       one<>+0(SB), Y3, Y4
+	VADDPD       384(R8), Y4, Y4
+	VMOVUPD      Y4, 384(R8)
+	VCMPPD       $0x1e, Y2, Y0, Y4
+	VANDNPD      Y4, Y3, Y4
+	VANDPD       one<>+0(SB), Y4, Y4
+	VADDPD       448(R8), Y4, Y4
+	VMOVUPD      Y4, 448(R8)
+	VANDNPD      Y1, Y3, Y1
+	VADDPD       256(R8), Y2, Y3
+	VMOVUPD      Y3, 256(R8)
+	VMULPD       Y2, Y2, Y3
+	VADDPD       320(R8), Y3, Y3
+	VMOVUPD      Y3, 320(R8)
+	VADDPD       (R8), Y1, Y3
+	VMOVUPD      Y3, (R8)
+	VMAXPD       192(R8), Y1, Y3
+	VMOVUPD      Y3, 192(R8)
+	VMULPD       Y1, Y1, Y3
+	VADDPD       64(R8), Y3, Y3
+	VMOVUPD      Y3, 64(R8)
+	VMULPD       Y1, Y2, Y3
+	VADDPD       128(R8), Y3, Y1
+	VMOVUPD      Y1, 128(R8)
+	VMOVUPD      32(DI), Y1
+	VMOVUPD      32(SI), Y2
+	VPCMPEQQ     sign<>+0(SB), Y2, Y3
+	VANDPD       one<>+0(SB), Y3, Y4
+	VADDPD       416(R8), Y4, Y4
+	VMOVUPD      Y4, 416(R8)
+	VCMPPD       $0x1e, Y2, Y0, Y4
+	VANDNPD      Y4, Y3, Y4
+	VANDPD       one<>+0(SB), Y4, Y4
+	VADDPD       480(R8), Y4, Y0
+	VMOVUPD      Y0, 480(R8)
+	VANDNPD      Y1, Y3, Y1
+	VADDPD       288(R8), Y2, Y0
+	VMOVUPD      Y0, 288(R8)
+	VMULPD       Y2, Y2, Y0
+	VADDPD       352(R8), Y0, Y0
+	VMOVUPD      Y0, 352(R8)
+	VADDPD       32(R8), Y1, Y0
+	VMOVUPD      Y0, 32(R8)
+	VMAXPD       224(R8), Y1, Y0
+	VMOVUPD      Y0, 224(R8)
+	VMULPD       Y1, Y1, Y0
+	VADDPD       96(R8), Y0, Y0
+	VMOVUPD      Y0, 96(R8)
+	VMULPD       Y1, Y2, Y0
+	VADDPD       160(R8), Y0, Y0
+	VMOVUPD      Y0, 160(R8)
+	ADDQ         $0x40, SI
+	ADDQ         $0x40, DI
+	INCQ         CX
+	JNZ          packet18
+	VZEROUPPER
+	RET
+
+loop2:
+	MOVQ    s+8(FP), AX
+	MOVQ    b+16(FP), CX
+	MOVQ    8(CX), DX
+	NEGQ    DX
+	MOVQ    classes_base+24(FP), BX
+	MOVQ    24(CX), SI
+	IMUL3Q  $0x08, DX, DI
+	SUBQ    DI, SI
+	MOVQ    72(CX), CX
+	VMOVUPD 640(BX), Y0
+	VMOVUPD 672(BX), Y1
+	VMOVUPD (BX), Y2
+	VMOVUPD 32(BX), Y3
+	VMOVUPD 64(BX), Y4
+	VMOVUPD 96(BX), Y5
+	VMOVUPD 192(BX), Y6
+	VMOVUPD 224(BX), Y7
+	VMOVUPD 576(BX), Y8
+	VMOVUPD 608(BX), Y9
+
+packet19:
+	VBROADCASTSD (SI)(DX*8), Y10
+	VBLENDPD     $0x09, one<>+0(SB), Y10, Y11
+	VBLENDPD     $0x0b, one<>+0(SB), Y10, Y12
+	VMULPD       Y11, Y12, Y11
+	VADDPD       Y11, Y0, Y0
+	VMOVUPD      (CX), Y11
+	VMULPD       64(AX), Y11, Y12
+	VADDPD       Y10, Y12, Y12
+	VMAXPD       Y12, Y8, Y8
+	VSUBPD       512(BX), Y11, Y12
+	VMAXPD       Y11, Y6, Y6
+	VADDPD       Y12, Y2, Y2
+	VMULPD       Y12, Y12, Y12
+	VADDPD       Y12, Y4, Y4
+	VMOVUPD      32(CX), Y11
+	VMULPD       96(AX), Y11, Y12
+	VADDPD       Y10, Y12, Y12
+	VMAXPD       Y12, Y9, Y9
+	VSUBPD       544(BX), Y11, Y12
+	VMAXPD       Y11, Y7, Y7
+	VADDPD       Y12, Y3, Y3
+	VMULPD       Y12, Y12, Y12
+	VADDPD       Y12, Y5, Y5
+	ADDQ         $0x40, CX
+	INCQ         DX
+	JNZ          packet19
+	VMOVUPD      Y0, 640(BX)
+	VMOVUPD      Y1, 672(BX)
+	VMOVUPD      Y2, (BX)
+	VMOVUPD      Y3, 32(BX)
+	VMOVUPD      Y4, 64(BX)
+	VMOVUPD      Y5, 96(BX)
+	VMOVUPD      Y6, 192(BX)
+	VMOVUPD      Y7, 224(BX)
+	VMOVUPD      Y8, 576(BX)
+	VMOVUPD      Y9, 608(BX)
+	VZEROUPPER
+	RET
+
+loop3:
+	MOVQ    s+8(FP), AX
+	MOVQ    b+16(FP), CX
+	MOVQ    8(CX), DX
+	NEGQ    DX
+	MOVQ    classes_base+24(FP), BX
+	MOVQ    24(CX), SI
+	IMUL3Q  $0x08, DX, DI
+	SUBQ    DI, SI
+	MOVQ    96(CX), DI
+	MOVQ    72(CX), CX
+	VMOVUPD 640(BX), Y0
+	VMOVUPD 672(BX), Y1
+	VMOVUPD (BX), Y2
+	VMOVUPD 32(BX), Y3
+	VMOVUPD 64(BX), Y4
+	VMOVUPD 96(BX), Y5
+	VMOVUPD 192(BX), Y6
+	VMOVUPD 224(BX), Y7
+	VMOVUPD 576(BX), Y8
+	VMOVUPD 608(BX), Y9
+
+packet20:
+	VBROADCASTSD (SI)(DX*8), Y10
+	VBLENDPD     $0x09, one<>+0(SB), Y10, Y11
+	VBLENDPD     $0x0b, one<>+0(SB), Y10, Y12
+	VMULPD       Y11, Y12, Y11
+	VADDPD       Y11, Y0, Y0
+	VMOVUPD      (CX), Y11
+	VMOVUPD      (DI), Y12
+	VPCMPEQQ     sign<>+0(SB), Y12, Y13
+	VANDPD       one<>+0(SB), Y13, Y14
+	VADDPD       384(BX), Y14, Y14
+	VMOVUPD      Y14, 384(BX)
+	VCMPPD       $0x1e, Y12, Y10, Y14
+	VANDNPD      Y14, Y13, Y14
+	VANDPD       one<>+0(SB), Y14, Y14
+	VADDPD       448(BX), Y14, Y14
+	VMOVUPD      Y14, 448(BX)
+	VMULPD       64(AX), Y11, Y14
+	VADDPD       Y12, Y14, Y14
+	VMAXPD       Y14, Y8, Y8
+	VSUBPD       512(BX), Y11, Y14
+	VANDNPD      Y14, Y13, Y14
+	VANDNPD      Y11, Y13, Y11
+	VMAXPD       Y11, Y6, Y6
+	VADDPD       Y14, Y2, Y2
+	VMULPD       Y14, Y14, Y14
+	VADDPD       Y14, Y4, Y4
+	VMOVUPD      32(CX), Y11
+	VMOVUPD      32(DI), Y12
+	VPCMPEQQ     sign<>+0(SB), Y12, Y13
+	VANDPD       one<>+0(SB), Y13, Y14
+	VADDPD       416(BX), Y14, Y14
+	VMOVUPD      Y14, 416(BX)
+	VCMPPD       $0x1e, Y12, Y10, Y14
+	VANDNPD      Y14, Y13, Y14
+	VANDPD       one<>+0(SB), Y14, Y14
+	VADDPD       480(BX), Y14, Y10
+	VMOVUPD      Y10, 480(BX)
+	VMULPD       96(AX), Y11, Y10
+	VADDPD       Y12, Y10, Y10
+	VMAXPD       Y10, Y9, Y9
+	VSUBPD       544(BX), Y11, Y10
+	VANDNPD      Y10, Y13, Y10
+	VANDNPD      Y11, Y13, Y11
+	VMAXPD       Y11, Y7, Y7
+	VADDPD       Y10, Y3, Y3
+	VMULPD       Y10, Y10, Y10
+	VADDPD       Y10, Y5, Y5
+	ADDQ         $0x40, DI
+	ADDQ         $0x40, CX
+	INCQ         DX
+	JNZ          packet20
+	VMOVUPD      Y0, 640(BX)
+	VMOVUPD      Y1, 672(BX)
+	VMOVUPD      Y2, (BX)
+	VMOVUPD      Y3, 32(BX)
+	VMOVUPD      Y4, 64(BX)
+	VMOVUPD      Y5, 96(BX)
+	VMOVUPD      Y6, 192(BX)
+	VMOVUPD      Y7, 224(BX)
+	VMOVUPD      Y8, 576(BX)
+	VMOVUPD      Y9, 608(BX)
+	VZEROUPPER
+	RET
+
+loop4:
+	MOVQ   s+8(FP), AX
+	MOVQ   b+16(FP), CX
+	MOVQ   8(CX), DX
+	NEGQ   DX
+	MOVQ   classes_base+24(FP), BX
+	MOVQ   24(CX), SI
+	IMUL3Q $0x08, DX, DI
+	SUBQ   DI, SI
+	MOVQ   72(CX), DI
+	MOVQ   48(CX), CX
+	IMUL3Q $0x02, DX, R8
+	SUBQ   R8, CX
+
+packet21:
+	MOVWLZX      (CX)(DX*2), R8
+	IMUL3Q       $0x000002c0, R8, R8
+	ADDQ         BX, R8
+	VBROADCASTSD (SI)(DX*8), Y0
+	VBLENDPD     $0x09, one<>+0(SB), Y0, Y1
+	VBLENDPD     $0x0b, one<>+0(SB), Y0, Y2
+	VMULPD       Y1, Y2, Y1
+	VADDPD       640(R8), Y1, Y1
+	VMOVUPD      Y1, 640(R8)
+	VMOVUPD      (DI), Y1
+	VMULPD       64(AX), Y1, Y2
+	VADDPD       Y0, Y2, Y2
+	VMAXPD       576(R8), Y2, Y2
+	VMOVUPD      Y2, 576(R8)
+	VSUBPD       512(R8), Y1, Y2
+	VMAXPD       192(R8), Y1, Y1
+	VMOVUPD      Y1, 192(R8)
+	VADDPD       (R8), Y2, Y1
+	VMOVUPD      Y1, (R8)
+	VMULPD       Y2, Y2, Y2
+	VADDPD       64(R8), Y2, Y1
+	VMOVUPD      Y1, 64(R8)
+	VMOVUPD      32(DI), Y1
+	VMULPD       96(AX), Y1, Y2
+	VADDPD       Y0, Y2, Y2
+	VMAXPD       608(R8), Y2, Y0
+	VMOVUPD      Y0, 608(R8)
+	VSUBPD       544(R8), Y1, Y2
+	VMAXPD       224(R8), Y1, Y0
+	VMOVUPD      Y0, 224(R8)
+	VADDPD       32(R8), Y2, Y0
+	VMOVUPD      Y0, 32(R8)
+	VMULPD       Y2, Y2, Y2
+	VADDPD       96(R8), Y2, Y0
+	VMOVUPD      Y0, 96(R8)
+	ADDQ         $0x40, DI
+	INCQ         DX
+	JNZ          packet21
+	VZEROUPPER
+	RET
+
+loop5:
+	MOVQ   s+8(FP), AX
+	MOVQ   b+16(FP), CX
+	MOVQ   8(CX), DX
+	NEGQ   DX
+	MOVQ   classes_base+24(FP), BX
+	MOVQ   24(CX), SI
+	IMUL3Q $0x08, DX, DI
+	SUBQ   DI, SI
+	MOVQ   96(CX), DI
+	MOVQ   72(CX), R8
+	MOVQ   48(CX), CX
+	IMUL3Q $0x02, DX, R9
+	SUBQ   R9, CX
+
+packet22:
+	MOVWLZX      (CX)(DX*2), R9
+	IMUL3Q       $0x000002c0, R9, R9
+	ADDQ         BX, R9
+	VBROADCASTSD (SI)(DX*8), Y0
+	VBLENDPD     $0x09, one<>+0(SB), Y0, Y1
+	VBLENDPD     $0x0b, one<>+0(SB), Y0, Y2
+	VMULPD       Y1, Y2, Y1
+	VADDPD       640(R9), Y1, Y1
+	VMOVUPD      Y1, 640(R9)
+	VMOVUPD      (R8), Y1
+	VMOVUPD      (DI), Y2
+	VPCMPEQQ     sign<>+0(SB), Y2, Y3
+	VANDPD       one<>+0(SB), Y3, Y4
+	VADDPD       384(R9), Y4, Y4
+	VMOVUPD      Y4, 384(R9)
+	VCMPPD       $0x1e, Y2, Y0, Y4
+	VANDNPD      Y4, Y3, Y4
+	VANDPD       one<>+0(SB), Y4, Y4
+	VADDPD       448(R9), Y4, Y4
+	VMOVUPD      Y4, 448(R9)
+	VMULPD       64(AX), Y1, Y4
+	VADDPD       Y2, Y4, Y4
+	VMAXPD       576(R9), Y4, Y2
+	VMOVUPD      Y2, 576(R9)
+	VSUBPD       512(R9), Y1, Y4
+	VANDNPD      Y4, Y3, Y4
+	VANDNPD      Y1, Y3, Y1
+	VMAXPD       192(R9), Y1, Y1
+	VMOVUPD      Y1, 192(R9)
+	VADDPD       (R9), Y4, Y1
+	VMOVUPD      Y1, (R9)
+	VMULPD       Y4, Y4, Y4
+	VADDPD       64(R9), Y4, Y1
+	VMOVUPD      Y1, 64(R9)
+	VMOVUPD      32(R8), Y1
+	VMOVUPD      32(DI), Y2
+	VPCMPEQQ     sign<>+0(SB), Y2, Y3
+	VANDPD       one<>+0(SB), Y3, Y4
+	VADDPD       416(R9), Y4, Y4
+	VMOVUPD      Y4, 416(R9)
+	VCMPPD       $0x1e, Y2, Y0, Y4
+	VANDNPD      Y4, Y3, Y4
+	VANDPD       one<>+0(SB), Y4, Y4
+	VADDPD       480(R9), Y4, Y0
+	VMOVUPD      Y0, 480(R9)
+	VMULPD       96(AX), Y1, Y0
+	VADDPD       Y2, Y0, Y0
+	VMAXPD       608(R9), Y0, Y0
+	VMOVUPD      Y0, 608(R9)
+	VSUBPD       544(R9), Y1, Y0
+	VANDNPD      Y0, Y3, Y0
+	VANDNPD      Y1, Y3, Y1
+	VMAXPD       224(R9), Y1, Y1
+	VMOVUPD      Y1, 224(R9)
+	VADDPD       32(R9), Y0, Y1
+	VMOVUPD      Y1, 32(R9)
+	VMULPD       Y0, Y0, Y0
+	VADDPD       96(R9), Y0, Y0
+	VMOVUPD      Y0, 96(R9)
+	ADDQ         $0x40, DI
+	ADDQ         $0x40, R8
+	INCQ         DX
+	JNZ          packet22
 	VZEROUPPER
 	RET

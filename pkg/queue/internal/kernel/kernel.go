@@ -1,23 +1,28 @@
 // Package kernel runs Lindley's recursion for eight FIFO queues over the same
-// packets. The plain Go loop in loop.go says what is computed; the AVX2 code
-// that gen writes gives the same bits, and is chosen at run time.
+// packets, and adds up the waits. The plain Go loops in loop.go and sums.go say what
+// is computed; the AVX2 code that gen writes gives the same bits, and is chosen at
+// run time.
 //
 // Times are ticks and sizes bytes, both as float64.
 package kernel
 
 //go:generate go run ./gen -out avx2_amd64.s
 
-// Lanes is the number of queues in a State.
+// Lanes is the number of queues in a Group.
 const Lanes = 8
 
 // Ticks is how many ticks make a picosecond. A power of two changes no digit, and
-// with this one a single shift turns a wait into its bin.
+// with this one the bits of a wait hold its bin.
 const Ticks = 4
 
 // Instant is the span within which two instants are the same: a picosecond.
 const Instant = Ticks
 
-// Mode is the kind of buffer, which all lanes of a State share.
+// Vectors is whether the vector code runs. GODEBUG=cpu.avx2=off clears it for a
+// process, and a test may do so between runs.
+var Vectors = hasVectors
+
+// Mode is the kind of buffer, which all lanes of a Group share.
 type Mode int
 
 // The kinds of buffer.
@@ -44,7 +49,46 @@ func ModeOf(packets, bytes int64, truncate bool) Mode {
 // Vector holds one value for each lane.
 type Vector = [Lanes]float64
 
-// State is eight queues. A lane whose ByteTime is zero is idle.
+// Block is consecutive packets, and what they met. No gap may be negative, nor any
+// size above 2^32.
+type Block struct {
+	Gaps, Sizes []float64
+	// Classes is nil if all are of class 0.
+	Classes []uint16
+	// Found is the work that each arrival finds, which is its wait unless it is
+	// refused. Sent is the bytes admitted, or -0 if it is; an Infinite group leaves
+	// Sent alone. Both are nil if nothing observes them, and Classes is then ignored.
+	Found, Sent []Vector
+}
+
+// BlockSize is the most packets of a Block that is observed. Its waits then stay in
+// a core's nearest caches.
+const BlockSize = 256
+
+// Slice returns packets i to j-1.
+func (b *Block) Slice(i, j int) Block {
+	s := Block{Gaps: b.Gaps[i:j], Sizes: b.Sizes[i:j]}
+	if b.Classes != nil {
+		s.Classes = b.Classes[i:j]
+	}
+	if b.Found != nil {
+		s.Found, s.Sent = b.Found[i:j], b.Sent[i:j]
+	}
+	return s
+}
+
+var classless [BlockSize]uint16
+
+// classes returns the class of each packet of an observed block.
+func (b *Block) classes() []uint16 {
+	if b.Classes == nil {
+		return classless[:len(b.Gaps)]
+	}
+	return b.Classes
+}
+
+// State is what the loops work on. It holds no pointer, so the allocator aligns it.
+// A lane whose ByteTime is zero is idle.
 type State struct {
 	ByteTime Vector // time to send one byte
 	ByteRate Vector // its reciprocal
@@ -62,54 +106,63 @@ type State struct {
 	At, End, Length [Lanes]int64
 }
 
-// Sums are the running statistics of each lane.
-type Sums struct {
-	// Over admitted packets: sums of the wait, its square and its product with
-	// the bytes admitted, and its maximum.
-	Wait, WaitSquare, WaitBytes, WaitMax Vector
-	// Not kept for Infinite: sums of the bytes admitted and their squares, and
-	// counts of packets refused whole and admitted in part.
-	Sent, SentSquare, Refused, Cut Vector
-}
-
 // Queue describes one lane. A limit of 0 is none.
 type Queue struct {
 	ByteTime       float64
 	Packets, Bytes int64
 }
 
-// slack widens a full buffer by the rounding that a long sum of transmission times
-// gathers, which on a very slow link can exceed an Instant. It is 0.06 ps a second.
-const slack = 1 + 0x1p-44
+// Group is up to eight queues of one mode.
+type Group struct {
+	*State
+	Mode   Mode
+	Queues []Queue
+	// Waits has an entry for each class, which classes may share.
+	Waits []*Histograms
+	// Overrun marks the lanes that came to hold more packets than a ring can.
+	Overrun [Lanes]bool
 
-// Start sets up the lanes of a zero state, and returns the ring that Run needs for them.
-func (s *State) Start(mode Mode, queues []Queue) (ring []float64) {
-	var end int64
-	for l := range Lanes {
-		var q Queue
-		if l < len(queues) {
-			q = queues[l]
-			s.ByteTime[l], s.ByteRate[l] = q.ByteTime, 1/q.ByteTime
-		}
-		s.Room[l] = float64(float64(q.Bytes)*q.ByteTime*slack) + min(Instant, q.ByteTime/2) // never a whole byte
-		if q.Packets > 1 {
-			s.Reach[l] = q.ByteTime * slack
-		}
-		s.Length[l] = max(1, q.Packets-1)
-		s.At[l], s.End[l], end = end, end+s.Length[l], end+s.Length[l]
-	}
-	if mode == DropPackets {
-		ring = make([]float64, end)
-	}
-	return ring
+	ring  []float64
+	short bool // whether any lane's ring is shorter than its limit
 }
 
-// Run presents packets to the first n lanes, and counts each wait in the lane's
-// histogram. A refused packet is counted as a wait of zero. No gap may be negative,
-// nor any size above 2^32.
-func (s *State) Run(mode Mode, n int, gaps, sizes []float64, waits *[Lanes]Histogram, ring []float64) {
-	if len(gaps) == 0 || !s.staysInRange(len(gaps)) || !s.runVector(mode, gaps, sizes[:len(gaps)], waits, ring) {
-		s.RunPlain(mode, n, gaps, sizes, waits, ring)
+// Slack widens a full buffer by the rounding that a long sum of transmission times
+// gathers, which on a very slow link can exceed an Instant. It is 0.06 ps a second.
+const Slack = 1 + 0x1p-44
+
+// NewGroup returns empty queues.
+func NewGroup(mode Mode, queues []Queue, waits []*Histograms) *Group {
+	g := &Group{State: new(State), Mode: mode, Queues: queues, Waits: waits}
+	for l, q := range queues {
+		g.ByteTime[l], g.ByteRate[l] = q.ByteTime, 1/q.ByteTime
+		g.Room[l] = float64(float64(q.Bytes)*q.ByteTime*Slack) + min(Instant, q.ByteTime/2) // never a whole byte
+		if q.Packets > 1 {
+			g.Reach[l] = q.ByteTime * Slack
+		}
+	}
+	if mode == DropPackets {
+		g.startRing()
+	}
+	return g
+}
+
+// Run presents packets. It adds them to the group's Sums, counts each wait in the
+// histogram of its class, and fills in Found and Sent. A refused packet is counted
+// as a wait of zero.
+func (g *Group) Run(b *Block) {
+	n := len(b.Gaps)
+	for i := 0; i < n; {
+		end := n
+		if g.short {
+			end = min(n, i+ringMargin)
+			g.widenRing()
+		}
+		if part := b.Slice(i, end); Vectors && g.staysInRange(end-i) {
+			g.runVector(&part)
+		} else {
+			g.runPlain(&part)
+		}
+		i = end
 	}
 }
 
@@ -117,7 +170,7 @@ func (s *State) Run(mode Mode, n int, gaps, sizes []float64, waits *[Lanes]Histo
 // The vector code relies on that; it fails only on links of a few hundred bit/s or less.
 func (s *State) staysInRange(packets int) bool {
 	for l := range Lanes {
-		if !(s.Work[l]+float64(packets)*0x1p32*s.ByteTime[l] < longestWait*Ticks) {
+		if !(s.Work[l]+float64(float64(packets)*0x1p32*s.ByteTime[l]) < longestWait*Ticks) {
 			return false
 		}
 	}

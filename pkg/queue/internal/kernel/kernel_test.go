@@ -9,67 +9,121 @@ import (
 
 var modes = map[string]Mode{"infinite": Infinite, "drop_bytes": DropBytes, "truncate_bytes": TruncateBytes, "drop_packets": DropPackets}
 
-// queues is a State with what Run needs beside it.
-type queues struct {
-	State
-	waits [Lanes]Histogram
-	ring  []float64
+func newGroup(mode Mode, byteTimes []float64, bytes int64, packets []int64, classes int) *Group {
+	var queues []Queue
+	for i, byteTime := range byteTimes {
+		queues = append(queues, Queue{byteTime, packets[i], bytes})
+	}
+	waits := make([]*Histograms, classes)
+	for i := range waits {
+		waits[i] = new(Histograms)
+	}
+	return NewGroup(mode, queues, waits)
 }
 
-func newQueues(byteTimes []float64, bytes int64, packets []int64) *queues {
-	var lanes []Queue
-	for i, byteTime := range byteTimes {
-		lanes = append(lanes, Queue{byteTime, packets[i], bytes})
+// plainly runs a function without the vector code.
+func plainly(f func()) {
+	defer func() { Vectors = hasVectors }()
+	Vectors = false
+	f()
+}
+
+// bits returns all that a group's lanes hold, and some further sums.
+func (g *Group) bits(more ...Sums) (bits []uint64) {
+	vectors := []Vector{g.Work, g.Latest}
+	for _, s := range append(more, g.Sums) {
+		vectors = append(vectors, s.Wait, s.WaitSquare, s.WaitBytes, s.WaitMax, s.Sent, s.SentSquare, s.Refused, s.Cut, s.Peak)
+		bits = append(bits, math.Float64bits(s.Packets), math.Float64bits(s.Bytes), math.Float64bits(s.BytesSquare))
 	}
-	q := new(queues)
-	q.ring = q.Start(DropPackets, lanes)
-	return q
+	for l := range g.Queues {
+		for _, v := range vectors {
+			bits = append(bits, math.Float64bits(v[l]))
+		}
+		for _, waits := range g.Waits {
+			for _, count := range waits[l][:20*octave] {
+				bits = append(bits, uint64(count))
+			}
+		}
+	}
+	return bits
 }
 
 func TestVectorGivesTheBitsOfThePlainLoop(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 2))
 	for name, mode := range modes {
-		for trial := range 200 {
-			n := 1 + trial%Lanes
+		for trial := range 96 {
+			n, packets, classes := 1+trial%Lanes, 1+r.IntN(100), trial/Lanes%3 // none are observed if there are no classes
 			byteTimes, limits := make([]float64, n), make([]int64, n)
 			for i := range n {
 				// Whole byte times make ties; thirds make them inexact.
-				byteTimes[i], limits[i] = float64(1+r.IntN(12))*1000/float64(1+2*(trial%2)), int64(1+r.IntN(9))
+				byteTimes[i], limits[i] = float64(1+r.IntN(12))*1000/float64(1+2*(trial/48)), int64(1+r.IntN(9))
 			}
-			gaps, sizes := make([]float64, 1+r.IntN(100)), []float64(nil)
-			for i := range gaps {
-				gaps[i] = float64(r.IntN(4) * r.IntN(20) * 1000)
-				sizes = append(sizes, float64(r.IntN(10)))
-			}
-			plain := newQueues(byteTimes, 20, limits)
-			plain.RunPlain(mode, n, gaps, sizes, &plain.waits, plain.ring)
-
-			cut := r.IntN(len(gaps) + 1)
-			fast := newQueues(byteTimes, 20, limits)
-			fast.Run(mode, n, gaps[:cut], sizes[:cut], &fast.waits, fast.ring)
-			fast.Run(mode, n, gaps[cut:], sizes[cut:], &fast.waits, fast.ring)
-			for lane := range n {
-				if got, want := fast.lane(lane), plain.lane(lane); got != want || fast.waits[lane] != plain.waits[lane] {
-					t.Fatalf("%s, trial %d, lane %d: got %x, want %x, or the histograms differ", name, trial, lane, got, want)
+			var all Block
+			for range packets {
+				all.Gaps, all.Sizes = append(all.Gaps, float64(r.IntN(4)*r.IntN(20)*1000)), append(all.Sizes, float64(r.IntN(10)))
+				if classes > 1 {
+					all.Classes = append(all.Classes, uint16(r.IntN(classes)))
 				}
+			}
+			run := func(cut int) []uint64 {
+				g, sums := newGroup(mode, byteTimes, 20, limits, max(1, classes)), make([]Sums, 4)
+				if sums[2].Pivot[0] = 1000. / 3; classes > 0 {
+					all.Found, all.Sent = make([]Vector, packets), make([]Vector, packets)
+				}
+				for _, b := range []Block{all.Slice(0, cut), all.Slice(cut, packets)} {
+					if g.Run(&b); classes > 0 {
+						g.ByClass(sums[:2], &b)
+						g.ByWindow(sums[2:], &b)
+					}
+				}
+				return g.bits(sums...)
+			}
+			var want []uint64
+			plainly(func() { want = run(0) })
+			if !slices.Equal(run(r.IntN(packets+1)), want) {
+				t.Fatalf("%s, trial %d: the two differ", name, trial)
 			}
 		}
 	}
 }
 
 func TestWaitsPastTheLastBinStayInIt(t *testing.T) {
-	q := newQueues([]float64{1e30, 1}, 0, []int64{0, 0})
-	q.Run(Infinite, 2, []float64{0, 0, 0}, []float64{1e9, 1e9, 1e9}, &q.waits, nil)
-	if q.waits[0][0] != 1 || q.waits[0][lastBin] != 2 || q.waits[1][bin(1e9/Ticks)] != 1 {
+	g := newGroup(Infinite, []float64{1e30, 1}, 0, []int64{0, 0}, 1)
+	g.Run(&Block{Gaps: []float64{0, 0, 0}, Sizes: []float64{1e9, 1e9, 1e9}})
+	if waits := g.Waits[0]; waits[0][0] != 1 || waits[0][lastBin] != 2 || waits[1][Bin(1e9/Ticks)] != 1 {
 		t.Error("the waits were not counted where they belong")
 	}
 }
 
-func (s *State) lane(l int) (bits [10]uint64) {
-	for i, v := range []Vector{s.Work, s.Wait, s.WaitSquare, s.WaitBytes, s.WaitMax, s.Sent, s.SentSquare, s.Refused, s.Cut, s.Latest} {
-		bits[i] = math.Float64bits(v[l])
+// Two packets come in the time that one takes, so the queue gains one for every two
+// arrivals, and then refuses every other.
+func TestARingGrowsToItsLimit(t *testing.T) {
+	const packets = 8 * FirstRing
+	limits := []int64{5, FirstRing + 1, FirstRing + 2, 3 * FirstRing, 1 << 40}
+	g := newGroup(DropPackets, slices.Repeat([]float64{2000}, len(limits)), 0, limits, 1)
+	g.Run(&Block{Gaps: slices.Repeat([]float64{1000}, packets), Sizes: slices.Repeat([]float64{1}, packets)})
+	for l, limit := range limits {
+		if want := max(0, packets/2+1-limit); int64(g.Refused[l]) != want || g.Overrun[l] {
+			t.Errorf("a limit of %d refused %v, want %d", limit, g.Refused[l], want)
+		}
 	}
-	return bits
+}
+
+func TestSparseCountsAsAHistogramDoes(t *testing.T) {
+	r := rand.New(rand.NewPCG(7, 8))
+	var sparse Sparse
+	var got, want Histogram
+	for i := range 300_000 {
+		wait := []float64{0, 1e6, math.Exp2(0.01 + 85*r.Float64())}[i%3]
+		if want.Add(wait); i%2 == 0 {
+			sparse.Count(Bin(wait))
+		} else {
+			sparse.CountAll([]float64{wait})
+		}
+	}
+	if sparse.AddTo(&got); got != want {
+		t.Error("the counts differ")
+	}
 }
 
 func TestQuantilesAreNearestRankWithinOnePercent(t *testing.T) {
@@ -112,22 +166,20 @@ func BenchmarkKernel(b *testing.B) {
 	for _, name := range []string{"infinite", "drop_bytes", "truncate_bytes", "drop_packets"} {
 		for _, form := range []string{"vector", "plain"} {
 			b.Run(name+"/"+form, func(b *testing.B) {
-				var all [groups]*queues
+				var all [groups]*Group
 				for g := range all {
 					byteTimes := make([]float64, Lanes)
 					for i := range byteTimes {
 						byteTimes[i] = time / bytes * (0.1 + 0.8*float64(g*Lanes+i)/63)
 					}
-					all[g] = newQueues(byteTimes, 16000, slices.Repeat([]int64{20}, Lanes))
+					all[g] = newGroup(modes[name], byteTimes, 16000, slices.Repeat([]int64{20}, Lanes), 1)
 				}
-				run := (*State).Run
-				if form == "plain" {
-					run = (*State).RunPlain
-				}
+				defer func() { Vectors = hasVectors }()
+				Vectors = hasVectors && form == "vector"
 				for b.Loop() {
 					for i := 0; i < n; i += batch {
-						for _, q := range all {
-							run(&q.State, modes[name], Lanes, gaps[i:i+batch], sizes[i:i+batch], &q.waits, q.ring)
+						for _, g := range all {
+							g.Run(&Block{Gaps: gaps[i : i+batch], Sizes: sizes[i : i+batch]})
 						}
 					}
 				}

@@ -2,33 +2,29 @@ package kernel
 
 import "golang.org/x/sys/cpu"
 
-// runVector reports whether the processor could run the packets, of which there
-// is at least one. GODEBUG=cpu.avx2=off makes it decline.
-func (s *State) runVector(mode Mode, gaps, sizes []float64, waits *[Lanes]Histogram, ring []float64) bool {
-	if !cpu.X86.HasAVX2 {
-		return false
+var hasVectors = cpu.X86.HasAVX2
+
+// runVector runs a block that is not empty.
+func (g *Group) runVector(b *Block) {
+	loop, whole := 2*int(g.Mode), *b
+	if b.Found != nil {
+		loop, whole.Classes = loop+1, b.classes()
 	}
-	switch mode {
-	case Infinite:
-		infiniteAVX2(s, gaps, sizes, waits, ring)
-	case DropBytes:
-		dropBytesAVX2(s, gaps, sizes, waits, ring)
-	case TruncateBytes:
-		truncateBytesAVX2(s, gaps, sizes, waits, ring)
-	case DropPackets:
-		dropPacketsAVX2(s, gaps, sizes, waits, ring)
+	runAVX2(loop, g.State, &whole, g.Waits, g.ring)
+}
+
+func (g *Group) sumVector(loop int, classes []Sums, b *Block) {
+	if g.Mode != Infinite {
+		loop++
 	}
-	return true
+	if whole := *b; len(b.Gaps) > 0 {
+		whole.Classes = b.classes()
+		sumAVX2(loop, g.State, &whole, classes)
+	}
 }
 
 //go:noescape
-func infiniteAVX2(s *State, gaps, sizes []float64, waits *[Lanes]Histogram, ring []float64)
+func runAVX2(loop int, s *State, b *Block, waits []*Histograms, ring []float64)
 
 //go:noescape
-func dropBytesAVX2(s *State, gaps, sizes []float64, waits *[Lanes]Histogram, ring []float64)
-
-//go:noescape
-func truncateBytesAVX2(s *State, gaps, sizes []float64, waits *[Lanes]Histogram, ring []float64)
-
-//go:noescape
-func dropPacketsAVX2(s *State, gaps, sizes []float64, waits *[Lanes]Histogram, ring []float64)
+func sumAVX2(loop int, s *State, b *Block, classes []Sums)

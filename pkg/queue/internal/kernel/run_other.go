@@ -2,6 +2,8 @@
 
 package kernel
 
-func (s *State) runVector(Mode, []float64, []float64, *[Lanes]Histogram, []float64) bool {
-	return false
-}
+const hasVectors = false
+
+func (g *Group) runVector(*Block) { panic("kernel: no vector code for this processor") }
+
+func (g *Group) sumVector(int, []Sums, *Block) { panic("kernel: no vector code for this processor") }

@@ -1,13 +1,10 @@
-// Gen writes the AVX2 form of the loops in ../loop.go, operation for operation.
-//
-// Eight lanes are two vectors, whose recursions overlap in the processor. AVX2
-// cannot scatter, so bins go to a small ring on the stack and are counted by
-// scalar code some packets later. The delay matters: their addresses are then
-// known early, and the counting runs beside the arithmetic instead of after it.
+// Gen writes the AVX2 form of the loops in ../loop.go and ../sums.go, operation for
+// operation. Eight lanes are two vectors, whose recursions overlap in the processor.
 package main
 
 //revive:disable:dot-imports // avo reads as assembly only with its names in scope
 import (
+	"fmt"
 	"math"
 	"reflect"
 
@@ -25,131 +22,141 @@ const (
 	greater   = U8(0x1e)
 )
 
-// delay is how many packets late a bin is counted, and a power of two.
-const delay = 32
-
-var instant, one, zero Mem
+var instant, one, zero, sign, binMask, wordOffsets, laneOffsets Mem
 
 func main() {
-	instant = constant("instant", math.Float64bits(kernel.Instant))
-	one = constant("one", math.Float64bits(1))
-	zero = constant("zero", 0)
+	instant = constant("instant", 4, math.Float64bits(kernel.Instant), 0)
+	one = constant("one", 4, math.Float64bits(1), 0)
+	zero = constant("zero", 4, 0, 0)
+	sign = constant("sign", 4, 1<<63, 0)
+	binMask = constant("binMask", 4, 8*kernel.BinMask, 0)
+	wordOffsets = constant("wordOffsets", 4, 0, 8)
+	laneOffsets = constant("laneOffsets", kernel.Lanes, 0, uint64(reflect.TypeFor[kernel.Histogram]().Size()))
 
-	function("infiniteAVX2", kernel.Infinite)
-	function("dropBytesAVX2", kernel.DropBytes)
-	function("truncateBytesAVX2", kernel.TruncateBytes)
-	function("dropPacketsAVX2", kernel.DropPackets)
+	TEXT("runAVX2", 0, "func(loop int, s, b *byte, waits []*byte, ring []float64)")
+	frame := AllocLocal(frameBytes)
+	loops(2*int(kernel.DropPackets+1), func(number int) { run(kernel.Mode(number/2), number%2 == 1, frame) })
+	TEXT("sumAVX2", 0, "func(loop int, s, b *byte, classes []byte)")
+	loops(kernel.ClassWindowLoop+2, func(number int) { sum(number&^1, number%2 == 1) })
 	Generate()
 }
 
-// constant declares a vector of four equal words.
-func constant(name string, bits uint64) Mem {
+// constant declares so many words that rise by a step.
+func constant(name string, words int, first, step uint64) Mem {
 	m := GLOBL(name, RODATA|NOPTR)
-	for i := range 4 {
-		DATA(8*i, U64(bits))
+	for i := range words {
+		DATA(8*i, U64(first+uint64(i)*step))
 	}
 	return m
 }
 
-// loop holds the registers of one function.
-type loop struct {
-	mode               kernel.Mode
-	state, waits, ring Register
-	held               map[string][2]VecVirtual // fields of State kept in registers
+// loops writes a function that runs the one of its loops that its first argument names.
+func loops(count int, write func(number int)) {
+	chosen := Load(Param("loop"), GP64())
+	for number := 1; number < count; number++ {
+		CMPQ(chosen, U8(number))
+		JEQ(LabelRef(fmt.Sprint("loop", number)))
+	}
+	for number := range count {
+		Label(fmt.Sprint("loop", number))
+		write(number)
+		VZEROUPPER()
+		RET()
+	}
 }
 
-func function(name string, mode kernel.Mode) {
-	TEXT(name, 0, "func(s *byte, gaps, sizes []float64, waits *byte, ring []float64)")
-	l := &loop{mode: mode, state: Load(Param("s"), GP64()), waits: Load(Param("waits"), GP64())}
-	gaps, sizes := Load(Param("gaps").Base(), GP64()), Load(Param("sizes").Base(), GP64())
+// loop holds the registers of one loop over a block.
+type loop struct {
+	state, block Register
+	// sums points to the Sums that packets are added to.
+	sums Mem
+	held map[string][2]VecVirtual // fields kept in registers
+	// i counts packets up to zero from the end, which saves a register.
+	i Register
+	// rows walk the columns of vectors.
+	rows []Register
+}
 
-	Comment("Count packets up to zero from the end, which saves a register.")
-	i := Load(Param("gaps").Len(), GP64())
-	LEAQ(Mem{Base: gaps, Index: i, Scale: 8}, gaps)
-	LEAQ(Mem{Base: sizes, Index: i, Scale: 8}, sizes)
-	NEGQ(i)
+var labels int
 
-	held := []string{"Work", "Wait", "WaitSquare", "WaitBytes"}
-	switch mode {
-	case kernel.Infinite:
-		held = append(held, "WaitMax")
-	case kernel.DropPackets:
-		held = []string{"Work", "Latest", "At"}
-		l.ring = Load(Param("ring").Base(), GP64())
+func newLabel(name string) string {
+	labels++
+	return fmt.Sprint(name, labels)
+}
+
+func newLoop() *loop {
+	l := &loop{state: Load(Param("s"), GP64()), block: Load(Param("b"), GP64()), held: map[string][2]VecVirtual{}, i: GP64()}
+	l.sums = Mem{Base: l.state, Disp: offset[kernel.State]("Sums")}
+	MOVQ(Mem{Base: l.block, Disp: offset[kernel.Block]("Gaps") + 8}, l.i)
+	NEGQ(l.i)
+	return l
+}
+
+func offset[T any](field string) int {
+	f, _ := reflect.TypeFor[T]().FieldByName(field)
+	return int(f.Offset)
+}
+
+// column returns the current packet's entry in a slice of the block.
+func (l *loop) column(field string) Mem {
+	f, _ := reflect.TypeFor[kernel.Block]().FieldByName(field)
+	size, at, back := f.Type.Elem().Size(), GP64(), GP64()
+	MOVQ(Mem{Base: l.block, Disp: int(f.Offset)}, at)
+	if size == 8*kernel.Lanes {
+		l.rows = append(l.rows, at)
+		return Mem{Base: at}
 	}
-	l.held = map[string][2]VecVirtual{}
+	IMUL3Q(U8(size), l.i, back)
+	SUBQ(back, at)
+	return Mem{Base: at, Index: l.i, Scale: uint8(size)}
+}
+
+// waits returns the current packet's entries of Found and, if wanted, of Sent.
+func (l *loop) waits(withSent bool) (found, sent Mem) {
+	if withSent {
+		sent = l.column("Sent")
+	}
+	return l.column("Found"), sent
+}
+
+// each writes the loop itself, with some fields held in registers throughout.
+func (l *loop) each(held []string, body func()) {
 	for _, field := range held {
 		l.held[field] = [2]VecVirtual{YMM(), YMM()}
-		for half := range 2 {
-			VMOVUPD(l.memory(field, half), l.held[field][half])
+		for h := range 2 {
+			VMOVUPD(l.memory(field, h), l.held[field][h])
 		}
 	}
-
-	Comment("Align the ring of bins so that clearing one bit of an address wraps it round.")
-	const ringBytes = 32 * delay
-	slot := GP64()
-	LEAQ(AllocLocal(3*ringBytes).Offset(2*ringBytes-1), slot)
-	ANDQ(I32(-2*ringBytes), slot)
-	pending := Mem{Base: slot}
-
-	Comment("Start with zeros pending, and take them off the count.")
-	zeros := YMM()
-	VMOVDQU(zero, zeros)
-	for i := range delay {
-		VMOVDQA(zeros, pending.Offset(32*i))
+	top := newLabel("packet")
+	Label(top)
+	body()
+	for _, row := range l.rows {
+		ADDQ(U8(8*kernel.Lanes), row)
 	}
-	for lane := range kernel.Lanes {
-		SUBQ(U8(delay), Mem{Base: l.waits, Disp: histogram(lane)})
-	}
-
-	Label("packet")
-	l.count(pending)
-	gap, size := Mem{Base: gaps, Index: i, Scale: 8}, Mem{Base: sizes, Index: i, Scale: 8}
-	VMOVDQA(l.packet(gap, size), pending)
-	ADDQ(U8(32), slot)
-	ANDQ(I32(^ringBytes), slot)
-	INCQ(i)
-	JNZ(LabelRef("packet"))
-
-	ANDQ(I32(-ringBytes), slot)
-	Label("flush")
-	l.count(pending)
-	ADDQ(U8(32), slot)
-	TESTQ(I32(ringBytes), slot)
-	JZ(LabelRef("flush"))
-
+	INCQ(l.i)
+	JNZ(LabelRef(top))
 	for _, field := range held {
-		for half := range 2 {
-			VMOVUPD(l.held[field][half], l.memory(field, half))
+		for h := range 2 {
+			VMOVUPD(l.held[field][h], l.memory(field, h))
 		}
 	}
-	VZEROUPPER()
-	RET()
 }
 
-// histogram returns the offset of a lane's histogram.
-func histogram(lane int) int { return lane * int(reflect.TypeFor[kernel.Histogram]().Size()) }
-
-func (l *loop) memory(field string, half int) Mem {
-	t := reflect.TypeFor[kernel.State]()
-	f, _ := t.FieldByName(field)
-	offset := f.Offset
-	if len(f.Index) > 1 {
-		offset += t.Field(f.Index[0]).Offset
+// memory returns half of a field of the sums or of the state.
+func (l *loop) memory(field string, h int) Mem {
+	if _, ok := reflect.TypeFor[kernel.Sums]().FieldByName(field); ok {
+		return l.sums.Offset(offset[kernel.Sums](field) + 32*h)
 	}
-	return Mem{Base: l.state, Disp: int(offset) + 32*half}
+	return Mem{Base: l.state, Disp: offset[kernel.State](field) + 32*h}
 }
 
-// count adds one to each of eight bins, in the order that packet leaves them. It
-// loads them all first: a processor that may not run a load ahead of a store whose
-// address is unknown, as in many virtual machines, would otherwise take them one by one.
-func (l *loop) count(bins Mem) {
-	var bin [kernel.Lanes]GPVirtual
-	for i := range bin {
-		bin[i] = GP64()
-		MOVWLZX(bins.Offset(4*i+2), bin[i].As32())
+// update combines x into a field, wherever that is kept.
+func (l *loop) update(op func(...Op), field string, h int, x VecVirtual) {
+	if held, ok := l.held[field]; ok {
+		op(x, held[h], held[h])
+		return
 	}
-	for i, lane := range []int{0, 1, 4, 5, 2, 3, 6, 7} {
-		INCQ(Mem{Base: l.waits, Index: bin[i], Scale: 8, Disp: histogram(lane)})
-	}
+	t := YMM()
+	op(l.memory(field, h), x, t)
+	VMOVUPD(t, l.memory(field, h))
 }

@@ -9,65 +9,9 @@ import (
 	"lindley/pkg/queue/internal/kernel"
 )
 
-// packet presents one packet to all lanes, and returns the bins of its waits.
-func (l *loop) packet(gapAt, sizeAt Mem) VecVirtual {
-	gap, size := YMM(), YMM()
-	VBROADCASTSD(gapAt, gap)
-	VBROADCASTSD(sizeAt, size)
-	low, high := l.half(0, gap, size), l.half(1, gap, size)
-
-	// Shifting out the sign and the exponent's top bit leaves the bin in the top 16 bits.
-	bins := YMM()
-	VSHUFPS(U8(0b11_01_11_01), high, low, bins) // the upper word of each wait
-	VPSLLD(U8(2), bins, bins)
-	return bins
-}
-
-// half presents the packet to four lanes, and returns its waits.
-func (l *loop) half(h int, gap, size VecVirtual) VecVirtual {
-	work := l.held["Work"][h]
-	wait, t := YMM(), YMM()
-	VSUBPD(gap, work, wait)
-	VCMPPD(greater, instant, wait, t)
-	VANDPD(t, wait, wait)
-
-	sent := size
-	if l.mode == kernel.Infinite {
-		VMULPD(l.memory("ByteTime", h), size, t)
-		VADDPD(t, wait, work)
-	} else {
-		var admitted VecVirtual
-		sent, admitted = l.admit(h, wait, size)
-		VANDPD(admitted, wait, wait)
-		VANDNPD(one, admitted, t)
-		l.update(VADDPD, "Refused", h, t)
-		l.update(VADDPD, "Sent", h, sent)
-		VMULPD(sent, sent, t)
-		l.update(VADDPD, "SentSquare", h, t)
-	}
-	l.update(VADDPD, "Wait", h, wait)
-	l.update(VMAXPD, "WaitMax", h, wait)
-	VMULPD(wait, wait, t)
-	l.update(VADDPD, "WaitSquare", h, t)
-	VMULPD(wait, sent, t)
-	l.update(VADDPD, "WaitBytes", h, t)
-	return wait
-}
-
-// update combines x into a field of the state, wherever that is kept.
-func (l *loop) update(op func(...Op), field string, h int, x VecVirtual) {
-	if held, ok := l.held[field]; ok {
-		op(x, held[h], held[h])
-		return
-	}
-	t := YMM()
-	op(l.memory(field, h), x, t)
-	VMOVUPD(t, l.memory(field, h))
-}
-
 // admit adds to Work what fits. It returns the bytes admitted and a mask of the
 // lanes that admit any.
-func (l *loop) admit(h int, wait, size VecVirtual) (sent, admitted VecVirtual) {
+func (l *recursion) admit(h int, wait, size VecVirtual) (sent, admitted VecVirtual) {
 	work, byteTime := l.held["Work"][h], l.memory("ByteTime", h)
 	sent, admitted = YMM(), YMM()
 	t := YMM()
@@ -109,7 +53,7 @@ func (l *loop) admit(h int, wait, size VecVirtual) (sent, admitted VecVirtual) {
 
 // rotate replaces the oldest size in the ring of each lane that admits the packet.
 // The others store back what was there, so no address waits for the verdict.
-func (l *loop) rotate(h int, size, admitted VecVirtual) {
+func (l *recursion) rotate(h int, size, admitted VecVirtual) {
 	index, latest := l.held["At"][h], l.held["Latest"][h]
 	oldest, t, upper := YMM(), YMM(), XMM()
 	var at [4]Mem

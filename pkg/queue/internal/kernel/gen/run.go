@@ -1,0 +1,157 @@
+package main
+
+//revive:disable:dot-imports // avo reads as assembly only with its names in scope
+import (
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	. "github.com/mmcloughlin/avo/reg"
+
+	"lindley/pkg/queue/internal/kernel"
+)
+
+// AVX2 cannot scatter, so the addresses of bins go to a small ring on the stack, and
+// scalar code counts them some packets later. The delay matters: the addresses are then
+// known early, and the counting runs beside the arithmetic instead of after it.
+const (
+	delay      = 16 // a power of two
+	ringBytes  = 8 * kernel.Lanes * delay
+	frameBytes = 3*ringBytes + 128
+)
+
+// recursion is a loop of Group.Run.
+type recursion struct {
+	*loop
+	mode kernel.Mode
+	ring Register
+}
+
+func run(mode kernel.Mode, observed bool, frame Mem) {
+	l := &recursion{loop: newLoop(), mode: mode}
+	held := []string{"Work", "Wait", "WaitSquare", "WaitBytes"}
+	switch mode {
+	case kernel.Infinite:
+		held = append(held, "WaitMax")
+	case kernel.DropPackets:
+		held = []string{"Work", "Latest", "At"}
+		l.ring = Load(Param("ring").Base(), GP64())
+	}
+	gaps, sizes, waits := l.column("Gaps"), l.column("Sizes"), Load(Param("waits").Base(), GP64())
+	var classes, founds, sents Mem
+	if observed {
+		classes = l.column("Classes")
+		founds, sents = l.waits(mode != kernel.Infinite)
+	}
+	pending := startPending(frame)
+	firsts := frame.Offset(frameBytes - 64) // the address of each lane's first bin
+	for h := 0; h < 2 && !observed; h++ {
+		t := YMM()
+		VPBROADCASTQ(Mem{Base: waits}, t)
+		VPADDQ(laneOffsets.Offset(32*h), t, t)
+		VMOVDQU(t, firsts.Offset(32*h))
+	}
+
+	l.each(held, func() {
+		count(pending)
+		gap, limit, size := YMM(), YMM(), YMM()
+		VBROADCASTSD(gaps, gap)
+		VADDPD(instant, gap, limit)
+		found := [2]VecVirtual{l.left(0, gap, limit), l.left(1, gap, limit)}
+		VBROADCASTSD(sizes, size)
+		for h, wait := range found {
+			if observed {
+				VMOVUPD(wait, founds.Offset(32*h))
+			}
+			l.enter(h, wait, size, sents)
+			VPSRLQ(U8(kernel.BinShift-3), wait, wait)
+			VPAND(binMask, wait, wait)
+			if observed {
+				class, t := GP64(), YMM()
+				MOVWLZX(classes, class.As32())
+				VPBROADCASTQ(Mem{Base: waits, Index: class, Scale: 8}, t)
+				VPADDQ(laneOffsets.Offset(32*h), wait, wait)
+				VPADDQ(t, wait, wait)
+			} else {
+				VPADDQ(firsts.Offset(32*h), wait, wait)
+			}
+			VMOVDQA(wait, pending.Offset(32*h))
+		}
+		ADDQ(U8(8*kernel.Lanes), pending.Base)
+		ANDQ(I32(^ringBytes), pending.Base)
+	})
+
+	flush := newLabel("flush")
+	ANDQ(I32(-ringBytes), pending.Base)
+	Label(flush)
+	count(pending)
+	ADDQ(U8(8*kernel.Lanes), pending.Base)
+	TESTQ(I32(ringBytes), pending.Base)
+	JZ(LabelRef(flush))
+}
+
+// startPending aligns the ring so that clearing one bit of an address wraps it round,
+// and fills it with the addresses of spare words.
+func startPending(frame Mem) Mem {
+	slot, spare, t := GP64(), GP64(), YMM()
+	LEAQ(frame.Offset(2*ringBytes-1), slot)
+	ANDQ(I32(-2*ringBytes), slot)
+	for h := range 2 {
+		LEAQ(frame.Offset(3*ringBytes+32*h), spare)
+		VMOVQ(spare, t.AsX())
+		VPBROADCASTQ(t.AsX(), t)
+		VPADDQ(wordOffsets, t, t)
+		for i := range delay {
+			VMOVDQA(t, Mem{Base: slot, Disp: 64*i + 32*h})
+		}
+	}
+	return Mem{Base: slot}
+}
+
+// count adds one at each of eight addresses. It loads several first: a processor that
+// may not run a load ahead of a store whose address is unknown, as in many virtual
+// machines, would otherwise take them one by one.
+func count(addresses Mem) {
+	for h := range 2 {
+		var bin [kernel.Lanes / 2]GPVirtual
+		for i := range bin {
+			bin[i] = GP64()
+			MOVQ(addresses.Offset(32*h+8*i), bin[i])
+		}
+		for i := range bin {
+			ADDQ(U8(1), Mem{Base: bin[i]})
+		}
+	}
+}
+
+// left returns the work that an arrival finds in four lanes. As integers, times
+// that are not negative order alike.
+func (l *recursion) left(h int, gap, gapAndInstant VecVirtual) VecVirtual {
+	work, found := l.held["Work"][h], YMM()
+	VSUBPD(gap, work, found)
+	VPCMPGTQ(gapAndInstant, work, work)
+	VANDPD(work, found, found)
+	return found
+}
+
+// enter adds a packet to the work and the sums of four lanes. It leaves in wait a zero
+// for those that refuse it, and stores the bytes admitted if it is given a place.
+func (l *recursion) enter(h int, wait, size VecVirtual, sents Mem) {
+	if l.mode == kernel.Infinite {
+		work := l.held["Work"][h]
+		VMULPD(l.memory("ByteTime", h), size, work)
+		VADDPD(work, wait, work)
+		l.tally(h, wait, size)
+		return
+	}
+	sent, admitted := l.admit(h, wait, size)
+	t := YMM()
+	if sents.Base != nil {
+		VANDNPD(sign, admitted, t)
+		VORPD(sent, t, t)
+		VMOVUPD(t, sents.Offset(32*h))
+	}
+	VANDPD(admitted, wait, wait)
+	VANDNPD(one, admitted, t)
+	l.update(VADDPD, "Refused", h, t)
+	l.tallySent(h, sent)
+	l.tally(h, wait, sent)
+}
