@@ -9,6 +9,7 @@ import (
 
 	"lindley/pkg/experiment/internal/observe"
 	"lindley/pkg/experiment/internal/pass"
+	"lindley/pkg/experiment/internal/uncertainty"
 	"lindley/pkg/internal/study/analysis"
 	"lindley/pkg/internal/study/engine"
 	"lindley/pkg/internal/study/grid"
@@ -126,11 +127,7 @@ func (t *trial) conclude() *result.Answer {
 
 // qualify gives an answer its caveats.
 func (t *trial) qualify() {
-	if t.summary.Packets == 0 {
-		t.answer.Note = "no packet arrived"
-	} else if load := t.Source.BitRate / t.Speed; load > 1+1e-9 && t.summary.DroppedBytes == 0 {
-		t.answer.Note = "overloaded and nothing dropped: the waits grow with the length of the run"
-	}
+	uncertainty.Assess(t.Case, t.summary.Stretches, &t.answer)
 	if caveat := queue.Caveat(t.Queue); caveat != "" {
 		t.answer.Note = strings.TrimPrefix(t.answer.Note+"; "+caveat, "; ")
 	}
