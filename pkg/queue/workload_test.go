@@ -37,11 +37,18 @@ func workConserving(b queue.Buffer) map[string]queue.Discipline {
 	}
 }
 
+// allDisciplines are set so that only their buffers refuse the packets of tiedClasses.
 func allDisciplines(b queue.Buffer) map[string]queue.Discipline {
 	all := workConserving(b)
 	all["leaky_bucket"] = queue.LeakyBucket{Rate: 0.9 * linkSpeed, Buffer: b}
 	all["token_bucket"] = queue.TokenBucket{Rate: 0.9 * linkSpeed, Burst: 30, Buffer: b}
 	all["intelligent"] = queue.Intelligent{Rates: []float64{1e6, 2e6, 4e6}, Interval: 1e-4, History: 8, Buffer: b}
+	all["policer"] = queue.Policer{Rate: 10 * linkSpeed, Burst: 1000, Buffer: b}
+	all["pie"] = queue.PIE{Target: 1, Buffer: b}
+	if b.Overflow != "truncate" {
+		all["codel"] = queue.CoDel{Target: 1, Buffer: b}
+		all["fq_codel"] = queue.FQCoDel{Target: 1, Quantum: 5, Buffer: b}
+	}
 	return all
 }
 
