@@ -104,7 +104,7 @@ func (s *server) discard(p *held) {
 }
 
 // sojourn returns how long a packet will have queued when the link falls free.
-func (s *server) sojourn(p *held) float64 { return s.freeAt().since(moment{clock: p.arrival()}) }
+func (s *server) sojourn(p *held) float64 { return s.now.since(p.arrival()) + s.free.float() }
 
 func (s *server) refuse(p *held, stay float64) {
 	p.kept = 0

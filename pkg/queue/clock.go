@@ -26,11 +26,11 @@ func (c clock) less(earlier clock) clock {
 
 // since returns the picoseconds from an earlier reading to c.
 func (c clock) since(earlier clock) float64 {
-	d := c.less(earlier)
-	if d.laps > 0 || int64(d.ticks) < 0 {
-		return float64(float64(d.laps)*(1<<64)) + float64(d.ticks)
+	if ticks := int64(c.ticks - earlier.ticks); ticks >= 0 && c.laps == earlier.laps {
+		return float64(ticks)
 	}
-	return float64(int64(d.ticks))
+	d := c.less(earlier)
+	return float64(float64(d.laps)*(1<<64)) + float64(d.ticks)
 }
 
 // mod returns the picoseconds since the last multiple of a period.

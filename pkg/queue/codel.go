@@ -81,11 +81,20 @@ func (q *watched) remove() *held {
 // next returns the packet to send from a queue, after dropping any that are due.
 // It returns nil if the queue is empty, or becomes so while others are not.
 func (c *control) next(q *watched) *held {
-	now := c.server.freeAt()
-	p, late := c.examine(q, now)
-	if late && !q.dropping {
+	p, late := c.examine(q)
+	if !late || q.dropping && c.server.freeAt().since(q.nextDrop) < -instant {
+		q.dropping = late
+		return p
+	}
+	return c.drop(q, p)
+}
+
+// drop discards a packet that is due, and any more that then are, and returns the next.
+func (c *control) drop(q *watched, p *held) *held {
+	now, late := c.server.freeAt(), true
+	if !q.dropping {
 		c.server.discard(p)
-		p, _ = c.examine(q, now)
+		p, _ = c.examine(q)
 		// Soon after the last bout, take up the rate that ended it.
 		last := q.count - q.began
 		if q.count = 1; last > 1 && now.since(q.nextDrop) < float64(16*c.interval)-instant {
@@ -98,7 +107,7 @@ func (c *control) next(q *watched) *held {
 	for late && now.since(q.nextDrop) >= -instant {
 		c.server.discard(p)
 		q.count++
-		if p, late = c.examine(q, now); late {
+		if p, late = c.examine(q); late {
 			// Counted from now, the offset stays small however long the bout.
 			q.nextDrop = moment{now.clock, now.offset - now.since(q.nextDrop)}
 			c.postpone(q)
@@ -112,14 +121,15 @@ func (c *control) next(q *watched) *held {
 func (c *control) postpone(q *watched) { q.nextDrop.offset += c.interval / math.Sqrt(float64(q.count)) }
 
 // examine takes the head of a queue, and reports whether it may be dropped.
-func (c *control) examine(q *watched, now moment) (p *held, late bool) {
+func (c *control) examine(q *watched) (p *held, late bool) {
 	if q.first == nil {
 		q.above = false
 		return nil, false
 	}
 	p = q.remove()
+	now := c.server.freeAt()
 	// The bytes are those of all the link's queues, as section 4.4 of the RFC advises.
-	if now.since(moment{clock: p.arrival()}) < c.target-instant || c.server.bytes-int64(p.kept) <= c.mtu {
+	if c.server.bytes-int64(p.kept) <= c.mtu || now.clock.since(p.arrival())+now.offset < c.target-instant {
 		q.above = false
 		return p, false
 	}

@@ -138,15 +138,10 @@ func (s *server) sendUntil(next float64) {
 				s.rest(next)
 			}
 			return
-		case s.link != nil:
-			if !s.sendVarying(next) {
-				return
-			}
-		case s.free.whole < next:
-			s.send()
-		default:
+		case s.link == nil && s.free.whole >= next, s.link != nil && !s.opensBefore(next):
 			return
 		}
+		s.send()
 	}
 }
 
@@ -178,25 +173,9 @@ func (s *server) count(r *room, packets, bytes int64) {
 	r.bytes += bytes
 }
 
-// send puts the next packet on a fixed link, at the moment when that fell free.
+// send puts the next packet on the link, at the moment when that fell free.
 func (s *server) send() {
-	p := s.take()
-	queued, free := s.now.since(p.arrival()), s.free
-	start := exact{queued + free.whole, free.short}
-	// Within an instant of its arrival, a packet starts at its arrival.
-	if start.whole <= instant {
-		start, free = exact{}, exact{whole: -queued}
-	}
-	end := free.plus(p.kept, s.exactByteTime)
-	if end.whole < s.free.whole {
-		end.whole = s.free.whole
-	}
-	s.free = end
-	s.settle(p, start.float(), float64(float64(p.kept)*s.byteTime))
-}
-
-// take gives the link to the next packet, which a pacer may hold back.
-func (s *server) take() (p *held) {
+	var p *held
 	if s.scheduler == nil {
 		p = s.waiting.pop()
 	} else {
@@ -204,12 +183,38 @@ func (s *server) take() (p *held) {
 	}
 	s.sending, s.sendingBytes = s.rooms[p.class], int64(p.kept)
 	if s.pacer != nil {
-		hold, byteTime := s.pacer.send(s.freeAt(), p.kept)
-		if s.free = s.free.plus(1, exactly(hold)); byteTime != s.byteTime {
-			s.setByteTime(byteTime)
-		}
+		s.pace(p)
 	}
-	return p
+	if s.link != nil {
+		s.sendVarying(p)
+		return
+	}
+	queued, free := s.now.since(p.arrival()), s.free
+	wait := exact{queued + free.whole, free.short}
+	// Within an instant of its arrival, a packet starts at its arrival.
+	if wait.whole <= instant {
+		wait, free = exact{}, exact{whole: -queued}
+	}
+	end := free.plus(p.kept, s.exactByteTime)
+	if s.free.short = end.short; end.whole > s.free.whole {
+		s.free.whole = end.whole
+	}
+	s.settle(p, wait.float(), float64(float64(p.kept)*s.byteTime))
+}
+
+// pace lets a shaper hold a packet back, and set its speed.
+func (s *server) pace(p *held) {
+	hold, byteTime := s.pacer.send(s.freeAt(), p.kept)
+	if byteTime != s.byteTime {
+		s.setByteTime(byteTime)
+	}
+	if hold == 0 {
+		return
+	}
+	if s.free = s.free.plus(1, exactly(hold)); s.link != nil {
+		s.link.leaveLump()
+		s.open()
+	}
 }
 
 // settle records a packet's outcome, and returns it to the store.

@@ -73,9 +73,9 @@ func (s *server) locate() float64 {
 	return float64(v.times[v.step+1] - at)
 }
 
-// open keeps the link from falling free until it can send. It reports whether it had to.
-func (s *server) open() bool {
-	v, was := s.link, s.free.whole
+// open keeps the link from falling free until it can send.
+func (s *server) open() {
+	v := s.link
 	switch {
 	case !v.lumpy():
 		// An outage may end one period and begin the next.
@@ -97,22 +97,20 @@ func (s *server) open() bool {
 		s.free.whole += v.lengthOf(v.step)
 		v.spare = v.bytesOf(v.step)
 	}
-	return s.free.whole > was
 }
 
-// sendVarying takes one step on a link that is free by the next arrival, and
-// reports whether there may be another before it. What to send is chosen only
-// when the link can send, so an arrival during an outage is a candidate.
-func (s *server) sendVarying(next float64) bool {
+// opensBefore reports whether the link can send before the next arrival. What to
+// send is chosen only then, so an arrival during an outage is a candidate.
+func (s *server) opensBefore(next float64) bool {
+	if s.open(); s.link.lumpy() {
+		return s.free.whole <= next+instant
+	}
+	return s.free.whole < next
+}
+
+// sendVarying is the part of send that a varying link does otherwise.
+func (s *server) sendVarying(p *held) {
 	v := s.link
-	if s.open() && s.free.whole > next+instant || !v.lumpy() && s.free.whole >= next {
-		return false
-	}
-	free, p := s.free, s.take()
-	if s.free != free {
-		v.leaveLump()
-		s.open()
-	}
 	wait, start := s.sojourn(p), s.freeAt()
 	// Between lumps the link is silent, and a shaper's rate runs on.
 	var lead float64
@@ -128,7 +126,6 @@ func (s *server) sendVarying(next float64) bool {
 	}
 	s.free = s.free.plus(1, exactly(service))
 	s.settle(p, noticeable(wait), service)
-	return true
 }
 
 // transmit returns the picoseconds that so many of the schedule's bytes take,
