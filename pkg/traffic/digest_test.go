@@ -40,6 +40,8 @@ func pinnedModels(t *testing.T) []pinned {
 		{0xb1e62e045d12c266, renewal(TriangularDown{1, 9}, Empirical{trace})},
 		{0xd88f6147c88b954e, Renewal{Fit: trace}},
 		{0x1211b14289312207, Poisson{Fit: trace}},
+		{0x3d7de0b853eda72d, MAP{D0: [][]float64{{-5.5, 0.5}, {0.25, -1.25}}, D1: [][]float64{{4, 1}, {0, 1}}, Length: length,
+			Size: PhaseType{[]float64{0.7, 0.3}, [][]float64{{-3, 1}, {0.2, -1}}, 700}}},
 		{0xb1c7767a198242c2, MMPP{Fit: trace}},
 		{0x5da69822ae1d93d8, ParetoOnOff{Fit: trace}},
 		{0x4938ce778fe1711f, Bernoulli{Fit: trace}},

@@ -43,6 +43,9 @@ type law struct {
 	least, most          float64 // the support; most may be +Inf
 	exponential          bool
 	draw                 func(*rand.Rand) float64
+	// initial and generator are set if the law is that of the time until a chain ends.
+	initial   []float64
+	generator [][]float64
 	// tabulated, if set, is the table that draw picks from.
 	tabulated func() ([]float64, picker)
 

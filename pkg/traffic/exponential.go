@@ -25,8 +25,9 @@ func exponentialLaw(mean float64) *law {
 		mean: mean, variance: mean * mean, skew: 2 * mean * mean * mean,
 		most:        math.Inf(1),
 		exponential: true,
-		draw:        func(r *rand.Rand) float64 { return mean * portable.Exponential(r) },
-		survival:    func(x float64) float64 { return portable.Exp(-x / mean) },
-		limited:     func(x float64) float64 { return -mean * portable.Expm1(-x/mean) },
+		initial:     []float64{1}, generator: [][]float64{{-1 / mean}},
+		draw:     func(r *rand.Rand) float64 { return mean * portable.Exponential(r) },
+		survival: func(x float64) float64 { return portable.Exp(-x / mean) },
+		limited:  func(x float64) float64 { return -mean * portable.Expm1(-x/mean) },
 	}
 }

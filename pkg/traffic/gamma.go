@@ -29,7 +29,7 @@ func (g Gamma) resolve(use) (*law, error) {
 	shape, scale := float64((g.Mean/g.SD)*(g.Mean/g.SD)), float64(g.SD/g.Mean*g.SD)
 	draw := portable.Gamma(shape)
 	survival := func(x float64) float64 { return upperGamma(shape, x/scale) }
-	return &law{
+	l := &law{
 		mean: g.Mean, variance: g.SD * g.SD, skew: 2 * scale * g.SD * g.SD,
 		most:     math.Inf(1),
 		draw:     func(r *rand.Rand) float64 { return scale * draw(r) },
@@ -37,7 +37,8 @@ func (g Gamma) resolve(use) (*law, error) {
 		limited: func(x float64) float64 {
 			return float64(g.Mean*(1-upperGamma(shape+1, x/scale))) + float64(x*survival(x))
 		},
-	}, nil
+	}
+	return l.erlangPhases(shape), nil
 }
 
 // upperGamma is the regularised upper incomplete gamma function.

@@ -10,6 +10,9 @@ import (
 	"lindley/pkg/packet"
 )
 
+// mostChanges bounds the changes of state for each packet, past which a run would seem to hang.
+const mostChanges = 1e4
+
 // modulator is a checked chain of states, with a packet rate in each.
 type modulator struct {
 	rates, leave []float64   // per second: packets, and changes of state
@@ -19,7 +22,7 @@ type modulator struct {
 }
 
 func newModulator(rates []float64, transitions [][]float64) (*modulator, error) {
-	const mostStates, mostChanges = 256, 1e4
+	const mostStates = 256
 	switch n := len(rates); {
 	case n == 0:
 		return nil, needed("rates", 0)

@@ -8,6 +8,7 @@ var Engines = []*engine.Solver{
 	&engine.Kingman,
 	&engine.MG1,
 	&engine.MM1K,
+	&engine.MAPG1,
 	&engine.ErlangB,
 	&engine.GeoGX1K,
 	&engine.OnOffBatch,
