@@ -122,6 +122,10 @@ func (g *Grid) Absent(t *result.Table) string {
 		if g.Analysis == nil || g.Analysis.Window == 0 {
 			return "it needs window in [analysis]"
 		}
+	case result.PacketFates:
+		if g.Analysis == nil || !g.Analysis.Packets {
+			return "it needs packets in [analysis]"
+		}
 	case result.Bursts, result.Talkers:
 		if g.Analysis == nil || g.Analysis.Bursts == 0 {
 			return "it needs bursts in [analysis]"

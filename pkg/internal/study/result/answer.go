@@ -55,8 +55,3 @@ func (r *Rows) Add(t *Table, values ...table.Value) {
 	}
 	*r = append(*r, TableRow{t, values})
 }
-
-// AddClass appends a row of Classes.
-func (r *Rows) AddClass(name string, m *Measures) {
-	r.Add(Classes, append(table.Row{table.Text(name)}, m[:]...)...)
-}

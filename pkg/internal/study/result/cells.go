@@ -66,3 +66,8 @@ var (
 		},
 	}
 )
+
+// AddClass appends a row of Classes.
+func (r *Rows) AddClass(name string, m *Measures) {
+	r.Add(Classes, append(table.Row{table.Text(name)}, m[:]...)...)
+}

@@ -55,7 +55,7 @@ func Key(c table.Column) table.Column {
 
 // Tables lists every table, in the order of the docs.
 var Tables = []*Table{
-	Cells, Summary, Checks, Classes, Hops, Voice, Series, Distributions, Bursts, Talkers,
+	Cells, Summary, Checks, Classes, Hops, Voice, Series, PacketFates, Distributions, Bursts, Talkers,
 	Traffic, ACF, Hurst, HurstPoints, Envelope, Fits, Ranking, Capacity, CapacitySummary, CapacityParts,
 }
 
