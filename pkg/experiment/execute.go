@@ -148,7 +148,7 @@ func (e *execution) solve(j job, c *grid.Cell) {
 	var answer result.Answer
 	k, err := e.caseOf(c, j.traffic)
 	if err == nil {
-		err = c.Engine.Accepts(k)
+		err = c.Engine.Fits(k)
 	}
 	if err != nil {
 		answer = result.Decline(result.NotApplicable, "%v", err)

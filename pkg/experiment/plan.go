@@ -10,6 +10,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"lindley/pkg/experiment/internal/observe"
 	"lindley/pkg/internal/param"
 	"lindley/pkg/internal/study/document"
 	"lindley/pkg/internal/study/engine"
@@ -37,6 +38,8 @@ type plan struct {
 	demands map[string]*demand
 	// sources are those on which this shard has work.
 	sources []*source
+	// schedules are the links' own, by the names of their files.
+	schedules map[string]*queue.Schedule
 
 	mu         sync.Mutex
 	makers     map[uint64]maker
@@ -118,6 +121,7 @@ func (p *plan) prepare() error {
 	}
 	p.sources = divide(p.grid, p.Shard)
 	defer p.watch(func(bool) Progress { return Progress{Read: p.library.Read.Load()} })()
+	p.loadRoutes()
 	var all errgroup.Group
 	for worker := range p.Jobs {
 		all.Go(func() error {
@@ -130,6 +134,8 @@ func (p *plan) prepare() error {
 	if err := all.Wait(); err != nil {
 		return err
 	}
+	p.checkRoutes()
+	p.checkVoice()
 	// A shard sees only some of an engine's cells, and a faulty source hides others.
 	if p.Shard == (Shard{}) && p.faults.Count() == 0 {
 		for _, e := range kind.Engines {
@@ -155,7 +161,7 @@ func (p *plan) validate(s *source) {
 	s.extent, s.hasFits = extentOf(s.declared, made), len(made.Fitted) > 0
 	started := map[*grid.Queue]bool{}
 	start := func(q *grid.Queue, speed float64) {
-		if _, plain := lane(engine.Case{Queue: q.Discipline}); plain || started[q] {
+		if _, plain := observe.Lane(engine.Case{Queue: q.Discipline}); plain || started[q] {
 			return
 		}
 		started[q] = true
@@ -192,7 +198,7 @@ func (p *plan) consider(e *engine.Solver, k engine.Case) {
 	if p.accepted[e] {
 		return
 	}
-	if err := e.Accepts(k); err == nil {
+	if err := e.Fits(k); err == nil {
 		p.accepted[e] = true
 	} else if p.declined[e] == nil {
 		p.declined[e] = fmt.Errorf("for the source %s, %w", k.Source.Name, err)
@@ -207,13 +213,19 @@ func (p *plan) caseOf(c *grid.Cell, s *traffic.Source) (engine.Case, error) {
 	if c.Queue == nil {
 		return k, nil
 	}
-	k.Queue = c.Queue.Discipline
+	k.Queue, k.Schedule, k.Hops = c.Queue.Discipline, p.schedules[c.Link.Schedule], len(c.Hops)
 	switch shaper, shaped := k.Queue.(queue.Shaper); {
 	case k.Speed > 0:
 	case c.Link.Load > 0:
 		if k.Speed = s.BitRate / c.Link.Load; !(k.Speed > 0 && k.Speed < 1e30) {
 			return k, param.Errorf("load", "the source %s has no bit rate to take a load from, since its packets span no time or hold no bytes; give link.speed instead", s.Name)
 		}
+	case k.Schedule != nil:
+		k.Speed = k.Schedule.Mean()
+	case c.Link.Schedule != "": // its file is faulty, which is already recorded
+		k.Speed = 1
+	case k.Hops > 0:
+		k.Speed = p.slowest(c, k)
 	case shaped:
 		k.Speed = shaper.PeakRate()
 	case s.Slots != nil:

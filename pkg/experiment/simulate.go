@@ -29,7 +29,7 @@ type trial struct {
 	// memory is what its queue holds beyond a server's own.
 	memory int64
 	// amend, if set, has the last word on the answer, even on a failure.
-	amend func(*result.Answer)
+	amend func(*result.Answer, *queue.Summary)
 
 	answer  result.Answer
 	summary queue.Summary
@@ -55,6 +55,7 @@ func (e *execution) newTrial(j job, c *grid.Cell, k engine.Case) trial {
 		name := grid.NewHash().Text(j.declared.Name).Text(c.Queue.Name).Number(uint64(j.replication))
 		tr.observing.Rand = rand.NewPCG(name.Sum(), name.Number(uint64(j.declared.Seed)).Sum())
 	}
+	e.route(j, c, &tr)
 	return tr
 }
 
@@ -69,6 +70,7 @@ func (e *execution) simulateCells(j job, cells []*grid.Cell, describe bool) {
 			continue
 		}
 		trials, linked = append(trials, e.newTrial(j, c, k)), append(linked, c)
+		e.listen(c, &trials[len(trials)-1])
 		e.addTables(&trials[len(trials)-1].observing)
 	}
 	consumers := consumers(trials)
@@ -120,7 +122,7 @@ func (t *trial) conclude() *result.Answer {
 		t.qualify()
 	}
 	if t.amend != nil {
-		t.amend(&t.answer)
+		t.amend(&t.answer, &t.summary)
 	}
 	return &t.answer
 }

@@ -3,6 +3,8 @@
 package engine
 
 import (
+	"errors"
+
 	"lindley/pkg/internal/study/result"
 	"lindley/pkg/queue"
 	"lindley/pkg/traffic"
@@ -18,6 +20,8 @@ type Case struct {
 	Schedule *queue.Schedule
 	// Queue is a value such as queue.FIFO, with its defaults filled in.
 	Queue queue.Discipline
+	// Hops is the length of the path, or 0 for none.
+	Hops int
 	// Distributions asks for rows of the distributions table.
 	Distributions bool
 }
@@ -36,4 +40,15 @@ type Solver struct {
 	// Solve answers a case that Accepts accepted. It may be called from many
 	// goroutines at once.
 	Solve func(Case) result.Answer
+}
+
+// Fits is Accepts for any case. No solver models a path, or a link whose rate varies.
+func (s *Solver) Fits(c Case) error {
+	switch {
+	case c.Hops > 0:
+		return errors.New("needs one link, not a path of hops")
+	case c.Schedule != nil:
+		return errors.New("needs a link of fixed speed, not a schedule")
+	}
+	return s.Accepts(c)
 }

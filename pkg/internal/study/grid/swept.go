@@ -20,9 +20,6 @@ type Swept struct {
 	OfCell bool
 }
 
-// Value returns the column's value for a source and a queue, which may be nil.
-func (c *Swept) Value(s *Source, q *Queue) table.Value { return c.Of(s, &Cell{Queue: q}) }
-
 // Of returns the column's value for a source and its cell, which may be nil.
 func (c *Swept) Of(s *Source, cell *Cell) (v table.Value) {
 	switch {
