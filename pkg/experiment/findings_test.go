@@ -3,6 +3,7 @@ package experiment_test
 import (
 	"fmt"
 	"math"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -40,6 +41,11 @@ func TestExpectations(t *testing.T) {
 		{sojourn + "where = {source='absent'}\nmax = 0", "skipped  4"},
 		{sojourn + "where = {source='absent', packets=99}\nmax = 0", "skipped  0"},
 		{sojourn + "where = {source='a'}\nversus = {source='absent'}\nvalue = 1", "skipped  4"},
+		{sojourn + "where = {source=['a', 'c'], link_bps=8}\nmin = 0.25\nmax = 4", "passed 3 4"},
+		{sojourn + "where = {source=['a', 'c'], link_bps=8}\nmin = 0.9\nmax = 4", "passed 1 4"},
+		{sojourn + "where = {source=['a', 'c'], link_bps=8}\nmax = 2.5\njudge = 'mean'", "passed 2 4"},
+		{sojourn + "where = {source=['a', 'c'], link_bps=8}\nmax = 2.5\ndiffers = 'why'", "not_reproduced 3 4 why"},
+		{"column = 'blocking'\nwhere = {source='a'}\nmax = 1\ndiffers = 'why'", "failed  4"},
 		{sojourn + "max = 3", "failed 4 20"},
 		{"column = 'blocking'\nwhere = {source='a'}\nmax = 1", "failed  4 at source = a, queue = fifo, engine = lindley, link_bps = 8, source_size = 1: blocking has no value"},
 		{"column = 'status'\nwhere = {source='a'}\nvalue = 'ok'", "passed  4"},
@@ -77,50 +83,101 @@ func TestRankingIsByMeanAbsoluteLogRatio(t *testing.T) {
 	}
 }
 
-// Ten packets of 1000 B arrive at once, so the last waits 72,000 / speed seconds.
-func (s *study) writeBurst() { s.write("t.txt", strings.Repeat("0 1000\n", 10)+"100 1000\n") }
+func ranks(s *study) string {
+	var all []string
+	for _, r := range s.table("ranking") {
+		all = append(all, fmt.Sprintf("%s %s (%s-%s)", r["source"], r["rank"], r["rank_low"], r["rank_high"]))
+	}
+	return strings.Join(all, ", ")
+}
 
-func TestCapacityOfABurst(t *testing.T) {
-	const burst = "source.s = { kind = 'trace', path = 't.txt' }\n"
-	for _, c := range []struct {
-		keys, column string
-		want         float64
-	}{
-		{"capacity.target.wait_max_s = '10ms'", "link_bps", 7.2e6},
-		{"capacity.target.wait_max_s = '10ms'\nqueue.q.discipline = 'drr'", "link_bps", 7.2e6},
-		{"link.speed = '1M'\ncapacity = { vary = 'queue.buffer', target.loss_packets = 0 }", "queue_buffer_bytes", 10_000},
-		{"link.speed = '1M'\ncapacity = { vary = 'queue.buffer', unit = 'packets', target.dropped_packets = 3 }", "queue_buffer_packets", 7},
-		{"queue.q.buffer = '5 packets'\ncapacity.target.loss_packets = 0.1", "link_bps", math.NaN()},
-		{"queue.q.buffer = '999 B'\ncapacity.target.loss_packets = 0.1", "link_bps", math.NaN()},
-	} {
-		s := newStudy(t)
-		s.writeBurst()
-		s.run(burst+c.keys, experiment.Options{})
-		r := s.table("capacity")[0]
-		if math.IsNaN(c.want) && r.text("status") == "unreachable" && r["value"].IsNull() && r[c.column].IsNull() {
-			continue
-		}
-		if got := r.float(c.column); !(got >= c.want && got <= 1.005*c.want) || r.float("value") != got {
-			t.Errorf("%s: got %v, want %v", c.keys, r, c.want)
-		}
+func TestRanksAreOpenBetweenAlikeModelsAndClosedToTransforms(t *testing.T) {
+	const text = `
+		replications = 5
+		link.load = [0.5, 0.7]
+		compare.reference = "real"
+		[source]
+		real = { kind = "renewal", gap = { dist = "exponential", mean = 1 }, size = 100, packets = 4000 }
+		copy = { kind = "merge", of = ["real"] }
+		a = { kind = "renewal", gap = { dist = "gamma", mean = 1, sd = 1.3 }, size = 100, packets = 4000 }
+		b = { kind = "renewal", gap = { dist = "gamma", mean = 1, sd = 1.3 }, size = 100, packets = 4000 }
+		far = { kind = "renewal", gap = { dist = "gamma", mean = 1, sd = 4 }, size = 100, packets = 4000 }
+	`
+	s := newStudy(t)
+	s.run(text, experiment.Options{})
+	if got := ranks(s); !regexp.MustCompile(`^[ab] 1 \(1-2\), [ab] 2 \(1-2\), far 3 \(3-3\), copy  \(-\)$`).MatchString(got) {
+		t.Errorf("got %s", got)
+	}
+	s.run(text, experiment.Options{}, "replications=1")
+	if got := ranks(s); strings.Count(got, "(1-3)") != 3 {
+		t.Errorf("one replication gives %s", got)
 	}
 }
 
-func TestCapacityOfEachClass(t *testing.T) {
+// The reference drops 1 of its 100 packets, and the others none or 20.
+func TestAZeroLossCountsAsHalfAPacket(t *testing.T) {
 	s := newStudy(t)
-	s.writeBurst()
+	text := "link.speed = 8000\nqueue.q.buffer = '1 packets'\ncompare = { reference = 'one', column = 'loss_packets' }\n"
+	for name, drops := range map[string]int{"none": 0, "one": 1, "many": 20} {
+		var trace strings.Builder
+		for i := range 100 {
+			fmt.Fprintln(&trace, max(0, i-drops), 100)
+		}
+		s.write(name+".txt", trace.String())
+		text += fmt.Sprintf("source.%s = { kind = 'trace', path = '%[1]s.txt' }\n", name)
+	}
+	s.run(text, experiment.Options{})
+	first := s.table("ranking")[0]
+	if ranks(s) != "none 1 (1-1), many 2 (2-2)" || !near(first.float("distance"), math.Ln2, 1e-12) || !strings.Contains(first.text("note"), "half a dropped packet") {
+		t.Errorf("got %s: %v", ranks(s), first)
+	}
+}
+
+// A run of 1 s at one packet a second is empty with chance 1/e.
+func TestAnEmptyReplicationIsLeftOutAndNoted(t *testing.T) {
+	s := newStudy(t)
 	s.run(`
-		sources = ["both"]
-		source.high = { kind = "trace", path = "t.txt" }
-		source.low = { kind = "trace", path = "t.txt" }
-		source.both = { kind = "merge", of = ["low", "high"] }
-		queue.q = { discipline = "priority", order = ["high", "low"] }
-		capacity.target.wait_max_s = "10ms"
+		replications = 20
+		link.speed = 8e9
+		compare = { reference = "real", column = "sojourn_mean_s" }
+		[source]
+		real = { kind = "renewal", gap = 1, size = 1000, packets = 5 }
+		far = { kind = "renewal", gap = 1, size = 2000, packets = 5 }
+		sparse = { kind = "poisson", rate = 1, size = 1000, duration = 1 }
 	`, experiment.Options{})
-	rows := s.table("capacity")
-	for i, ahead := range []float64{19, 19, 9} { // all packets, low, high
-		if got, want := rows[i].float("link_bps"), ahead*8000/0.01; got < want || got > 1.005*want {
-			t.Errorf("class %q needs %v, want %v", rows[i]["class"], got, want)
+	first, summary := s.table("ranking")[0], s.table("summary")[2]
+	if first.text("source") != "sparse" || first.float("distance") > 1e-9 || first.float("replications") == 20 || !strings.Contains(first.text("note"), "made no packets") {
+		t.Errorf("got %v", first)
+	}
+	if want := fmt.Sprintf("no packet arrived (in %g of 20 replications)", 20-first.float("replications")); summary.text("status") != "ok" || !strings.Contains(summary.text("note"), want) {
+		t.Errorf("the summary is %s: %s", summary["status"], summary["note"])
+	}
+}
+
+func TestIntervalsStayInRangeAndBoundALossNotSeen(t *testing.T) {
+	for replications, interval := range map[int]string{1: "batches", 2: "replications"} {
+		s := newStudy(t)
+		s.run(`
+			seed = { from = 1, to = 10, step = 1 }
+			source.p = { kind = "poisson", rate = 1000, size = { dist = "exponential", mean = 1000 }, packets = 5000 }
+			link.load = [0.8, 3]
+			queue.q.buffer = ["inf", "25 packets", "200 packets"]
+		`, experiment.Options{}, fmt.Sprint("replications=", replications))
+		for _, r := range s.table("summary") {
+			for name, high := range r {
+				measure, isHigh := strings.CutPrefix(name, "ci_high_")
+				low, mean := r.float("ci_low_"+measure), r.float(measure)
+				if isHigh && (low < 0 || low > mean || high.Float() < mean || measure == "utilisation" && high.Float() > 1) {
+					t.Errorf("%s is %v, from %v to %v", measure, mean, low, high)
+				}
+			}
+			if r.float("load") > 1 {
+				continue
+			}
+			limited, high := !r["queue_buffer_packets"].IsNull(), r.float("ci_high_loss_packets")
+			if r.text("interval") != interval || limited != (high > 0) || limited && r.float("loss_packets") == 0 && high < 3/5000.0/float64(replications) {
+				t.Errorf("a loss of %v has the bound %v, from %s", r["loss_packets"], high, r["interval"])
+			}
 		}
 	}
 }

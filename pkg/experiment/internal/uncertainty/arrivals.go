@@ -3,18 +3,21 @@ package uncertainty
 import (
 	"fmt"
 	"math"
+	"reflect"
+	"slices"
 
 	"lindley/pkg/internal/readable"
+	"lindley/pkg/traffic"
 )
 
 // The thresholds below were set on simulated traffic, for false alarms in about one
 // run in a thousand of traffic without memory.
 const (
 	// plainScore is in standard errors, and plainlyCorrelated is for neighbouring batches.
-	plainScore, plainlyCorrelated = 3.6, 0.55
+	plainScore, plainlyCorrelated = 3.6, 0.7
 	// lastingCorrelation is what remains between batches where dependence does not die out.
 	lastingCorrelation = 0.15
-	// A load drifts if a step, a hump or a slope explains driftShare of how the batches'
+	// A load drifts if a step, a plateau or a parabola explains driftShare of how the batches'
 	// loads vary, and moves it by a factor of driftFactor.
 	driftShare, driftFactor = 0.8, 1.1
 )
@@ -27,7 +30,22 @@ const (
 	// brief is beyond a stretch, and lasting beyond a batch.
 	brief
 	lasting
+	// declared is lasting by the model's own account, which one run often fails to show.
+	declared
 )
+
+// longRange reports whether a model, or a member of a merge, has a Hurst parameter well above a half.
+func longRange(s *traffic.Source) bool {
+	if merge, merged := s.Model.(traffic.Merge); merged {
+		return slices.ContainsFunc(merge.Of, longRange)
+	}
+	model := reflect.ValueOf(s.Model)
+	if !s.Random || model.Kind() != reflect.Struct {
+		return false
+	}
+	hurst := model.FieldByName("Hurst")
+	return hurst.IsValid() && hurst.CanFloat() && hurst.Float() > 0.55
+}
 
 // level puts a rate between 0 and 1, with the run's own at a half. Halving and doubling
 // then count alike, and neither a silence nor a burst outweighs all else.
@@ -86,6 +104,8 @@ func (r *run) dependence() dependence {
 	size, seconds := r.total(0, numBatches)
 	if !r.batched || seconds == 0 {
 		return independent
+	} else if longRange(r.Source) {
+		return declared
 	}
 	var room [128]float64
 	x, rate := room[:0], size/seconds
@@ -103,17 +123,27 @@ func (r *run) dependence() dependence {
 
 // drift notes a load that moves more plainly than bursty but steady traffic makes it.
 func (r *run) drift() string {
-	const n, edge = numBatches, 4
+	const n, eighth = numBatches, numBatches / 8
 	x := r.levels()
 	var before [n + 1]float64
-	var squares, moment float64
+	var squares, slope, bend float64
 	for i, v := range x {
-		before[i+1], squares, moment = before[i]+v, squares+float64(v*v), moment+float64(v*(float64(i)-(n-1)/2.0))
+		at := float64(i) - (n-1)/2.0
+		before[i+1], squares, slope, bend = before[i]+v, squares+float64(v*v), slope+float64(v*at), bend+float64(v*at*at)
 	}
-	size, seconds := r.total(0, n)
 	load := func(size, seconds float64) float64 { return 8 * size / seconds / r.Speed }
-	explained, from, to := moment*moment/(n*(n*n-1)/12), load(r.total(0, edge)), load(r.total(n-edge, n))
-	// Batches i to j-1 against the rest: a step if they reach the end, and else a hump.
+	var loads []float64
+	for i := 0; i < n; i += eighth {
+		loads = append(loads, load(r.total(i, i+eighth)))
+	}
+	from, to := slices.Min(loads), slices.Max(loads)
+	if slices.Index(loads, from) > slices.Index(loads, to) {
+		from, to = to, from
+	}
+	// The divisors are the sums of squares of the orthogonal polynomials.
+	explained := slope*slope/(n*(n*n-1)/12) + bend*bend/(n*(n*n-1)*(n*n-4)/180)
+	size, seconds := r.total(0, n)
+	// Batches i to j-1 against the rest: a step if they reach the end, and else a plateau.
 	for i := 1; i < n; i++ {
 		for j := i + 2; j <= n && j-i <= n-2; j++ {
 			sum, inside := before[j]-before[i], float64(j-i)

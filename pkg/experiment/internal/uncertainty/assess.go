@@ -47,7 +47,7 @@ func Assess(k engine.Case, stretches []queue.Stretch, a *result.Answer) {
 		r.sumBatches()
 	}
 	dependence, drift := r.dependence(), ""
-	if dependence != independent {
+	if dependence == brief || dependence == lasting {
 		drift = r.drift()
 	}
 	saturation, spread := r.saturation(), r.leastError()
@@ -65,7 +65,7 @@ func Assess(k engine.Case, stretches []queue.Stretch, a *result.Answer) {
 	case !r.batched: // which the count of packets makes plain
 	case saturation != "" || drift != "":
 		x.Note = "no interval, as the run has no steady state"
-	case dependence == lasting:
+	case dependence >= lasting:
 		x.Note = "no interval, as the batches of the run depend on one another (long-range dependence)"
 	default:
 		r.intervals(&x, dependence == brief, spread)

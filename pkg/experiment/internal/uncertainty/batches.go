@@ -21,6 +21,8 @@ const (
 	duration
 	wait
 	sojourn
+	// held is as sojourn, with the time of packets that were dropped after waiting.
+	held
 	byteSojourn
 	numSums
 )
@@ -37,11 +39,12 @@ func (r *run) sumBatches() {
 			sum.Dropped, sum.DroppedBytes = sum.Dropped+s.Dropped, sum.DroppedBytes+s.DroppedBytes
 			sum.Duration, sum.Wait = sum.Duration+s.Duration, sum.Wait+s.Wait
 			sum.Service, sum.ByteSojourn = sum.Service+s.Service, sum.ByteSojourn+s.ByteSojourn
+			sum.Stay += s.Stay
 		}
 		r.batches[i] = batch{
 			packets: float64(sum.Packets), bytes: float64(sum.Bytes), admitted: float64(sum.Admitted),
 			dropped: float64(sum.Dropped), droppedBytes: float64(sum.DroppedBytes), duration: sum.Duration,
-			wait: sum.Wait, sojourn: sum.Wait + sum.Service, byteSojourn: sum.ByteSojourn,
+			wait: sum.Wait, sojourn: sum.Wait + sum.Service, held: sum.Wait + sum.Service + sum.Stay, byteSojourn: sum.ByteSojourn,
 		}
 	}
 }
@@ -110,7 +113,7 @@ func (r *run) intervals(x *result.Intervals, dependent bool, spread float64) {
 		case result.SojournMean:
 			a = margin(sojourn, admitted, waiting)
 		case result.QueueMeanPackets:
-			a = margin(sojourn, duration, waiting)
+			a = margin(held, duration, waiting)
 		case result.QueueMeanBytes:
 			a = margin(byteSojourn, duration, waiting)
 		case result.BacklogMean: // which moves with the bytes in the system
