@@ -8,8 +8,6 @@ import (
 	"lindley/pkg/table"
 )
 
-const firstOnly = "Only the first replication is drawn."
-
 // quantityColumn describes the values of a quantity in the table distributions.
 func quantityColumn(quantity string) table.Column {
 	return result.Number(quantity, suffixUnit(quantity), "")
@@ -36,9 +34,6 @@ func (s *study) tailFigures(all *frame, ofCells bool) (designs []*design) {
 			d.data = f.filter(func(row int) bool { return f.column("value").values[row] > 0 })
 			d.xAxis.Floor = tailStart(d.data)
 		}
-		if s.replicated {
-			d.note(firstOnly)
-		}
 		designs = append(designs, d)
 	}
 	return designs
@@ -58,34 +53,7 @@ func tailStart(f *frame) float64 {
 }
 
 func (s *study) distributions() *frame {
-	name := result.Distributions.Name
-	return s.loadLines(name, s.firstReplication(name), "tail", "exponential_tail", "quantity", "value", "engine")
-}
-
-func (s *study) seriesFigures() (designs []*design) {
-	name := result.Series.Name
-	measures := []string{"running_wait_mean_s", "wait_mean_s", "loss_packets"}
-	f := s.loadLines(name, s.firstReplication(name), measures...)
-	for i, y := range measures {
-		if !f.column(y).informative() || f.partition(f.column("start_s")).len() < 3 {
-			continue
-		}
-		d := s.design(f, "start_s", y)
-		d.name, d.title = "series_"+y, d.measureAxis().Label+" over time"
-		d.shapes, d.xAxis.Scale, d.maxPanels = []graph.Shape{graph.Plain}, graph.Linear, 6
-		if _, lines := f.dimensions(f.column("start_s")); lines.len() > 2 { // links differ by decades, which would flatten each line
-			d.panels = slices.DeleteFunc([]string{"load", "link_bps"}, func(name string) bool { return !slices.Contains(f.identity, name) })
-			d.yAxis.Free = true
-		}
-		if i > 0 { // a line for each window is too ragged to share a panel with many
-			d.title, d.maxLines = d.measureAxis().Label+" in each window", 2
-		}
-		if s.replicated {
-			d.note(firstOnly)
-		}
-		designs = append(designs, d)
-	}
-	return designs
+	return s.loadFirst(result.Distributions.Name, "tail", "exponential_tail", "quantity", "value", "engine")
 }
 
 // sourceCount returns how many sources a frame has, counting each setting of their keys.
@@ -139,8 +107,7 @@ func (s *study) hurstFigures() []*design {
 
 // hurstFits shows the points behind the estimates, for the first source at its finest bins.
 func (s *study) hurstFits() []*design {
-	name := result.HurstPoints.Name
-	all := s.loadLines(name, s.firstReplication(name), "y", "y_fit")
+	all := s.loadFirst(result.HurstPoints.Name, "y", "y_fit")
 	if all.rows == 0 {
 		return nil
 	}

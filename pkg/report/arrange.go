@@ -60,6 +60,8 @@ func (g *grouping) labels() []string {
 	return describeAll(g.columns, rows)
 }
 
+func (g *grouping) rowOf(group int) int { return g.first[group] }
+
 // place returns where a line's group comes among those drawn, or -1.
 func (g *grouping) place(line int) int { return slices.Index(g.groups, int(g.part[line])) }
 
@@ -86,7 +88,7 @@ func arrange(d *design, lines *frame, dimensions []*column) *arrangement {
 		others = d.thin(others, max(maxRamp/(len(d.y)*a.dashes.len()), 5), "values of "+colours[0].says())
 	case len(others) > maxColoured || slices.Max(counts) > limit:
 		a.multiples = true
-		others = d.thin(others, cmp.Or(d.maxPanels*2, maxMultiples), "lines")
+		others = d.choose(colours, others, a.colours.rowOf, cmp.Or(d.maxPanels*2, maxMultiples), "lines")
 		panels = max(panels/len(others), 1)
 	}
 	a.colours.groups = slices.DeleteFunc(a.colours.groups, func(group int) bool { return group != a.reference && !slices.Contains(others, group) })
@@ -97,7 +99,7 @@ func arrange(d *design, lines *frame, dimensions []*column) *arrangement {
 			groups[middle] = fullest
 		}
 	}
-	a.windows.groups = d.thin(a.windows.groups, panels, "settings of "+phrasesOf(windows))
+	a.windows.groups = d.choose(windows, a.windows.groups, a.windows.rowOf, panels, "settings of "+phrasesOf(windows))
 	return a
 }
 

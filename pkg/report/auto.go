@@ -5,33 +5,45 @@ import (
 	"slices"
 	"strings"
 
-	"lindley/pkg/internal/param"
 	"lindley/pkg/internal/study/figure"
 	"lindley/pkg/internal/study/result"
 	"lindley/pkg/report/internal/graph"
 	"lindley/pkg/table"
 )
 
-// measures names what is worth drawing of cells or classes: what the scenario
-// compares, what it checks, and then the usual ones.
-func (s *study) measures(name string) (measures []string) {
-	usual := []string{"wait_mean_s", "wait_p99_s", "queue_mean_bytes", "loss_packets", "backlog_mean"}
-	if name == result.Classes.Name {
-		usual = []string{"wait_mean_s", "wait_p99_s", "loss_packets"}
+// asked names the measures of cells or classes that the scenario compares, targets or checks.
+func (s *study) asked(name string) (measures []string) {
+	named := s.load(result.Ranking.Name, nil, "column").column("column").words
+	for _, f := range s.capacity {
+		for _, g := range goalsOf(f) {
+			named = append(named, g.column)
+		}
 	}
-	compared := s.load(result.Ranking.Name, nil, "column").column("column").words
 	tables := figure.OneOf(table.Text(name))
-	if name != result.Classes.Name {
+	if name == s.cellTable() {
 		tables = figure.OneOf(table.Text(result.Cells.Name), table.Text(result.Summary.Name))
 	}
-	checked := s.load(result.Checks.Name, map[string]figure.Condition{"table": tables}, "column").column("column").words
-	for _, measure := range slices.Concat(compared, checked, usual, []string{"loss_bytes", "blocking"}) {
+	for _, measure := range append(named, s.load(result.Checks.Name, map[string]figure.Condition{"table": tables}, "column").column("column").words...) {
 		measure = strings.TrimPrefix(measure, "median_")
 		if table.Index(result.MeasureColumns[result.LossPackets:], measure) >= 0 && !slices.Contains(measures, measure) {
 			measures = append(measures, measure)
 		}
 	}
 	return measures
+}
+
+// measures names what is worth drawing of cells or classes: what is asked, and then the
+// usual ones, unless a ranking or a search has said what the study is about.
+func (s *study) measures(name string) []string {
+	measures := s.asked(name)
+	if measures != nil && (s.capacity != nil || s.Columns(result.Ranking.Name) != nil) {
+		return measures
+	}
+	usual := []string{"delay_mean_s", "wait_mean_s", "wait_p99_s", "queue_mean_bytes", "loss_packets", "backlog_mean", "loss_bytes", "blocking"}
+	if name == result.Classes.Name {
+		usual = []string{"wait_mean_s", "wait_p99_s", "loss_packets"}
+	}
+	return append(measures, slices.DeleteFunc(usual, func(measure string) bool { return slices.Contains(measures, measure) })...)
 }
 
 // gridFigures draws the measures of cells or classes against the swept axes: a few
@@ -50,6 +62,7 @@ func (s *study) gridFigures(name string) (designs []*design) {
 			if name == result.Classes.Name {
 				d.title += ", by class"
 			}
+			s.markTarget(d)
 			designs = append(designs, d)
 			drawn++
 		}
@@ -58,37 +71,18 @@ func (s *study) gridFigures(name string) (designs []*design) {
 	return designs
 }
 
-func (s *study) rankingFigures() []*design {
-	f := s.loadLines(result.Ranking.Name, nil, "distance", "distance_min", "distance_max", "reference", "column")
+func (s *study) loadRanking() *frame {
+	return s.loadLines(result.Ranking.Name, nil, "rank", "rank_low", "rank_high", "distance", "distance_min", "distance_max", "bias", "points", "reference", "column")
+}
+
+func (s *study) rankingFigures(f *frame) []*design {
 	if f.rows < 2 || !f.column("distance").informative() {
 		return nil
 	}
 	d := s.design(f, "", "distance")
-	d.name, d.title = "ranking", fmt.Sprintf("Distance from %s in %s", f.column("reference").word(0), f.column("column").word(0))
+	d.name, d.title = "ranking", fmt.Sprintf("Distance from %s in %s", f.word("reference", 0), phrase(measureColumn(f.word("column", 0))))
 	d.yAxis = graph.Axis{Label: "Mean absolute log ratio", Scale: graph.Linear}
 	d.low, d.high, d.band = "distance_min", "distance_max", "Bars run from the least to the greatest replication."
 	d.note("Nearer to zero is better; 0.69 is a factor of two.")
 	return []*design{d}
-}
-
-func (s *study) capacityFigures() (designs []*design) {
-	all := s.loadLines(result.Capacity.Name, nil, "value", "unit", "vary", "target", figure.BufferPackets, figure.BufferBytes)
-	for _, unit := range all.column("unit").words {
-		f := all.having("unit", unit)
-		needed, answers := "link speed", []string{"load", "link_bps"}
-		if unit != string(param.BitRate) {
-			needed, answers = "buffer", []string{figure.BufferColumn}
-		}
-		f.identity = slices.DeleteFunc(slices.Clone(f.identity), func(name string) bool { return slices.Contains(answers, name) })
-		for _, w := range sweeps(f, numericAxes(f)) {
-			if d := w.design(s, "value"); w.data.column("value").informative() {
-				d.name = strings.Replace(d.name, "_value", "", 1)
-				d.title = fmt.Sprintf("The least %s that meets the target", needed)
-				d.note("The target is %s.", f.column("target").word(0))
-				d.yAxis = graph.Axis{Label: capital(needed) + " needed", Unit: unit}
-				designs = append(designs, d)
-			}
-		}
-	}
-	return designs
 }

@@ -33,6 +33,10 @@ document.querySelector("iframe").onload = event => {
       if (boxes.slice(0, i).some(other => overlap(box, other))) faults.push("overlaps: " + texts[i].textContent);
     });
   }
+  for (const table of page.querySelectorAll("details")) {
+    table.open = true;
+    if (table.scrollWidth > table.clientWidth) faults.push("falls off: " + table.querySelector("summary").textContent);
+  }
   if (page.documentElement.scrollWidth > 1200) faults.push("the page scrolls sideways");
   document.querySelector("pre").textContent = [figures.length + " figures", page.scripts.length + " scripts",
     page.querySelector("h2").textContent, page.querySelector("h1").textContent, ...faults].join("; ");
@@ -41,7 +45,7 @@ document.querySelector("iframe").onload = event => {
 
 func TestInChromium(t *testing.T) {
 	chromium := testkit.Program(t, "chromium")
-	_, files := render(t, markedUpStudy(t))
+	_, files := render(t, markedUpStudy(t, false))
 	var fetched atomic.Int32
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		page, ok := map[string]string{"/": probe, "/report.html": files["report.html"], "/favicon.ico": ""}[r.URL.Path]

@@ -47,10 +47,14 @@ func (s *study) declaredFigure(f Figure) *design {
 		}
 	}
 	measures := withBands(f.Table, f.Y...)
-	data := s.loadLines(f.Table, where, slices.Concat(measures, f.By, f.Panels, []string{f.X, f.Per})...)
+	data := s.loadLines(f.Table, where, slices.Concat(measures, f.By, f.Panels, f.Over, []string{f.X, f.Per})...).without(f.Over...)
+	data.first = first && s.replicated
 	if quantity := data.column("quantity"); f.Table == result.Distributions.Name && quantity != nil && data.partition(quantity).len() == 1 {
 		described := quantityColumn(quantity.word(0))
 		data.column("value").Unit, data.column("value").phrase = described.Unit, phrase(described)
+	}
+	if tail := data.column("tail"); tail != nil && len(f.Y) > 1 {
+		tail.phrase = "as found"
 	}
 	if f.Per != "" {
 		data.divide(measures, f.Per)
@@ -59,8 +63,8 @@ func (s *study) declaredFigure(f Figure) *design {
 	d.by, d.panels = f.By, f.Panels
 	d.xAxis = graph.Axis{Label: f.XLabel, Scale: graph.Scale(f.XScale)}
 	d.yAxis = graph.Axis{Label: f.YLabel, Scale: graph.Scale(f.YScale)}
-	if first && s.replicated {
-		d.note(firstOnly)
+	if d.width = f.Width; f.Over != nil {
+		d.averaged = phrasesOf(data.all(f.Over))
 	}
 	return d
 }

@@ -4,11 +4,9 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
-	"lindley/pkg/internal/readable"
 	"lindley/pkg/internal/study/figure"
 	"lindley/pkg/report/internal/graph"
 )
@@ -31,8 +29,16 @@ type design struct {
 	shapes       []graph.Shape // of each y; by default Marked
 	// maxLines is the most lines in a panel, and maxPanels the most panels. Zero is the default.
 	maxLines, maxPanels int
-	notes               []string
-	err                 error // why there is nothing to draw
+	// along names the column that a line runs along, where that is not plain from the grid.
+	along string
+	// averaged says what rows of one point differ in, if not only in replication.
+	averaged string
+	// marks returns the rules that go in the panel of a line.
+	marks func(lines *frame, line int, style graph.Style) []graph.Mark
+	width float64
+	wide  bool // whether it takes the whole page, even with one panel
+	notes []string
+	err   error // why there is nothing to draw
 }
 
 const maxCategories = 40
@@ -45,20 +51,21 @@ func (d *design) chart() (*graph.Chart, []string, error) {
 	if d.data.rows == 0 {
 		return nil, nil, fmt.Errorf("no row of %s matches", d.data.table)
 	}
-	f := d.data.filter(func(row int) bool {
-		return slices.ContainsFunc(d.y, func(name string) bool { return !d.data.column(name).null(row) })
-	})
+	f := d.valued()
 	if f.rows == 0 {
 		return nil, nil, errors.New(strings.Join(d.y, " and ") + " is null in every row")
 	}
-	c := &graph.Chart{Title: d.title, Y: d.measureAxis(), Warning: standInWarning(f)}
+	c := &graph.Chart{Title: d.title, Y: d.measureAxis(), Warning: standInWarning(f), Width: d.width}
+	if d.wide {
+		c.Width = graph.Wide
+	}
 	x := f.column(d.x)
 	var along *column
 	if x == nil || !figure.IsNumber(x.Column) {
 		f, c.Categories = d.categorise(f)
 		x, along = f.column(categoryColumn), f.column(categoryColumn)
 	} else {
-		c.X, along = axis(x, d.xAxis), d.along(f, x)
+		c.X, along = axis(x, d.xAxis), d.runsAlong(f, x)
 	}
 	dimensions, lines := f.dimensions(along, slices.Concat(d.by, d.panels)...)
 	a := arrange(d, f.take(lines.first), dimensions)
@@ -67,10 +74,40 @@ func (d *design) chart() (*graph.Chart, []string, error) {
 	if n := c.Hidden(); n > 0 && f.table != "distributions" {
 		d.note("The log scale hides %s of zero or less.", count(n, "value"))
 	}
-	if f.cut {
-		d.note("Only the first %s were read.", count(maxRows, "row"))
+	if gone := slices.DeleteFunc(c.Prune(), func(name string) bool { return name == "" }); len(gone) > 0 {
+		d.note("There is nothing to draw for %s.", strings.Join(gone, "; "))
+	}
+	for _, omission := range []struct {
+		made bool
+		text string
+	}{
+		{f.cut, "The table is too large, and only its start was read."},
+		{f.thinned, "Each line keeps the least and the greatest value in each short stretch."},
+		{f.first, "Only the first replication is drawn."},
+	} {
+		if omission.made {
+			d.note("%s", omission.text)
+		}
 	}
 	return c, append(constants(f, along), d.notes...), nil
+}
+
+// valued returns the rows that have something to draw. Over time it also keeps the empty
+// windows of a line that has, since they are gaps in it.
+func (d *design) valued() *frame {
+	f := d.data
+	has := func(row int) bool {
+		return slices.ContainsFunc(d.y, func(name string) bool { return !f.column(name).null(row) })
+	}
+	if d.x != clocks[f.table] || d.x == "" {
+		return f.filter(has)
+	}
+	lines := f.partition(f.all(f.without(d.x).identity)...)
+	drawn := make([]bool, lines.len())
+	for row, line := range lines.part {
+		drawn[line] = drawn[line] || has(row)
+	}
+	return f.filter(func(row int) bool { return drawn[lines.part[row]] })
 }
 
 func (d *design) note(format string, args ...any) {
@@ -96,10 +133,10 @@ func (d *design) measureAxis() graph.Axis {
 	return axis(d.data.column(d.y[0]), given)
 }
 
-// along returns the column that a line runs along. It is x, unless x was measured
+// runsAlong returns the column that a line runs along. It is x, unless x was measured
 // rather than swept: then it is the longest sweep, if there is any.
-func (d *design) along(f *frame, x *column) *column {
-	if slices.Contains(f.identity, x.Name) || slices.Contains([]string{figure.BufferPackets, figure.BufferBytes, "replication"}, x.Name) {
+func (d *design) runsAlong(f *frame, x *column) *column {
+	if slices.Contains(f.identity, x.Name) || x.Name == d.along || x.Name == clocks[f.table] || x.Name == "index" || slices.Contains([]string{figure.BufferPackets, figure.BufferBytes, "replication"}, x.Name) {
 		return x
 	}
 	var best *column
@@ -130,7 +167,7 @@ func (d *design) categorise(f *frame) (*frame, []string) {
 		}
 	}
 	p := f.partition(named...)
-	shown := d.thin(slices.Clone(p.first), maxCategories, "rows")
+	shown := d.choose(named, slices.Clone(p.first), func(row int) int { return row }, maxCategories, "rows")
 	labels := describeAll(named, shown)
 	var rows []int
 	category := &column{}
@@ -147,91 +184,8 @@ func (d *design) categorise(f *frame) (*frame, []string) {
 	return f, labels
 }
 
-// thin returns at most n items, evenly spread, and says so if it leaves any out.
-func (d *design) thin(items []int, n int, things string) []int {
-	if len(items) <= n {
-		return items
-	}
-	d.note("It shows %d of the %s %s.", n, readable.Quantity(float64(len(items)), "", 1), things)
-	if n == 1 {
-		return items[len(items)/2:][:1]
-	}
-	kept := make([]int, n)
-	for i := range kept {
-		kept[i] = items[(i*(len(items)-1)+(n-1)/2)/(n-1)]
-	}
-	return kept
-}
-
-// gather returns the points of each y in each of the lines that are shown.
-func (d *design) gather(f *frame, lines partition, shown map[int]bool, x, along *column) map[int][][]graph.Point {
-	type key struct {
-		line int
-		at   uint64
-	}
-	var order []key
-	replications := map[key][]int{}
-	for row, line := range lines.part {
-		if k := (key{line: int(line)}); shown[k.line] {
-			if along != nil {
-				k.at = math.Float64bits(along.values[row])
-			}
-			if replications[k] == nil {
-				order = append(order, k)
-			}
-			replications[k] = append(replications[k], row)
-		}
-	}
-	slices.SortStableFunc(order, func(a, b key) int { return cmp.Compare(math.Float64frombits(a.at), math.Float64frombits(b.at)) })
-	points, most := map[int][][]graph.Point{}, 0
-	for _, k := range order {
-		if points[k.line] == nil {
-			points[k.line] = make([][]graph.Point, len(d.y))
-		}
-		for i, name := range d.y {
-			points[k.line][i] = append(points[k.line][i], d.point(f, replications[k], x, f.column(name)))
-		}
-		most = max(most, len(replications[k]))
-	}
-	switch banded := d.low != "" && f.column(d.low).informative(); {
-	case banded && most > 1:
-		d.note("Means of %d replications. %s", most, d.band)
-	case banded:
-		d.note("%s", d.band)
-	case most > 1:
-		d.note("Means of %d replications, with their range.", most)
-	}
-	return points
-}
-
-func (d *design) point(f *frame, rows []int, x, y *column) (p graph.Point) {
-	p.X, _, _ = x.summarise(rows)
-	p.Y, p.Low, p.High = y.summarise(rows)
-	if d.low != "" {
-		p.Low, _, _ = f.column(d.low).summarise(rows)
-		p.High, _, _ = f.column(d.high).summarise(rows)
-	}
-	return p
-}
-
-// summarise returns the mean and range of some rows, which are NaN if all are null.
-func (c *column) summarise(rows []int) (mean, least, most float64) {
-	sum, n := 0.0, 0.0
-	least, most = math.Inf(1), math.Inf(-1)
-	for _, row := range rows {
-		if x := c.values[row]; !c.null(row) {
-			sum, n, least, most = sum+x, n+1, min(least, x), max(most, x)
-		}
-	}
-	if n == 0 {
-		return math.NaN(), math.NaN(), math.NaN()
-	}
-	return min(max(sum/n, least), most), least, most
-}
-
 func standInWarning(f *frame) string {
-	flags := f.column("stand_in")
-	if slices.Contains(flags.words, "true") && f.having("stand_in", "true").rows > 0 {
+	if slices.Contains(f.column("stand_in").words, "true") && f.having("stand_in", "true").rows > 0 {
 		return "Stand-in data: synthetic traffic took the place of a missing trace"
 	}
 	return ""
@@ -242,15 +196,11 @@ func constants(f *frame, along *column) []string {
 	var parts []string
 	for _, name := range f.identity {
 		c := f.column(name)
-		obvious := name == "quantity" || isName(c) && len(c.words) < 2 || name == figure.BufferColumn && c.word(0) == figure.Unlimited
+		obvious := name == "quantity" || name == "replication" || isName(c) && len(c.words) < 2 || name == figure.BufferColumn && c.word(0) == figure.Unlimited
 		if c == along || obvious || c.null(0) || f.partition(c).len() > 1 {
 			continue
 		}
-		if text := c.describe(0, 4); isName(c) {
-			parts = append(parts, name+" "+text)
-		} else {
-			parts = append(parts, text)
-		}
+		parts = append(parts, c.labelled(0))
 	}
 	if parts == nil {
 		return nil

@@ -35,7 +35,7 @@ func outline(t *testing.T, d *design) string {
 
 // cross adds a cell for each combination of the listed values.
 func (f *fixture) cross(lists map[string][]any) {
-	records := []record{{"source": "real", "queue": "fifo", "engine": "lindley", "wait_mean_s": 1.0}}
+	records := []record{{"source": "real", "queue": "fifo", "engine": "lindley"}}
 	for _, name := range slices.Sorted(maps.Keys(lists)) {
 		var longer []record
 		for _, r := range records {
@@ -46,7 +46,10 @@ func (f *fixture) cross(lists map[string][]any) {
 		}
 		records = longer
 	}
-	f.rows[result.Cells] = append(f.rows[result.Cells], records...)
+	for _, r := range records { // a flat line would not be drawn
+		r["wait_mean_s"] = 1 + 0.1*float64(len(f.rows[result.Cells]))
+		f.add(result.Cells, r)
+	}
 }
 
 func upTo(n int) (values []any) {
@@ -65,7 +68,7 @@ func TestFiguresFollowFromTheGrid(t *testing.T) {
 	}{
 		"engines are dashes": {
 			[]grid{{"load": loads, "source": two, "engine": {"lindley", "kingman"}}},
-			"wait_mean_s_vs_load: real | model | lindley | kingman / [4]",
+			"wait_mean_s_vs_load: real | model | lindley | kingman (upper bound) / [4]",
 		},
 		"buffers of three kinds are one dimension": {
 			[]grid{{"load": loads}, {"load": loads, figure.BufferPackets: {20}}, {"load": loads, figure.BufferBytes: {16000}}},
@@ -81,7 +84,7 @@ func TestFiguresFollowFromTheGrid(t *testing.T) {
 		},
 		"many sources get a panel each, beside the reference": {
 			[]grid{{"load": loads, "source": {"real", "a", "b", "c", "d", "e", "f", "g", "h", "i"}}},
-			"wait_mean_s_vs_load: real | the panel's source / a[2] b[2] c[2] d[2] e[2] f[2] g[2] h[2] i[2]",
+			"wait_mean_s_vs_load: real / a[2] b[2] c[2] d[2] e[2] f[2] g[2] h[2] i[2]",
 		},
 		"a source without the axis is a level": {
 			[]grid{{}, {"source": {"model"}, "source_hurst": {0.6, 0.7, 0.8}}},
@@ -93,7 +96,7 @@ func TestFiguresFollowFromTheGrid(t *testing.T) {
 		},
 		"no axis makes a dot plot": {
 			[]grid{{"source": two, "engine": {"lindley", "kingman"}}},
-			"wait_mean_s: real | model | lindley | kingman / [2]",
+			"wait_mean_s: real | model | lindley | kingman (upper bound) / [2]",
 		},
 		"one cell makes no figure": {[]grid{{}}, ""},
 	} {
@@ -140,7 +143,7 @@ func TestAnyGridIsDrawnWithItsCellsApart(t *testing.T) {
 		}
 		seen := map[string]bool{}
 		f.rows[result.Cells] = slices.DeleteFunc(f.rows[result.Cells], func(cell record) bool {
-			key := fmt.Sprint(cell.row(columnsOf(result.Cells)))
+			key := fmt.Sprint(cell.row(columnsOf(result.Cells)[:11]))
 			defer func() { seen[key] = true }()
 			return seen[key]
 		})
@@ -178,7 +181,7 @@ func TestPerDividesRowByRow(t *testing.T) {
 	f.cross(map[string][]any{"load": {0.0, 0.25, 0.5}})
 	c, _, err := newStudy(f.store(t, table.Arrow)).declaredFigure(Figure{X: "load", Y: []string{"wait_mean_s"}, Per: "load"}).chart()
 	must(t, err)
-	if p := c.Panels[0].Lines[0].Points; len(p) != 2 || p[0].Y != 4 || p[1].Y != 2 || c.Y.Label != "Mean wait over load" || c.Y.Unit != "s" {
+	if p := c.Panels[0].Lines[0].Points; len(p) != 2 || p[0].Y != 1.1/0.25 || p[1].Y != 1.2/0.5 || c.Y.Label != "Mean wait over load" || c.Y.Unit != "s" {
 		t.Errorf("got %+v in %+v", p, c.Y)
 	}
 }

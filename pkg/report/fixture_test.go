@@ -52,7 +52,7 @@ func columnsOf(t *result.Table) []table.Column {
 	}
 	if t.Scope == result.PerCell {
 		lead = append(lead, result.Word("queue", ""), result.Word("engine", ""), result.Number("link_bps", "bit/s", ""),
-			result.Number("load", "", ""), result.Count(figure.BufferPackets, "packets", ""), result.Count(figure.BufferBytes, "B", ""))
+			result.Number("load", "", ""), result.Count(figure.BufferPackets, "packets", ""), result.Count(figure.BufferBytes, "B", ""), result.Word("cell_id", ""))
 	}
 	return slices.Concat(lead, t.Columns)
 }
@@ -120,12 +120,12 @@ func wholeStudy(reference, model string) *fixture {
 	for i, source := range []string{reference, model} {
 		k := float64(i + 1)
 		f.add(result.Ranking, record{"source": source, "rank": i + 1, "distance": k, "distance_min": k / 2, "distance_max": 2 * k, "reference": reference, "column": "wait_mean_s"})
-		f.add(result.Capacity, record{"source": source, "value": k * 1e7, "link_bps": k * 1e7, "unit": "bit/s", "target": "wait_p99_s <= 10ms"})
+		f.add(result.Capacity, record{"source": source, "value": k * 1e7, "link_bps": k * 1e7, "unit": "bit/s", "target": "wait_mean_s <= 0.002", "status": "ok", "queue": "fifo", "engine": "lindley", "load": 0.5 / k})
 		for n := 1; n <= 20; n++ {
 			x := float64(n)
 			f.add(result.Distributions, record{"source": source, "engine": "lindley", "load": 0.5, "quantity": "wait_s", "value": x / 1e3, "tail": math.Exp(-x / k)})
 			f.add(result.Distributions, record{"source": source, "quantity": "gap_s", "value": x / 1e6, "tail": math.Pow(x, -k), "exponential_tail": math.Exp(-x)})
-			f.add(result.Series, record{"source": source, "load": 0.5, "start_s": x, "wait_mean_s": k + math.Sin(x), "running_wait_mean_s": k + 1/x})
+			f.add(result.Series, record{"source": source, "load": 0.5, "start_s": x - 1, "bytes": 1000 * n, "wait_mean_s": k + math.Sin(x), "running_wait_mean_s": k + 1/x})
 			f.add(result.ACF, record{"source": source, "bin_s": 0.01, "measure": "bytes", "lag": n, "acf": math.Pow(x+1, -k)})
 			f.add(result.HurstPoints, record{"source": source, "bin_s": 0.01, "estimator": "rs", "x": x / 5, "y": x/6 + math.Sin(x)/9, "y_fit": x / 6})
 		}

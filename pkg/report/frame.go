@@ -19,7 +19,9 @@ type frame struct {
 	// identity names the columns that can tell lines apart, and is nil in a frame
 	// that is not for a figure.
 	identity []string
-	cut      bool // whether rows were left out for want of room
+	// Whether rows were left out: at the end for want of room, all along a line that was too
+	// long, for some of the cells, and for all replications but the first.
+	cut, thinned, sampled, first bool
 }
 
 // column holds numbers as they are, and anything else as an index into words. Null is NaN.
@@ -32,21 +34,46 @@ type column struct {
 
 // load reads the named columns of the rows that meet the conditions.
 func (s *study) load(name string, where map[string]figure.Condition, names ...string) *frame {
-	f, described := &frame{table: name, columns: map[string]*column{}}, s.columns(name)
+	return s.fill(&frame{table: name}, where, names)
+}
+
+// loadLines is load, with the columns that any figure needs.
+func (s *study) loadLines(name string, where map[string]figure.Condition, names ...string) *frame {
+	f := &frame{table: name, identity: s.identity(name)}
+	if clocks[name] != "" {
+		names = slices.Concat(names, []string{clocks[name], "replication"})
+	}
+	return s.fill(f, where, slices.Concat(names, f.identity, []string{"source", "stand_in", "note"}))
+}
+
+// loadFirst is loadLines, for the first replication.
+func (s *study) loadFirst(name string, names ...string) *frame {
+	f := s.loadLines(name, s.firstReplication(name), names...)
+	f.first = s.replicated && table.Index(s.Columns(name), "replication") >= 0
+	return f
+}
+
+func (s *study) fill(f *frame, where map[string]figure.Condition, names []string) *frame {
+	described := s.columns(f.table)
 	names = slices.Compact(slices.Sorted(slices.Values(names)))
+	f.columns = map[string]*column{}
 	adders := make([]func(table.Value), len(names))
-	for i, columnName := range names {
-		c := &column{Column: table.Column{Name: columnName}}
-		if at := table.Index(described, columnName); at >= 0 {
+	for i, name := range names {
+		c := &column{Column: table.Column{Name: name}, words: slices.Clone(map[string][]string{"source": s.sources, "class": s.classes}[name])}
+		if at := table.Index(described, name); at >= 0 {
 			c.Column = described[at]
 		}
-		if columnName == "source" {
-			c.words = slices.Clone(s.sources)
-		}
-		f.columns[columnName], adders[i] = c, c.adder()
+		f.columns[name], adders[i] = c, c.adder()
 	}
-	for row := range s.rows(name, where, names) {
-		if f.cut = f.rows == maxRows; f.cut {
+	for row := range s.rows(f.table, where, names) {
+		if f.rows == maxTimedRows && f.column(clocks[f.table]) != nil {
+			thin := f.thinOut()
+			for name, c := range f.columns {
+				c.values = append(c.values[:0], thin.column(name).values...)
+			}
+			f.rows, f.thinned, f.cut = thin.rows, true, thin.rows > maxTimedRows*3/4
+		}
+		if f.cut = f.cut || f.rows == maxRows; f.cut {
 			break
 		}
 		for i, add := range adders {
@@ -54,14 +81,9 @@ func (s *study) load(name string, where map[string]figure.Condition, names ...st
 		}
 		f.rows++
 	}
-	return f
-}
-
-// loadLines is load, with the columns that any figure needs.
-func (s *study) loadLines(name string, where map[string]figure.Condition, names ...string) *frame {
-	identity := s.identity(name)
-	f := s.load(name, where, slices.Concat(names, identity, []string{"source", "stand_in"})...)
-	f.identity = identity
+	if f.thinned { // replications no longer share their times, and cannot be averaged
+		f.identity = append(f.identity, "replication")
+	}
 	return f
 }
 
@@ -85,6 +107,24 @@ func (c *column) adder() func(table.Value) {
 
 func (f *frame) column(name string) *column { return f.columns[name] }
 
+// all returns those of the named columns that the frame has.
+func (f *frame) all(names []string) (columns []*column) {
+	for _, name := range names {
+		if c := f.column(name); c != nil {
+			columns = append(columns, c)
+		}
+	}
+	return columns
+}
+
+// word is that of the named column, which the frame need not have.
+func (f *frame) word(name string, row int) string {
+	if c := f.column(name); c != nil {
+		return c.word(row)
+	}
+	return ""
+}
+
 func (c *column) null(row int) bool { return math.IsNaN(c.values[row]) }
 
 // word returns the text in a row, which is empty for null or a number.
@@ -99,6 +139,35 @@ func (c *column) word(row int) string {
 func (c *column) informative() bool {
 	return slices.ContainsFunc(c.values, func(x float64) bool { return x > 0 || x < 0 })
 }
+
+func (c *column) empty() bool {
+	least, _ := c.extremes()
+	return least < 0
+}
+
+// extremes returns the rows with the least and the greatest value, which are -1 if all are null.
+func (c *column) extremes() (least, most int) {
+	least, most = -1, -1
+	for row, x := range c.values {
+		if !c.null(row) && (least < 0 || x < c.values[least]) {
+			least = row
+		}
+		if !c.null(row) && (most < 0 || x > c.values[most]) {
+			most = row
+		}
+	}
+	return least, most
+}
+
+// without returns the same rows, with some columns left out of their identity.
+func (f *frame) without(names ...string) *frame {
+	other := *f
+	other.identity = slices.DeleteFunc(slices.Clone(f.identity), func(name string) bool { return slices.Contains(names, name) })
+	return &other
+}
+
+// clone returns a frame whose columns can be changed.
+func (f *frame) clone() *frame { return f.take(evenly(f.rows, f.rows)) }
 
 // take returns a frame of the given rows.
 func (f *frame) take(rows []int) *frame {
@@ -130,65 +199,5 @@ func (f *frame) filter(keep func(row int) bool) *frame {
 
 // having returns the rows in which a column of text holds the word.
 func (f *frame) having(name, word string) *frame {
-	c := f.column(name)
-	return f.filter(func(row int) bool { return c.word(row) == word })
-}
-
-// partition divides rows into parts, numbered in order of appearance.
-type partition struct {
-	part  []int32 // of each row
-	first []int   // row of each part
-}
-
-func (p partition) len() int { return len(p.first) }
-
-// partition groups the rows that agree in all the columns.
-func (f *frame) partition(columns ...*column) partition {
-	p := partition{part: make([]int32, f.rows), first: make([]int, min(f.rows, 1))}
-	for _, c := range columns {
-		p = p.split(c)
-	}
-	return p
-}
-
-// split divides each part by a further column.
-func (p partition) split(c *column) partition {
-	if !slices.ContainsFunc(c.values, func(x float64) bool { return math.Float64bits(x) != math.Float64bits(c.values[0]) }) {
-		return p
-	}
-	finer := partition{part: make([]int32, len(p.part))}
-	parts := make(map[[2]uint64]int32, p.len())
-	for row, part := range p.part {
-		key := [2]uint64{uint64(part), math.Float64bits(c.values[row])}
-		number, ok := parts[key]
-		if !ok {
-			number, parts[key], finer.first = int32(finer.len()), int32(finer.len()), append(finer.first, row)
-		}
-		finer.part[row] = number
-	}
-	return finer
-}
-
-// dimensions returns the columns that tell apart the lines that run along a
-// column, which may be nil, and those lines. The forced ones come first. Left out
-// is any that adds nothing to those before it, or that moves in step with the line.
-func (f *frame) dimensions(along *column, forced ...string) ([]*column, partition) {
-	var kept []*column
-	lines := f.partition()
-	for _, name := range slices.Concat(forced, f.identity) {
-		c := f.column(name)
-		if c == along {
-			continue
-		}
-		finer := lines.split(c)
-		if finer.len() == lines.len() {
-			continue
-		}
-		if along != nil && !isName(c) && !slices.Contains(forced, name) &&
-			lines.split(along).len() == finer.len() && finer.split(along).len() == finer.len() {
-			continue
-		}
-		kept, lines = append(kept, c), finer
-	}
-	return kept, lines
+	return f.filter(func(row int) bool { return f.word(name, row) == word })
 }

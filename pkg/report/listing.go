@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -8,121 +9,157 @@ import (
 	"lindley/pkg/internal/readable"
 	"lindley/pkg/internal/study/figure"
 	"lindley/pkg/internal/study/result"
-	"lindley/pkg/table"
 )
 
-// maxListed is the most rows of a table that the page shows.
-const maxListed = 200
+const (
+	// maxListed is the most rows of a table that the page shows.
+	maxListed = 200
+	// The room across the page, and what a letter and the margins of a column take of it, in pixels.
+	pageWidth, letterWidth, columnMargin = 1050, 7, 17
+	// wrapped is the length at which text is taken to wrap.
+	wrapped = 14
+)
 
 // listing is a table on the page.
 type listing struct {
 	Title, Note string
-	Shared      []string
 	Open        bool // whether it is shown without being asked for
 	Columns     []heading
-	Rows        [][]field
+	Rows        []listedRow
+	// Caveats are the notes of the rows, which refer to them by number, from 1.
+	Caveats []string
 }
 
 type heading struct {
-	Name, Help string
-	Number     bool
+	Text, Below, Help string
+	Number            bool
+}
+
+type listedRow struct {
+	Fields []field
+	Caveat int
+	Filter string // for Wireshark, on a line of its own
 }
 
 type field struct {
-	Text   string
-	Number bool
+	Text, Below string
+	Number      bool
 }
 
-// trailing names the columns that matter least in a table of cells, in their order at its end.
-var trailing = []string{"replications", "packets", "bytes", "dropped_packets", "dropped_bytes", "note"}
-
-// listed returns the columns of a table that the page may show, in its order.
-func (s *study) listed(name string) []table.Column {
-	var columns []table.Column
-	for _, c := range s.columns(name) {
-		switch {
-		case c.Name == figure.BufferPackets:
-			columns = append(columns, result.Word(figure.BufferColumn, "The limit of the buffer."))
-		case slices.Contains([]string{"scenario", "cell_id", "seed", "replication", figure.BufferBytes, figure.BufferColumn}, c.Name):
-		case name != result.Summary.Name || !strings.HasPrefix(c.Name, "median_") && !strings.HasPrefix(c.Name, "ci_"):
-			columns = append(columns, c)
-		}
-	}
-	place := func(c table.Column) int {
-		if c.Name == "rank" {
-			return -2
-		} else if name == result.Traffic.Name {
-			return 0
-		}
-		return slices.Index(trailing, c.Name)
-	}
-	slices.SortStableFunc(columns, func(a, b table.Column) int { return place(a) - place(b) })
-	return columns
-}
-
-// list returns the first rows of a table, or nil if it has none.
-func (s *study) list(name, title string) *listing {
-	columns := s.listed(name)
-	names := make([]string, len(columns))
-	for i, c := range columns {
-		names[i] = c.Name
-	}
-	l := &listing{Title: title}
-	var rows []table.Row
-	for row := range s.rows(name, s.firstReplication(name), names) {
-		if len(rows) == maxListed {
-			l.Note = fmt.Sprintf("The first %d rows; %s.%s holds them all. ", maxListed, name, s.Format)
-			break
-		}
-		rows = append(rows, slices.Clone(row))
-	}
-	if rows == nil {
+// list returns the first rows of a frame, or nil if it has none. It shows the columns that
+// tell rows apart, and then those named, for as long as the page has room.
+func (s *study) list(title string, f *frame, names ...string) *listing {
+	if f.rows == 0 {
 		return nil
 	}
-	if s.replicated && table.Index(s.Columns(name), "replication") >= 0 {
-		l.Note += "The first replication. "
+	l := &listing{Title: title, Open: f.rows <= 30}
+	var notes []string
+	if f.rows > maxListed || f.cut {
+		notes = append(notes, fmt.Sprintf("These are the first %d rows.", min(f.rows, maxListed)))
+		f = f.filter(func(row int) bool { return row < maxListed })
 	}
-	l.fill(columns, rows)
-	l.Open = len(rows) <= 30
+	l.Rows = make([]listedRow, f.rows)
+	var shown []*column
+	var shared []string
+	room := pageWidth - 3*columnMargin
+	for _, c := range f.all(slices.Concat(f.identity, []string{"status"}, names)) {
+		same := func(other *column) bool {
+			return other == c || figure.IsNumber(c.Column) && other.Unit == c.Unit && f.rows > 1 && c.informative() && slices.Equal(other.values, c.values)
+		}
+		constant := f.partition(c).len() == 1
+		switch {
+		case constant && (c.null(0) || c.word(0) == string(result.OK)), slices.ContainsFunc(shown, same):
+		case constant && slices.Contains(f.identity, c.Name) && !slices.Contains(names, c.Name):
+			shared = append(shared, c.labelled(0))
+		default:
+			h, fields, width := f.listed(c)
+			if room -= width; room < 0 && !slices.Contains(f.identity, c.Name) {
+				continue
+			}
+			shown, l.Columns = append(shown, c), append(l.Columns, h)
+			for row, field := range fields {
+				l.Rows[row].Fields = append(l.Rows[row].Fields, field)
+			}
+		}
+	}
+	for row := range f.rows {
+		if note := f.word("note", row); note != "" {
+			if !slices.Contains(l.Caveats, note) {
+				l.Caveats = append(l.Caveats, note)
+			}
+			l.Rows[row].Caveat = 1 + slices.Index(l.Caveats, note)
+		}
+		l.Rows[row].Filter = f.word("filter", row)
+	}
+	if shared != nil {
+		notes = append(notes, "For "+strings.Join(shared, ", ")+".")
+	}
+	if f.first {
+		notes = append(notes, "It shows the first replication.")
+	}
+	l.Note = strings.Join(append(notes, fmt.Sprintf("%s.%s has every row and column.", f.table, s.Format)), " ")
 	return l
 }
 
-// fill leaves out the columns that say nothing, and says once what all rows share.
-func (l *listing) fill(columns []table.Column, rows []table.Row) {
-	l.Rows = make([][]field, len(rows))
-	unitAt := table.Index(columns, "unit")
-	for i, c := range columns {
-		silent := !slices.ContainsFunc(rows, func(row table.Row) bool { return !row[i].IsNull() && (c.Name != "stand_in" || row[i].Bool()) })
-		if silent || i == unitAt {
-			continue
-		}
-		if c.Type == table.String && len(rows) > 1 && !slices.ContainsFunc(rows, func(row table.Row) bool { return row[i] != rows[0][i] }) {
-			l.Shared = append(l.Shared, c.Name+": "+rows[0][i].String())
-			continue
-		}
-		l.Columns = append(l.Columns, heading{c.Name, c.Help, figure.IsNumber(c)})
-		for r, row := range rows {
-			unit := c.Unit
-			if unitAt >= 0 && strings.HasSuffix(c.Name, "value") {
-				unit = row[unitAt].String()
-			}
-			l.Rows[r] = append(l.Rows[r], field{show(row[i], unit, 4), figure.IsNumber(c)})
-		}
-	}
+// listFirst lists some columns of a table's first replication.
+func (s *study) listFirst(title, name string, names ...string) *listing {
+	return s.list(title, s.loadFirst(name, names...), names...)
 }
 
-// show writes a value for people. Whole numbers stay exact.
-func show(v table.Value, unit string, digits int) string {
-	switch {
-	case unit == "packets" || v.Type() == table.Int64 && unit != "":
-		unit = ""
-	case v.Type() == table.Bool && v.Bool():
-		return "yes"
-	case v.Type() == table.Bool:
-		return "no"
+// listed returns a column as the page shows it, and about how wide that is. Its numbers
+// share the multiple of their unit that suits the middle one.
+func (f *frame) listed(c *column) (h heading, fields []field, width int) {
+	h = heading{Text: capital(c.says()), Help: strings.TrimSpace(c.Name + ". " + c.Help), Number: figure.IsNumber(c.Column)}
+	sizes := slices.DeleteFunc(slices.Clone(c.values), func(x float64) bool { return !(x > 0) })
+	slices.Sort(sizes)
+	unit := readable.Multiple{Name: c.Unit, Size: 1}
+	if len(sizes) > 0 && (c.Unit != "B" || sizes[len(sizes)/2] >= 1e4) {
+		unit = readable.Unit(sizes[len(sizes)/2], c.Unit)
 	}
-	if v.Type() == table.Float64 || v.Type() == table.Int64 {
-		return readable.Quantity(v.Float(), unit, digits)
+	if c.Name == "share" {
+		unit = readable.Multiple{Name: "%", Size: 0.01}
 	}
-	return v.String()
+	if h.Number && unit.Name != "" && !strings.Contains(c.says(), unit.Name+" ") && !strings.HasSuffix(c.says(), cmp.Or(c.Unit, "%")) || c.Unit == "s" {
+		h.Text += " (" + unit.Name + ")"
+	}
+	for word := range strings.FieldsSeq(h.Text) {
+		width = max(width, len(word)+1)
+	}
+	low, high, span := f.span(c.Name)
+	for row := range f.rows {
+		text := c.spoken(row)
+		if h.Number && !c.null(row) {
+			text = readable.Number(c.values[row]/unit.Size, 4)
+		}
+		fields = append(fields, field{Text: text, Number: h.Number})
+		if low != nil && low.values[row] < high.values[row] {
+			h.Below, fields[row].Below = span, readable.Number(low.values[row]/unit.Size, 3)+" to "+readable.Number(high.values[row]/unit.Size, 3)
+		}
+		width = max(width, min(max(len(text), len(fields[row].Below)), wrapped))
+	}
+	return h, fields, width*letterWidth + columnMargin
+}
+
+// span returns the columns that hold the ends of another's range, if any, and says what range that is.
+func (f *frame) span(name string) (low, high *column, what string) {
+	for _, ends := range [][3]string{
+		{"ci_low_" + name, "ci_high_" + name, "95% interval"},
+		{name + "_min", name + "_max", "range of the runs"},
+		{name + "_low", name + "_high", map[string]string{"rank": "open ranks", "hurst": "interval"}[name]},
+		{strings.TrimSuffix(name, "median") + "min", strings.TrimSuffix(name, "median") + "max", "least to most"},
+	} {
+		if both := f.all(ends[:2]); len(both) == 2 {
+			return both[0], both[1], ends[2]
+		}
+	}
+	return nil, nil, ""
+}
+
+// cellListing lists a table of the measures of cells, with those that the scenario asks about first.
+func (s *study) cellListing(title, name string, leading ...string) *listing {
+	names := slices.Concat(leading, s.asked(name), []string{
+		"delay_mean_s", "delay_p99_s", "wait_mean_s", "wait_p99_s", "wait_max_s", "loss_packets", "queue_mean_bytes",
+		"backlog_mean", "blocking", "fairness", "offered_load",
+	})
+	return s.list(title, s.pooled(name, slices.Compact(slices.Sorted(slices.Values(names)))...), append([]string{"link_bps", "load"}, names...)...)
 }

@@ -50,9 +50,6 @@ func (a *arrangement) legend() (entries []graph.Entry) {
 			entries = append(entries, graph.Entry{Label: label, Style: a.style(i, 0, 0)})
 		}
 	}
-	if a.multiples && entries != nil {
-		entries = append(entries, graph.Entry{Label: "the panel's " + a.colours.columns[0].says(), Style: graph.Nth(1)})
-	}
 	variants := a.dashes.labels()
 	if len(a.y) > 1 {
 		variants = nil
@@ -82,7 +79,9 @@ func (a *arrangement) fill(points map[int][][]graph.Point) (panels []graph.Panel
 		for _, line := range order {
 			group := int(a.colours.part[line])
 			if a.belongs(line, window) && (only < 0 || group == only || group == a.reference) {
-				panel.Lines, own = append(panel.Lines, a.strokes(line, points[line])...), own || only < 0 || group == only
+				strokes := a.strokes(line, points[line])
+				panel.Lines, own = append(panel.Lines, strokes...), own || only < 0 || group == only
+				a.mark(&panel, line, strokes[0].Style)
 			}
 		}
 		if own {
@@ -104,6 +103,31 @@ func (a *arrangement) fill(points map[int][][]graph.Point) (panels []graph.Panel
 	return panels
 }
 
+// mark adds a line's rules to its panel, but for those that it has.
+func (a *arrangement) mark(panel *graph.Panel, line int, style graph.Style) {
+	if a.marks == nil {
+		return
+	}
+	for _, m := range a.marks(a.lines, line, style) {
+		if !slices.Contains(panel.Marks, m) {
+			panel.Marks = append(panel.Marks, m)
+		}
+	}
+}
+
+// stack makes bars of a line's points, each starting where that of the measure before ends.
+func stack(points []graph.Point, before []graph.Line) {
+	for k := range points {
+		p := &points[k]
+		if p.Low = 0; len(before) > 0 {
+			p.Low = before[len(before)-1].Points[k].High
+		}
+		if p.High = p.Low; p.Y > 0 {
+			p.High += p.Y
+		}
+	}
+}
+
 // strokes returns a line as it is drawn: once for each measure.
 func (a *arrangement) strokes(line int, measures [][]graph.Point) []graph.Line {
 	strokes := make([]graph.Line, len(measures))
@@ -115,10 +139,12 @@ func (a *arrangement) strokes(line int, measures [][]graph.Point) []graph.Line {
 			strokes[i].Shape = graph.Plain
 		}
 		switch {
+		case strokes[i].Shape == graph.Bar:
+			stack(points, strokes[:i])
 		case len(points) == 1 && math.IsNaN(points[0].X):
 			strokes[i].Shape = graph.Level
 		case math.IsNaN(points[0].X):
-			a.note("Rows with no %s are left out.", a.x)
+			a.note("Rows with no %s are left out.", a.lines.column(a.x).says())
 			strokes[i].Points = points[1:]
 		}
 	}

@@ -81,6 +81,8 @@ type gallery struct {
 // picture is a figure on the page.
 type picture struct {
 	Name, Title, Caption string
+	Caveats              []string
+	Width                float64 // in points, if the scenario gives it
 	Wide                 bool
 	SVG                  []byte
 	Formats              []string
@@ -117,6 +119,7 @@ func (g *gallery) encode(d *design, p *picture) (err error) {
 		}
 	}
 	p.Caption, p.Wide, p.SVG = strings.Join(notes, " "), drawing.Wide(), files[0].Data
+	p.Caveats, p.Width = d.data.caveats(2), d.width
 	g.files = append(g.files, files...)
 	return nil
 }

@@ -60,7 +60,7 @@ func texts(t *testing.T, svg string) (all []string) {
 
 func TestEveryTableGetsItsFigures(t *testing.T) {
 	var want []string
-	for name := range strings.FieldsSeq("ranking capacity wait_mean_s_vs_load tail_wait_s series_running_wait_mean_s series_wait_mean_s tail_gap_s acf hurst hurst_fits") {
+	for name := range strings.FieldsSeq("ranking capacity wait_mean_s_vs_load tail_wait_s series_rate_bps series_running_wait_mean_s series_wait_mean_s tail_gap_s acf hurst hurst_fits") {
 		want = append(want, "figures/"+name+".svg")
 	}
 	for _, format := range []table.Format{table.Parquet, table.CSV} {
@@ -81,8 +81,9 @@ func TestPageOpensWithTheFindings(t *testing.T) {
 	f.add(result.Cells, record{"source": "real", "queue": "fifo", "engine": "lindley", "stand_in": true, "load": 0.95, "wait_mean_s": 1.0, "status": "ok"})
 	f.add(result.Cells, record{"source": "poisson", "engine": "kingman", "load": 1.5, "status": "unstable", "note": "the load is over 1"})
 	_, files := render(t, f.store(t, table.Arrow))
-	wantInOrder(t, files["report.html"], "Findings", "Stand-in data.", "1 check failed", "1 check passed", "21 cells ok", "1 cell unstable",
-		"Broken", "0.3", "at most 0.1", "Held", "1.2 ms", "1.25 ms", "1 ms to 1.5 ms", "published", "the load is over 1", "<svg")
+	wantInOrder(t, files["report.html"], "Findings", "Stand-in data.", "needs a link of 10 Mbit/s", "A check failed:", "Broken", "the load is over 1",
+		"1 check failed", "1 check passed", "21 cells ok", "1 cell unstable", "<svg",
+		"<h2>Checks", "Broken", "0.3", "at most 0.1", "Held", "1.2 ms", "1.25 ms", "1 ms to 1.5 ms", "published")
 	if !strings.Contains(files["figures/wait_mean_s_vs_load.svg"], "Stand-in") || strings.Contains(files["figures/acf.svg"], "Stand-in") {
 		t.Error("the stand-in is not marked on just the figures that use it")
 	}
@@ -90,23 +91,26 @@ func TestPageOpensWithTheFindings(t *testing.T) {
 
 const markup = `</text></svg><script>document.title="ran"</script>&"'`
 
-func markedUpStudy(t *testing.T) *table.Results {
+func markedUpStudy(t *testing.T, declare bool) *table.Results {
 	t.Helper()
 	f := wholeStudy("real\x01", markup)
 	f.Scenario, f.Description, f.Text, f.Notices, f.Set = markup, markup, markup, []string{markup}, []string{markup}
-	f.declare(t, Figure{Name: "../../" + markup, Title: markup, X: "load", Y: []string{"wait_mean_s"}, XLabel: markup, YLabel: "<text"})
+	if declare {
+		f.declare(t, Figure{Name: "../../" + markup, Title: markup, X: "load", Y: []string{"wait_mean_s"}, XLabel: markup, YLabel: "<text"})
+	}
 	return f.store(t, table.Parquet)
 }
 
 func TestNamesStayText(t *testing.T) {
-	names, files := render(t, markedUpStudy(t))
+	names, files := render(t, markedUpStudy(t, true))
 	if names[1] != "figures/text_svg_script_document_title_ran_script.svg" || !slices.Contains(texts(t, files[names[1]]), markup) {
 		t.Errorf("%s says %q", names[1], texts(t, files[names[1]]))
 	}
+	names, automatic := render(t, markedUpStudy(t, false))
 	for _, name := range names[1:] {
-		texts(t, files[name])
+		texts(t, automatic[name])
 	}
-	if strings.Contains(files["report.html"], "<script") {
+	if strings.Contains(files["report.html"]+automatic["report.html"], "<script") {
 		t.Error("the page has a script")
 	}
 }
@@ -124,7 +128,7 @@ func TestFileNames(t *testing.T) {
 
 func TestFormatsAreDeterministic(t *testing.T) {
 	f := newFixture("load")
-	f.addCurves(2, "real", "µ")
+	f.addCurves(2, "real", "ρ ≤ τ 待😀")
 	results := f.store(t, table.Parquet)
 	_, first := render(t, results, "png", "pdf", "svg")
 	if _, second := render(t, results, "png", "pdf"); !reflect.DeepEqual(first, second) || len(first) != 4 {
@@ -146,7 +150,7 @@ func TestUndrawableFigureSaysWhy(t *testing.T) {
 		Figure{X: "load", Y: []string{"loss_packets"}, YScale: "log"}, Figure{Table: "acf", X: "lag", Y: []string{"acf"}})
 	names, files := render(t, f.store(t, table.Parquet))
 	wantInOrder(t, files["report.html"], "no row of cells matches", "blocking is null in every row", "no value can be placed", "writes no table")
-	if len(names) != 2 {
+	if len(names) != 1 {
 		t.Errorf("got %q", names)
 	}
 }

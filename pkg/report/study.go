@@ -1,8 +1,7 @@
 package report
 
 import (
-	"iter"
-	"maps"
+	"cmp"
 	"slices"
 	"strings"
 
@@ -17,6 +16,12 @@ type study struct {
 	*table.Results
 	// sources lists those whose order is settled: the reference, then the others by rank.
 	sources []string
+	// classes lists the classes: if they are many, those with most bytes come first.
+	classes []string
+	// fitted lists the sources that are models of another.
+	fitted []string
+	// capacity holds the answers of the searches.
+	capacity []*frame
 	// replicated is set if any cell ran more than once.
 	replicated bool
 	err        error
@@ -30,7 +35,50 @@ func newStudy(results *table.Results) *study {
 	s.sources = s.load(result.Ranking.Name, nil, "source").column("source").words
 	cells := s.load(s.cellTable(), nil, "source", "replication")
 	s.sources, s.replicated = cells.column("source").words, cells.partition(cells.column("replication")).len() > 1
+	s.fitted = s.load(result.Fits.Name, nil, "source").present("source")
+	s.classes = s.classesByBytes()
+	s.capacity = s.needs()
+	for _, f := range s.capacity {
+		s.replicated = s.replicated || slices.ContainsFunc(f.column("replications").values, func(n float64) bool { return n > 1 })
+	}
+	sources := s.load(result.Traffic.Name, nil, "replication")
+	s.replicated = s.replicated || sources.partition(sources.column("replication")).len() > 1
 	return s
+}
+
+// present returns the words that a column holds.
+func (f *frame) present(name string) (words []string) {
+	for _, row := range f.partition(f.column(name)).first {
+		words = append(words, f.word(name, row))
+	}
+	return words
+}
+
+func (s *study) classesByBytes() (classes []string) {
+	name, bytes := result.Classes.Name, map[string]float64{}
+	if s.load(s.cellTable(), nil).rows == 0 { // a search may follow its answer over time
+		name = result.Series.Name
+	}
+	for row := range s.rows(name, nil, []string{"class", "bytes"}) {
+		if class := row[0].String(); class != "" {
+			if _, seen := bytes[class]; !seen {
+				classes = append(classes, class)
+			}
+			bytes[class] += float64(row[1].Int())
+		}
+	}
+	if len(classes) > maxFollowedClasses {
+		slices.SortStableFunc(classes, func(a, b string) int { return cmp.Compare(bytes[b], bytes[a]) })
+	}
+	return classes
+}
+
+// unfitted returns the rows that are not of a fitted model, unless all are.
+func (s *study) unfitted(f *frame) *frame {
+	if own := f.filter(func(row int) bool { return !slices.Contains(s.fitted, f.word("source", row)) }); own.rows > 0 {
+		return own
+	}
+	return f
 }
 
 // cellTable names the table of cells, or its summary if only that was kept.
@@ -70,7 +118,7 @@ func (s *study) identity(name string) []string {
 	for _, c := range s.columns(name) {
 		at := table.Index(own, c.Name)
 		switch c.Name {
-		case "scenario", "cell_id", "replication", "seed", "stand_in", figure.BufferPackets, figure.BufferBytes:
+		case "scenario", "cell_id", "replication", "seed", "stand_in", "index", figure.BufferPackets, figure.BufferBytes:
 		case "load", "link_bps": // one follows from the other
 			if len(s.Axes) == 0 || slices.Contains(s.Axes, c.Name) {
 				names = append(names, c.Name)
@@ -81,7 +129,7 @@ func (s *study) identity(name string) []string {
 			}
 		}
 	}
-	order := []string{"source", "queue", "class", "", "load", "link", "bin", "estimator", "engine"}
+	order := []string{"source", "queue", "rank", "class", "", "load", "link", "bin", "estimator", "engine"}
 	rank := func(name string) int {
 		if i := slices.Index(order, section(name)); i >= 0 {
 			return i
@@ -96,67 +144,4 @@ func (s *study) identity(name string) []string {
 func section(name string) string {
 	first, _, _ := strings.Cut(name, "_")
 	return first
-}
-
-// rows streams some columns of the rows that meet the conditions. A column that
-// the table lacks is null.
-func (s *study) rows(name string, where map[string]figure.Condition, wanted []string) iter.Seq[table.Row] {
-	wanted = slices.Concat(wanted, slices.Sorted(maps.Keys(where)))
-	stored := s.Columns(name)
-	var read []string
-	position := func(column string) int {
-		if table.Index(stored, column) >= 0 && !slices.Contains(read, column) {
-			read = append(read, column)
-		}
-		return slices.Index(read, column)
-	}
-	getters, conditions := make([]func(table.Row) table.Value, len(wanted)), make([]figure.Condition, len(wanted))
-	for i, column := range wanted {
-		getters[i], conditions[i] = getter(column, position), where[column]
-	}
-	return func(yield func(table.Row) bool) {
-		if stored == nil || s.err != nil {
-			return
-		}
-		out := make(table.Row, len(wanted))
-		for row, err := range s.Rows(name, read...) {
-			if s.err = err; err != nil {
-				return
-			}
-			keep := true
-			for i, get := range getters {
-				out[i] = get(row)
-				keep = keep && (conditions[i] == nil || conditions[i](out[i]))
-			}
-			if keep && !yield(out) {
-				return
-			}
-		}
-	}
-}
-
-func getter(column string, position func(string) int) func(table.Row) table.Value {
-	if at := position(column); at >= 0 {
-		return func(row table.Row) table.Value { return row[at] }
-	}
-	if column != figure.BufferColumn {
-		return func(table.Row) table.Value { return table.Value{} }
-	}
-	packets, bytes := getter(figure.BufferPackets, position), getter(figure.BufferBytes, position)
-	known := map[[2]table.Value]table.Value{}
-	return func(row table.Row) table.Value {
-		limit := [2]table.Value{packets(row), bytes(row)}
-		if known[limit].IsNull() {
-			known[limit] = figure.Buffer(limit[0], limit[1])
-		}
-		return known[limit]
-	}
-}
-
-// firstReplication returns the condition that keeps only that one.
-func (s *study) firstReplication(name string) map[string]figure.Condition {
-	for row := range s.rows(name, nil, []string{"replication"}) {
-		return map[string]figure.Condition{"replication": figure.OneOf(row[0], table.Value{})}
-	}
-	return map[string]figure.Condition{}
 }

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"math"
 	"slices"
 	"strings"
 
@@ -110,14 +111,30 @@ func numericAxes(f *frame) []string {
 	return axes
 }
 
-// compares reports whether a measure has more than zeros, or one lone dot, to show.
+// compares reports whether a measure has more than zeros, flat lines or one lone dot to show.
 func (w sweep) compares(y string) bool {
 	c := w.data.column(y)
-	if !c.informative() || w.x != "" {
-		return c.informative()
+	if !c.informative() {
+		return false
+	} else if w.x != "" {
+		return w.varies(c)
 	}
 	_, dots := w.data.filter(func(row int) bool { return !c.null(row) }).dimensions(nil)
 	return dots.len() > 1
+}
+
+// varies reports whether any line moves by more than a figure could show.
+func (w sweep) varies(c *column) bool {
+	const visible = 0.02
+	f := w.data.filter(func(row int) bool { return !c.null(row) })
+	_, lines := f.dimensions(f.column(w.x))
+	values := f.column(c.Name).values
+	for row, line := range lines.part {
+		if first := values[lines.first[line]]; math.Abs(values[row]-first) > visible*math.Abs(first) {
+			return true
+		}
+	}
+	return false
 }
 
 // design returns the figure of one measure in a sweep.
@@ -141,7 +158,7 @@ func (s *study) design(f *frame, x string, y ...string) *design {
 		d.low, d.high, d.band = "ci_low_"+y[0], "ci_high_"+y[0], "Bands and bars are 95% intervals of the mean."
 	}
 	if y[0] == "hurst" && f.column("hurst_low") != nil {
-		d.low, d.high, d.band = "hurst_low", "hurst_high", "Bands and bars are 95% intervals."
+		d.low, d.high, d.band = "hurst_low", "hurst_high", "Bands and bars are 95% intervals for Gaussian noise; bursty traffic strays further."
 	}
 	return d
 }

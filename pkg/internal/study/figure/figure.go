@@ -11,7 +11,7 @@ import (
 	"lindley/pkg/table"
 )
 
-// Figure declares a figure. Rows that differ only in replication are averaged;
+// Figure declares a figure. Rows that differ only in replication, or as Over says, are averaged;
 // any others are kept apart, as lines or panels.
 type Figure struct {
 	Name   string         `key:"name" json:"name,omitempty" help:"Name of its file in figures/; by default it follows from y and x."`
@@ -22,11 +22,13 @@ type Figure struct {
 	Per    string         `key:"per" json:"per,omitempty" help:"A numeric column that y is divided by, row by row."`
 	By     []string       `key:"by" json:"by,omitempty" help:"Columns whose values each get a line; by default they are chosen from the grid."`
 	Panels []string       `key:"panels" json:"panels,omitempty" help:"Columns whose values each get a panel."`
+	Over   []string       `key:"over" json:"over,omitempty" help:"Columns to average over, as replications are."`
 	Where  map[string]any `key:"where" json:"where,omitempty" help:"Keeps the rows in which each of these columns has the value, one of a list, or lies within { from, to }."`
 	XScale string         `key:"x_scale" json:"x_scale,omitempty" enum:"auto linear log" default:"auto" help:"Scale of x; auto is log where the values span decades."`
 	YScale string         `key:"y_scale" json:"y_scale,omitempty" enum:"auto linear log" default:"auto" help:"Scale of y, likewise."`
 	XLabel string         `key:"x_label" json:"x_label,omitempty" help:"Label of x, to which the unit is added."`
 	YLabel string         `key:"y_label" json:"y_label,omitempty" help:"Label of y, likewise."`
+	Width  float64        `key:"width" json:"width,omitempty" unit:"pt" range:"[180, 2000]" help:"Its width in points, such as 252 for an IEEE column; by default 370, or 750 for several panels."`
 }
 
 // Check returns every fault of the figure, joined, each blaming its key. The
@@ -65,6 +67,7 @@ func (f Figure) Check(columns func(table string) []table.Column) error {
 	}
 	known("by", f.By...)
 	known("panels", f.Panels...)
+	known("over", f.Over...)
 	for _, name := range slices.Sorted(maps.Keys(f.Where)) {
 		for _, c := range known("where."+name, name) {
 			if _, err := ParseCondition(c, f.Where[name]); err != nil {
@@ -98,6 +101,7 @@ func (f *Figure) checkRoles(measures []table.Column) (faults []error) {
 	claim("y", f.Y)
 	claim("by", f.By)
 	claim("panels", f.Panels)
+	claim("over", f.Over)
 	return faults
 }
 

@@ -4,15 +4,12 @@ import (
 	"bytes"
 	"fmt"
 	"html"
-	"regexp"
 	"strings"
 
-	"golang.org/x/text/encoding/charmap"
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
-	"gonum.org/v1/plot/vg/vgpdf"
 	"gonum.org/v1/plot/vg/vgsvg"
 )
 
@@ -29,28 +26,8 @@ func (d *Drawing) PNG() ([]byte, error) {
 	return d.encode(vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(d.width, d.height), vgimg.UseDPI(200))})
 }
 
-// PDF returns the drawing with its font embedded. Its dates are fixed, so that
-// equal drawings give equal bytes.
-func (d *Drawing) PDF() ([]byte, error) {
-	data, err := d.encode(pdfCanvas{vgpdf.New(d.width, d.height)})
-	dates := regexp.MustCompile(`(/(?:CreationDate|ModDate) \(D:)\d{14}`)
-	return dates.ReplaceAll(data, []byte("${1}20000101000000")), err
-}
-
-// pdfCanvas recodes text, since vgpdf passes UTF-8 to a font in Windows-1252.
-type pdfCanvas struct{ *vgpdf.Canvas }
-
-func (c pdfCanvas) FillString(f font.Face, at vg.Point, s string) {
-	var coded []byte
-	for _, r := range strings.ReplaceAll(s, "−", "–") {
-		b, ok := charmap.Windows1252.EncodeRune(r)
-		if !ok {
-			b = '?'
-		}
-		coded = append(coded, b)
-	}
-	c.Canvas.FillString(f, at, string(coded))
-}
+// PDF returns the drawing with the letters that it uses embedded.
+func (d *Drawing) PDF() ([]byte, error) { return d.encode(newPDF(d.width, d.height)) }
 
 // svgCanvas notes the width of each text, as an attribute.
 type svgCanvas struct {

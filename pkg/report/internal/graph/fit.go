@@ -92,7 +92,16 @@ func (f *fitted) spans(panels []Panel) (x, y span) {
 			y.include(p.Low)
 		}
 	})
-	if !f.logY && y.least > 0 && (y.least < 0.4*y.most || f.Categories != nil) {
+	for _, panel := range panels {
+		for _, m := range panel.Marks {
+			if m.Upright && (m.At > 0 || !f.logX) {
+				x.include(m.At)
+			} else if !m.Upright && (m.At > 0 || !f.logY) {
+				y.include(m.At)
+			}
+		}
+	}
+	if !f.logY && y.least > 0 && (y.least < 0.4*y.most || f.Categories != nil || f.Y.Zero) {
 		y.least = 0
 	}
 	return x, y

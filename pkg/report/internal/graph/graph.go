@@ -23,6 +23,8 @@ type Chart struct {
 	Categories []string
 	Legend     []Entry
 	Panels     []Panel
+	// Width is in points. If it is zero, it follows from the number of panels.
+	Width float64
 }
 
 // Axis describes one axis of every panel.
@@ -31,6 +33,8 @@ type Axis struct {
 	Scale       Scale
 	// Free gives each panel its own range.
 	Free bool
+	// Zero keeps zero in the range of a linear scale.
+	Zero bool
 	// Floor hides what lies below it on a log scale.
 	Floor float64
 }
@@ -45,6 +49,7 @@ type Entry struct {
 type Panel struct {
 	Title string
 	Lines []Line
+	Marks []Mark
 }
 
 // Line is a series of points in order of X.
@@ -68,4 +73,5 @@ const (
 	Scatter              // markers alone
 	Level                // one value, across the whole panel
 	Guide                // a line alone, which is cut off at the range of the others
+	Bar                  // in a chart with categories, a bar from Low to High
 )

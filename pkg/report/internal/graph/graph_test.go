@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"unicode/utf16"
 
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
@@ -83,4 +84,51 @@ func TestAnyNumbersDrawOrAreRefused(t *testing.T) {
 			t.Fatalf("%v:\n%s", err, svg)
 		}
 	})
+}
+
+func TestZerosHaveNoNegativeAxis(t *testing.T) {
+	if r := newRuler(0, 0, false, "s", 5); r.ticks[0].value != 0 {
+		t.Errorf("the ticks are %+v", r.ticks)
+	}
+}
+
+func TestWhatWouldNotShowIsNotNamed(t *testing.T) {
+	seen, zeros := Line{Points: []Point{{X: 1, Y: 1}}, Style: Nth(0)}, Line{Points: []Point{{X: 1}}, Style: Nth(1)}
+	c := &Chart{
+		Y: Axis{Scale: Log}, Legend: []Entry{{"seen", Nth(0)}, {"zeros", Nth(1)}},
+		Panels: []Panel{{Title: "both", Lines: []Line{seen, zeros}}, {Title: "empty", Lines: []Line{zeros}}},
+	}
+	if gone := c.Prune(); !slices.Equal(gone, []string{"empty", "zeros"}) || len(c.Panels) != 1 || len(c.Legend) != 1 {
+		t.Errorf("%q went from %+v", gone, c)
+	}
+}
+
+func TestANarrowFigureWrapsItsLabels(t *testing.T) {
+	c := chartOf([]float64{1, 2}, []float64{1, 2})
+	c.Width, c.Y.Label = 252, "The 99.9th percentile of the wait, over the load"
+	d, err := c.Layout()
+	if err != nil {
+		t.Fatal(err)
+	}
+	if svg, _ := d.SVG(); !bytes.Contains(svg, []byte(`width="252pt"`)) || strings.Join(d.beside, " ") != c.Y.Label {
+		t.Errorf("the label is %q in\n%s", d.beside, svg)
+	}
+}
+
+func TestPDFKeepsGreekAndMathematics(t *testing.T) {
+	c := chartOf([]float64{1, 2}, []float64{1, 2})
+	c.X.Label = "Load ρ, for τ ≤ 1 µs"
+	d, err := c.Layout()
+	if err != nil {
+		t.Fatal(err)
+	}
+	page := newPDF(d.width, d.height)
+	page.doc.SetCompression(false)
+	var coded []byte
+	for _, unit := range utf16.Encode([]rune(c.X.Label)) {
+		coded = append(coded, byte(unit>>8), byte(unit))
+	}
+	if pdf, err := d.encode(page); err != nil || !bytes.Contains(pdf, coded) {
+		t.Errorf("the label is not in the PDF: %v", err)
+	}
 }

@@ -9,13 +9,17 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 )
 
+// Wide is the width of a page, in points.
+const Wide = 750
+
 // Lengths, in points.
 const (
-	narrow, wide vg.Length = 370, 750 // one column of a page, and both
+	narrow, wide vg.Length = 370, Wide // one column of a page, and both
 	edge         vg.Length = 6
 	lineHeight   vg.Length = 15
 	titleHeight  vg.Length = 11.5
 	swatch       vg.Length = 24
+	leastPanel   vg.Length = 120
 )
 
 // Drawing is a chart that has been laid out.
@@ -27,6 +31,8 @@ type Drawing struct {
 	across, up           string // the labels of the axes
 	freeAcross, freeUp   bool
 	legend               [][]Entry
+	// The lines of the warning, and of the labels below and beside the panels.
+	warning, below, beside []string
 	// A panel's size, the room at its left, below it and above it, and the room
 	// that is taken above all panels.
 	panel                       vg.Point
@@ -39,7 +45,7 @@ func (c *Chart) Layout() (*Drawing, error) {
 	d := &Drawing{fitted: fit(c), freeAcross: c.X.Free, freeUp: c.Y.Free}
 	d.divide()
 	var err error
-	labels := [...]int{6, 6, 5, 4}[d.columns-1]
+	labels := min(max(int(d.width)/d.columns/45, 4), 6)
 	if d.horizontal, d.vertical, err = d.rulers(labels, min(labels+1, 6)); err != nil {
 		return nil, err
 	}
@@ -53,7 +59,7 @@ func (c *Chart) Layout() (*Drawing, error) {
 }
 
 // Wide reports whether the drawing needs the whole width of a page.
-func (d *Drawing) Wide() bool { return d.width == wide }
+func (d *Drawing) Wide() bool { return d.width > (narrow+wide)/2 }
 
 // divide chooses the grid of panels.
 func (d *Drawing) divide() {
@@ -69,10 +75,20 @@ func (d *Drawing) divide() {
 	if n == 4 && d.Categories == nil {
 		d.columns = 2
 	}
-	d.rows = (n + d.columns - 1) / d.columns
 	d.width = wide
 	if n == 1 && !slices.ContainsFunc(d.Categories, func(s string) bool { return width(s, tickSize) > narrow/2.5 }) {
 		d.width = narrow
+	}
+	if d.Width > 0 {
+		d.width = vg.Length(d.Width)
+		d.columns = min(d.columns, max(int(d.width/leastPanel), 1))
+	}
+	d.rows = (n + d.columns - 1) / d.columns
+	if d.Categories != nil {
+		d.Categories = slices.Clone(d.Categories)
+		for i, name := range d.Categories {
+			d.Categories[i] = shorten(name, d.width*0.45)
+		}
 	}
 }
 
@@ -83,10 +99,22 @@ func (d *Drawing) measure() {
 			ticks = max(ticks, t.width()+7)
 		}
 	}
+	d.panel.Y = min([...]vg.Length{190, 180, 150, 115}[d.columns-1], max(0.62*d.width/vg.Length(d.columns), 90))
+	if d.columns == 1 && d.Wide() {
+		d.panel.Y = 160
+	}
+	if d.Categories != nil {
+		d.panel.Y = vg.Length(len(d.Categories))*max(19, 6*vg.Length(len(d.Legend))+12) + 6
+		if d.Panels[0].Lines[0].Shape == Bar {
+			d.panel.Y = vg.Length(len(d.Categories))*22 + 6
+		}
+	}
 	d.indent, d.gutter, d.footer = edge+ticks, 14, 8
 	if d.up != "" {
-		d.indent += lineHeight + 2
+		d.beside = wrap(d.up, labelSize, vg.Length(d.rows)*d.panel.Y+lineHeight, 3)
+		d.indent += 5 + titleHeight*vg.Length(len(d.beside))
 	}
+	d.below = wrap(d.across, labelSize, d.width-2*edge, 2)
 	if d.freeUp {
 		d.gutter += ticks
 	}
@@ -96,20 +124,20 @@ func (d *Drawing) measure() {
 	d.wrapLegend()
 	d.head = edge + lineHeight*vg.Length(len(d.legend)) + 3
 	if d.Warning != "" {
-		d.head += lineHeight
+		d.warning = wrap(d.Warning, tickSize, d.width-2*edge, 3)
+		d.head += lineHeight * vg.Length(len(d.warning))
 	}
 	d.panel.X = (d.width - d.indent - 2*edge - d.gutter*vg.Length(d.columns-1)) / vg.Length(d.columns)
 	for _, p := range d.Panels {
 		if p.Title != "" {
-			d.title = max(d.title, 6+titleHeight*vg.Length(len(wrap(p.Title, d.panel.X+4))))
+			d.title = max(d.title, 6+titleHeight*vg.Length(len(wrap(p.Title, tickSize, d.panel.X+4, 3))))
 		}
 	}
-	d.panel.Y = [...]vg.Length{190, 180, 150, 115}[d.columns-1]
-	if d.Categories != nil {
-		d.panel.Y = vg.Length(len(d.Categories))*max(19, 6*vg.Length(len(d.Legend))+12) + 6
-	}
-	d.height = d.head + vg.Length(d.rows)*(d.title+d.panel.Y+d.footer) - d.footer + 2*lineHeight + 4 + edge
+	d.height = d.head + vg.Length(d.rows)*(d.title+d.panel.Y+d.footer) - d.footer + d.foot()
 }
+
+// foot returns the room below all panels.
+func (d *Drawing) foot() vg.Length { return lineHeight*vg.Length(1+len(d.below)) + 4 + edge }
 
 func (e Entry) width() vg.Length { return swatch + 4 + width(e.Label, tickSize) + 14 }
 
@@ -144,25 +172,28 @@ func (d *Drawing) draw(c *draw.Canvas) {
 		p := pane{Canvas: &area, horizontal: d.horizontal[i], vertical: d.vertical[i], sideways: d.Categories != nil, lines: len(d.Panels[i].Lines)}
 		p.drawAxes(d.freeAcross || i+d.columns >= len(d.Panels), d.freeUp || column == 0, d.width)
 		p.drawLines(d.Panels[i].Lines)
-		lines := wrap(d.Panels[i].Title, d.panel.X+4)
+		p.drawMarks(d.Panels[i].Marks)
+		lines := wrap(d.Panels[i].Title, tickSize, d.panel.X+4, 3)
 		for k, line := range lines {
 			write(c, line, tickSize, ink, area.Min.X, area.Max.Y+5+titleHeight*vg.Length(len(lines)-1-k), left)
 		}
 	}
-	write(c, shorten(d.across, d.width*0.8), labelSize, ink, (d.indent+d.width-2*edge)/2, edge+3, centre)
-	if d.up != "" {
+	for i, line := range d.below {
+		middle := min((d.indent+d.width-2*edge)/2, d.width-edge-width(line, labelSize)/2)
+		write(c, line, labelSize, ink, middle, edge+3+lineHeight*vg.Length(len(d.below)-1-i), centre)
+	}
+	for i, line := range d.beside {
 		c.Push()
 		c.Rotate(math.Pi / 2)
-		middle := (d.height - d.head - d.title + 2*lineHeight + 4 + edge) / 2
-		write(c, shorten(d.up, d.height*0.8), labelSize, ink, middle, -edge-labelSize+1, centre)
+		write(c, line, labelSize, ink, (d.height-d.head-d.title+d.foot())/2, -edge-labelSize+1-titleHeight*vg.Length(i), centre)
 		c.Pop()
 	}
 }
 
 func (d *Drawing) drawHead(c *draw.Canvas) {
 	y := d.height - edge - tickSize
-	if d.Warning != "" {
-		write(c, shorten(d.Warning, d.width-2*edge), tickSize, alarm, d.width/2, y, centre)
+	for _, line := range d.warning {
+		write(c, line, tickSize, alarm, d.width/2, y, centre)
 		y -= lineHeight
 	}
 	var longest vg.Length
@@ -179,7 +210,10 @@ func (d *Drawing) drawHead(c *draw.Canvas) {
 			if d.Categories == nil && d.uses(e.Style, Marked, Plain, Steps, Level, Guide) {
 				c.StrokeLine2(e.Style.line(), x, y+3, x+swatch, y+3)
 			}
-			if d.uses(e.Style, Marked, Scatter) {
+			if d.uses(e.Style, Bar) {
+				c.SetColor(e.Style.colour)
+				c.Fill(vg.Rectangle{Min: vg.Point{X: x + swatch/2, Y: y - 1}, Max: vg.Point{X: x + swatch, Y: y + 7}}.Path())
+			} else if d.uses(e.Style, Marked, Scatter) {
 				e.Style.mark(c, vg.Point{X: x + swatch/2, Y: y + 3}, markerSize)
 			}
 			write(c, e.Label, tickSize, ink, x+swatch+4, y, left)
@@ -193,7 +227,7 @@ func (d *Drawing) drawHead(c *draw.Canvas) {
 func (d *Drawing) uses(s Style, shapes ...Shape) bool {
 	for _, p := range d.Panels {
 		for _, l := range p.Lines {
-			if slices.Contains(shapes, l.Shape) && (l.Style.colour == s.colour || s.colour == Neutral.colour && l.Style.dash == s.dash) {
+			if slices.Contains(shapes, l.Shape) && s.covers(l.Style) {
 				return true
 			}
 		}

@@ -79,6 +79,8 @@ func (p *pane) place(x, y float64) (vg.Point, bool) {
 func (p *pane) drawLines(lines []Line) {
 	for i, l := range lines {
 		switch {
+		case p.sideways && l.Shape == Bar:
+			p.drawBars(l)
 		case p.sideways:
 			p.drawDots(l, (float64(i)-float64(len(lines)-1)/2)*0.7/float64(max(len(lines), 2)))
 		case l.Shape == Scatter || len(l.Points) == 1 && l.Shape != Level:
@@ -101,6 +103,16 @@ func (p *pane) drawDots(l Line, offset float64) {
 	for _, point := range l.Points {
 		if at, ok := p.place(point.X+offset, point.Y); ok && p.Contains(at) {
 			l.Style.mark(p.Canvas, at, 1.4*markerSize)
+		}
+	}
+}
+
+func (p *pane) drawBars(l Line) {
+	p.SetColor(l.Style.colour)
+	for _, point := range l.Points {
+		low, _, ok := p.extent(point, -0.3)
+		if _, high, _ := p.extent(point, 0.3); ok {
+			p.Fill(vg.Rectangle{Min: low, Max: high}.Path())
 		}
 	}
 }
@@ -163,6 +175,9 @@ func (p *pane) drawLine(l Line) {
 		count++
 	}
 	size, stride := markerSize, 1+count*9/int(p.Size().X)
+	if l.Shape == Plain && count > 100 { // its markers are the lone points between gaps
+		size *= 0.5
+	}
 	if l.Shape == Scatter {
 		size, stride = 0.7*markerSize, 1
 	} else {

@@ -61,6 +61,9 @@ func newRuler(least, most float64, log bool, unit string, labels int) *ruler {
 	if log {
 		r.min, r.max = math.Log10(least), math.Log10(most)
 	}
+	if !log && least == 0 && most == 0 { // nothing that is all zeros is ever negative
+		r.max, most = 1, 1
+	}
 	pad := margin*r.max - margin*r.min
 	switch size := math.Abs(r.max); {
 	case log && pad < 1e-9:
@@ -146,7 +149,7 @@ func (r *ruler) markDecades(labels int) {
 func categoryRuler(names []string) *ruler {
 	r := &ruler{min: float64(len(names)) - 0.5, max: -0.5}
 	for i, name := range names {
-		r.ticks = append(r.ticks, tick{value: float64(i), text: shorten(name, 250)})
+		r.ticks = append(r.ticks, tick{value: float64(i), text: name})
 	}
 	return r
 }

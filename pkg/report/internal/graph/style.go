@@ -44,6 +44,8 @@ const Dashes = len(dashes)
 var (
 	Reference = Style{colour: rgb(0), bold: true}
 	Neutral   = Style{colour: rgb(0x555555)}
+	// Alert is that of a target.
+	Alert = Style{colour: alarm}
 )
 
 // Nth returns the style of the i-th of some unordered things.

@@ -13,11 +13,11 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 )
 
-// The sizes of text. They are about 7 points when a figure fills one column of
-// a paper, or both.
+// The sizes of text, in points.
 const (
 	labelSize vg.Length = 10.5
 	tickSize  vg.Length = 9.5
+	noteSize  vg.Length = 8.5
 	smallSize vg.Length = 7
 )
 
@@ -68,18 +68,24 @@ func shorten(s string, room vg.Length) string {
 	return s
 }
 
-// wrap breaks text at commas into at most three lines that fit.
-func wrap(s string, room vg.Length) []string {
+// wrap breaks text into at most so many lines that fit: at commas, or else at spaces.
+func wrap(s string, size, room vg.Length, most int) []string {
 	var lines []string
-	for _, part := range strings.SplitAfter(s, ", ") {
-		if last := len(lines) - 1; last == 2 || last >= 0 && width(lines[last]+part, tickSize) <= room {
-			lines[last] += part
-		} else {
-			lines = append(lines, part)
+	for _, clause := range strings.SplitAfter(s, ", ") {
+		parts := []string{clause}
+		if width(clause, size) > room {
+			parts = strings.SplitAfter(clause, " ")
+		}
+		for _, part := range parts {
+			if last := len(lines) - 1; last == most-1 || last >= 0 && width(strings.TrimSpace(lines[last]+part), size) <= room {
+				lines[last] += part
+			} else {
+				lines = append(lines, part)
+			}
 		}
 	}
 	for i, line := range lines {
-		lines[i] = shorten(strings.TrimSpace(line), room)
+		lines[i] = shorten(strings.TrimSpace(line), room*tickSize/size)
 	}
 	return lines
 }
