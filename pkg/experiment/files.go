@@ -2,6 +2,7 @@ package experiment
 
 import (
 	"os"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -30,12 +31,19 @@ type tableFile struct {
 	layout *grid.Layout
 	file   *os.File
 	writer *table.Writer
+	lead   table.Row // that the writer has
 }
 
 // bundle is rows of any tables, end to end.
 type bundle struct {
-	files  []*tableFile
+	runs   []run
 	values table.Row
+}
+
+// run is rows of one table. The values that lead them all come first.
+type run struct {
+	file          *tableFile
+	leading, rows int
 }
 
 const bundles, bundleValues = 8, 16 << 10
@@ -48,17 +56,29 @@ func newTableFiles(g *grid.Grid, stage *outdir.Stage, m *table.Manifest) *tableF
 	ts.encoding.Go(func() {
 		for b := range ts.full {
 			values := b.values
-			for _, f := range b.files {
-				if n := len(f.layout.All); ts.err() == nil {
-					ts.check(f.writer.Write(values[:n]))
-					values = values[n:]
-				}
+			for i := 0; i < len(b.runs) && ts.err() == nil; i++ {
+				values = ts.encode(b.runs[i], values)
 			}
-			b.files, b.values = b.files[:0], b.values[:0]
+			b.runs, b.values = b.runs[:0], b.values[:0]
 			ts.free <- b
 		}
 	})
 	return ts
+}
+
+// encode writes a run, and returns the values after its own.
+func (ts *tableFiles) encode(r run, values table.Row) table.Row {
+	f, width := r.file, len(r.file.layout.All)-r.leading
+	if lead := values[:r.leading]; !slices.Equal(lead, f.lead) {
+		f.lead = append(f.lead[:0], lead...)
+		ts.check(f.writer.Lead(lead))
+	}
+	values = values[r.leading:]
+	for range r.rows {
+		ts.check(f.writer.Write(values[:width]))
+		values = values[width:]
+	}
+	return values
 }
 
 func (ts *tableFiles) check(err error) {
@@ -92,8 +112,17 @@ func (ts *tableFiles) open(t *result.Table) *tableFile {
 }
 
 func (ts *tableFiles) write(f *tableFile, row table.Row) {
+	ts.writeRun(f, nil, result.Rows{{Values: row}})
+}
+
+// writeRun writes rows that all start with the same values, given the rest of each.
+func (ts *tableFiles) writeRun(f *tableFile, lead table.Row, rows result.Rows) {
 	b := ts.current
-	if b.files, b.values = append(b.files, f), append(b.values, row...); len(b.values) >= bundleValues {
+	b.runs, b.values = append(b.runs, run{f, len(lead), len(rows)}), append(b.values, lead...)
+	for _, row := range rows {
+		b.values = append(b.values, row.Values...)
+	}
+	if len(b.values) >= bundleValues {
 		ts.full <- b
 		ts.current = <-ts.free
 	}
@@ -112,4 +141,23 @@ func (ts *tableFiles) close() error {
 		}
 	}
 	return ts.err()
+}
+
+// emitMany is emit for the rows of a spool. Those that no check reads are written
+// without a copy of their cell's columns for each.
+func (a *assembler) emitMany(rows ...result.TableRow) {
+	for len(rows) > 0 {
+		t, n := rows[0].Table, 1
+		for n < len(rows) && rows[n].Table == t {
+			n++
+		}
+		if slices.ContainsFunc(a.grid.Expects, func(x grid.Expect) bool { return x.Table == t }) {
+			a.emit(rows[:n]...)
+		} else {
+			f := a.tables.open(t)
+			a.subject.Values = f.layout.Row(a.subject.Values[:0], &a.id, a.swept, nil)
+			a.tables.writeRun(f, a.subject.Values, rows[:n])
+		}
+		rows = rows[n:]
+	}
 }

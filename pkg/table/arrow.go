@@ -56,6 +56,7 @@ func sortedMetadata(pairs map[string]string) arrow.Metadata {
 type arrowEncoder struct {
 	file    *ipc.FileWriter
 	builder *array.RecordBuilder
+	row     Row // starts with the leading values
 }
 
 func newArrowEncoder(out *sink, columns []Column, m *Metadata) (encoder, error) {
@@ -64,10 +65,17 @@ func newArrowEncoder(out *sink, columns []Column, m *Metadata) (encoder, error) 
 		return nil, err
 	}
 	file, err := ipc.NewFileWriter(out, ipc.WithSchema(schema))
-	return &arrowEncoder{file, array.NewRecordBuilder(memory.DefaultAllocator, schema)}, err
+	return &arrowEncoder{file: file, builder: array.NewRecordBuilder(memory.DefaultAllocator, schema)}, err
+}
+
+func (e *arrowEncoder) lead(values Row) {
+	e.row = slices.Grow(values, len(e.builder.Fields())-len(values))
 }
 
 func (e *arrowEncoder) add(row Row) {
+	if len(e.row) > 0 {
+		row = append(e.row, row...)
+	}
 	for i, b := range e.builder.Fields() {
 		switch v := &row[i]; v.kind {
 		case Null:

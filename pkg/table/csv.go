@@ -16,8 +16,10 @@ import (
 // csvEncoder appends numbers in place, where encoding/csv would need a string
 // for each, and would write a lone null as a blank line that readers skip.
 type csvEncoder struct {
-	out  *sink
-	line []byte
+	out *sink
+	// line starts with the leading values, each followed by a comma, up to start.
+	line  []byte
+	start int
 }
 
 func newCSVEncoder(out *sink, columns []Column, _ *Metadata) (encoder, error) {
@@ -29,12 +31,23 @@ func newCSVEncoder(out *sink, columns []Column, _ *Metadata) (encoder, error) {
 	return e, nil
 }
 
+func (e *csvEncoder) lead(values Row) {
+	e.line = appendFields(e.line[:0], values)
+	e.start = len(e.line)
+}
+
 func (e *csvEncoder) add(row Row) {
-	line := e.line[:0]
+	line := appendFields(e.line[:e.start], row)
+	if len(line) == 1 {
+		e.out.put([]byte(`""`))
+	}
+	line[len(line)-1] = '\n'
+	e.out.put(line)
+	e.line, line[len(line)-1] = line, ','
+}
+
+func appendFields(line []byte, row Row) []byte {
 	for i := range row {
-		if i > 0 {
-			line = append(line, ',')
-		}
 		switch v := &row[i]; v.kind {
 		case Null:
 		case Int64:
@@ -46,12 +59,9 @@ func (e *csvEncoder) add(row Row) {
 		case String:
 			line = appendText(line, v.text)
 		}
+		line = append(line, ',')
 	}
-	if len(line) == 0 {
-		line = append(line, `""`...)
-	}
-	e.line = append(line, '\n')
-	e.out.put(e.line)
+	return line
 }
 
 func (e *csvEncoder) flush(int) error { return nil }

@@ -13,6 +13,7 @@ type chunk struct {
 	present  []byte // a bit for each row, up to the last that is not null
 	count    int
 	min, max Value
+	page     packedPage // of the last group
 }
 
 // add appends a value that is not null.
@@ -45,6 +46,13 @@ func (c *chunk) add(row int, v *Value) {
 	c.count++
 }
 
+// repeat adds one value, which may be null, to the rows from first to end-1.
+func (c *chunk) repeat(first, end int, v *Value) {
+	for row := first; row < end && v.kind != Null; row++ {
+		c.add(row, v)
+	}
+}
+
 func setBit(bitmap []byte, i int, bit byte) []byte {
 	for i>>3 >= len(bitmap) {
 		bitmap = append(bitmap, 0)
@@ -52,8 +60,6 @@ func setBit(bitmap []byte, i int, bit byte) []byte {
 	bitmap[i>>3] |= bit << (i & 7)
 	return bitmap
 }
-
-func (c *chunk) reset() { *c = chunk{values: c.values[:0], present: c.present[:0]} }
 
 // appendPage appends the body of a data page: the length of the definition
 // levels, the levels as one repeated or bit-packed run, and the values.

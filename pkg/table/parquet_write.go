@@ -28,7 +28,12 @@ type parquetEncoder struct {
 	footer       *metadata.FileMetaDataBuilder
 	chunks       []chunk
 	rows, groups int
-	page, packed []byte
+	page         []byte
+	// leading are the values of the first columns, which their chunks lack from the row since.
+	leading Row
+	since   int
+	// uniform is the length of the last group, if it too held only those values.
+	uniform int
 }
 
 func newParquetEncoder(out *sink, columns []Column, m *Metadata) (encoder, error) {
@@ -88,10 +93,23 @@ func parquetKeyValues(described *arrow.Schema) (metadata.KeyValueMetadata, error
 	return pairs, err
 }
 
+func (e *parquetEncoder) lead(values Row) {
+	e.catchUp()
+	e.leading, e.uniform = values, 0
+}
+
+func (e *parquetEncoder) catchUp() {
+	for i := range e.leading {
+		e.chunks[i].repeat(e.since, e.rows, &e.leading[i])
+	}
+	e.since = e.rows
+}
+
 func (e *parquetEncoder) add(row Row) {
+	chunks := e.chunks[len(e.leading):]
 	for i := range row {
 		if row[i].kind != Null {
-			e.chunks[i].add(e.rows, &row[i])
+			chunks[i].add(e.rows, &row[i])
 		}
 	}
 	e.rows++
@@ -113,30 +131,45 @@ func (e *parquetEncoder) flush(rows int) error {
 	if err != nil {
 		return err
 	}
+	// The pages of leading columns are mostly those of the group before.
+	kept, uniform := 0, e.since == 0
+	if uniform && e.uniform == rows {
+		kept = len(e.leading)
+	} else if e.catchUp(); uniform {
+		e.uniform = rows
+	}
 	group, size := e.footer.AppendRowGroup(), 0
 	for i := range e.chunks {
 		c, described := &e.chunks[i], group.NextColumnChunk()
-		described.SetStats(c.statistics(rows))
-		e.page = c.appendPage(e.page[:0], rows)
-		e.packed = z.EncodeAll(e.page, e.packed[:0])
-		size += len(e.page)
-		c.reset()
+		if i >= kept {
+			e.page = c.appendPage(e.page[:0], rows)
+			*c = chunk{values: c.values[:0], present: c.present[:0], page: packedPage{z.EncodeAll(e.page, c.page.data[:0]), len(e.page), c.statistics(rows)}}
+		}
+		described.SetStats(c.page.statistics)
+		size += c.page.size
 		if err := pager.Reset(e.out, asIs, 0, described, 0, 0, nil, nil); err != nil {
 			return err
 		}
-		if err := e.writePage(pager, rows); err != nil {
+		if err := c.page.write(pager, rows); err != nil {
 			return err
 		}
 	}
 	group.SetNumRows(rows)
-	e.rows = 0
+	e.rows, e.since = 0, 0
 	e.groups++
 	return group.Finish(int64(size), int16(e.groups-1))
 }
 
-func (e *parquetEncoder) writePage(pager file.PageWriter, rows int) error {
-	page := file.NewDataPageV1WithStats(memory.NewBufferBytes(e.packed), int32(rows),
-		parquet.Encodings.Plain, parquet.Encodings.RLE, parquet.Encodings.RLE, int32(len(e.page)), metadata.EncodedStatistics{})
+// packedPage is a column of a row group, compressed from so many bytes.
+type packedPage struct {
+	data       []byte
+	size       int
+	statistics metadata.EncodedStatistics
+}
+
+func (p *packedPage) write(pager file.PageWriter, rows int) error {
+	page := file.NewDataPageV1WithStats(memory.NewBufferBytes(p.data), int32(rows),
+		parquet.Encodings.Plain, parquet.Encodings.RLE, parquet.Encodings.RLE, int32(p.size), metadata.EncodedStatistics{})
 	defer page.Release()
 	if _, err := pager.WriteDataPage(page); err != nil {
 		return err

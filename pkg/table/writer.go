@@ -19,7 +19,9 @@ const (
 
 // encoder writes one format. It may leave errors of the sink to its Writer.
 type encoder interface {
-	// add copies a row, whose values are null or of their column's type.
+	// lead sets the values that start the rows to come, and may keep them.
+	lead(Row)
+	// add copies the rest of a row. All values are null or of their column's type.
 	add(Row)
 	// flush writes out the rows added since the last flush. There are some.
 	flush(rows int) error
@@ -34,7 +36,9 @@ type Writer struct {
 	encoder     encoder
 	row         Row
 	rows, bytes int // in the group that is not yet written
-	err         error
+	// leading is how many columns Lead has set, and leadBytes their size.
+	leading, leadBytes int
+	err                error
 }
 
 var errClosed = errors.New("the table is closed")
@@ -83,12 +87,17 @@ func (w *Writer) Write(row Row) error {
 	if w.err != nil {
 		return w.err
 	}
-	if row, w.err = w.conform(row); w.err != nil {
+	if len(row) != len(w.columns)-w.leading {
+		w.err = fmt.Errorf("a row has %d values for %d columns", w.leading+len(row), len(w.columns))
+		return w.err
+	}
+	var size int
+	if row, size, w.err = w.conform(row, w.columns[w.leading:]); w.err != nil {
 		return w.err
 	}
 	w.encoder.add(row)
 	w.rows++
-	w.bytes += 8 * len(row)
+	w.bytes += w.leadBytes + size
 	if w.rows >= groupRows || w.bytes >= groupBytes {
 		w.flush()
 	}
@@ -98,30 +107,43 @@ func (w *Writer) Write(row Row) error {
 	return w.err
 }
 
-// conform returns the row as it is to be stored, and counts its text.
-func (w *Writer) conform(row Row) (Row, error) {
-	if len(row) != len(w.columns) {
-		return nil, fmt.Errorf("a row has %d values for %d columns", len(row), len(w.columns))
+// Lead sets the first values of all the rows to come, of which Write is then given
+// only the rest. That is quicker where many rows share them, and stores the same bytes.
+func (w *Writer) Lead(values Row) error {
+	if w.err == nil && len(values) > len(w.columns) {
+		w.err = fmt.Errorf("a row has %d values for %d columns", len(values), len(w.columns))
 	}
+	if w.err == nil {
+		values, w.leadBytes, w.err = w.conform(values, w.columns)
+	}
+	if w.err == nil {
+		w.leading = len(values)
+		w.encoder.lead(slices.Clone(values))
+	}
+	return w.err
+}
+
+// conform returns values as they are to be stored in the first of the columns, and their size.
+func (w *Writer) conform(row Row, columns []Column) (_ Row, size int, _ error) {
 	replace := func(i int, v Value) {
 		row = append(w.row[:0], row...)
 		row[i] = v
 	}
 	for i := range row {
-		switch v, c := &row[i], &w.columns[i]; {
+		switch v, c := &row[i], &columns[i]; {
 		case v.kind == Null:
 		case v.kind == Int64 && c.Type == Float64:
 			replace(i, Float(v.Float()))
 		case v.kind != c.Type:
-			return nil, fmt.Errorf("the column %s holds %s, not the %s %q", c.Name, c.Type, v.kind, v)
+			return nil, 0, fmt.Errorf("the column %s holds %s, not the %s %q", c.Name, c.Type, v.kind, v)
 		case v.kind == String:
-			w.bytes += len(v.text)
+			size += len(v.text)
 			if !utf8.ValidString(v.text) {
 				replace(i, Text(strings.ToValidUTF8(v.text, "\uFFFD")))
 			}
 		}
 	}
-	return row, nil
+	return row, size + 8*len(row), nil
 }
 
 func (w *Writer) flush() {
