@@ -49,7 +49,6 @@ func (p *plan) execute(j *journal.Journal, all work) (*Result, error) {
 	return &Result{Dir: p.Out, Cells: int(e.cells.Load()), Reused: int(e.reused.Load()), FailedCells: int(e.failed.Load())}, nil
 }
 
-func (p *plan) analyses(bool) int { return 0 }
 func (s *source) weight() int64   { return 1 }
 
 // tick saves finished work, and says how much there is. Only the last tick says all.

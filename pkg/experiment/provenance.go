@@ -80,15 +80,19 @@ func (p *provenance) keys(g *grid.Grid, s *grid.Source) keys {
 	if len(p.Traces) == 0 {
 		return keys(h)
 	}
+	// Only files count, or it would matter whether this shard had read any.
+	add := func(hash uint64) {
+		if t, isFile := p.Traces[hash]; isFile {
+			h = h.Text(t.Fingerprint)
+		}
+	}
 	for _, root := range append([]*grid.Source{s}, g.Cross...) {
 		for _, member := range root.Family() {
-			if t, isTrace := p.Traces[member.Hash]; isTrace { // or it would matter whether this shard had read any
-				h = h.Text(t.Fingerprint)
-			}
+			add(member.Hash)
 		}
 	}
 	for _, schedule := range g.Schedules {
-		h = h.Text(p.Traces[schedule.Hash()].Fingerprint)
+		add(schedule.Hash())
 	}
 	return keys(h)
 }

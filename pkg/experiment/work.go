@@ -17,7 +17,7 @@ const (
 	// For each packet.
 	replayTime   = 3e-9
 	drawTime     = 25e-9
-	vectorTime   = 1.5e-9
+	vectorTime   = 1.2e-9
 	scalarTime   = 10e-9
 	serverTime   = 60e-9
 	followTime   = 10e-9
@@ -25,7 +25,7 @@ const (
 
 	slotTime   = 120e-9 // of a model that computes every slot
 	binTime    = 350e-9
-	rowTime    = 300e-9
+	rowTime    = 400e-9
 	cellTime   = 10e-6
 	solverTime = 200e-6
 
@@ -118,7 +118,7 @@ func (x *extent) cell(g *grid.Grid, c *grid.Cell) work {
 		each = laneTime()
 	}
 	if x.classes > 0 {
-		each += followTime / 2
+		each += vectorTime
 	}
 	if a := g.Analysis; a != nil {
 		if a.Window > 0 {
@@ -127,7 +127,7 @@ func (x *extent) cell(g *grid.Grid, c *grid.Cell) work {
 		if a.Packets {
 			w.rows += x.packets
 		}
-		if w.rows > 0 || a.Distributions || a.Bursts > 0 {
+		if a.Packets || a.Distributions || a.Bursts > 0 {
 			each += followTime
 		}
 	}

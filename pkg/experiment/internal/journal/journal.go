@@ -225,6 +225,20 @@ func (j *Journal) Get(key Key) ([]byte, error) {
 	return record[headerSize:], nil
 }
 
+// Copy returns a copy of a record that has no pieces, if it is there and flushed.
+func (j *Journal) Copy(key Key) ([]byte, bool) {
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	if !j.whole(key) {
+		return nil, false
+	}
+	record, err := j.read(j.index[key])
+	if err != nil {
+		return nil, false
+	}
+	return slices.Clone(record[headerSize:]), true
+}
+
 // Pieces returns those that a record names.
 func (j *Journal) Pieces(key Key) ([]Key, error) {
 	j.mu.Lock()
