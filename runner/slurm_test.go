@@ -41,6 +41,7 @@ SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU
 SchedulerParameters=sched_interval=1,batch_sched_delay=0
 ReturnToService=2
+MaxArraySize=10
 NodeName=node NodeHostname=%[1]s NodeAddr=127.0.0.1 CPUs=2 RealMemory=4000
 PartitionName=test Nodes=node Default=YES MaxTime=INFINITE State=UP
 `
@@ -99,6 +100,67 @@ func startSlurm(t *testing.T) {
 
 func TestSlurm(t *testing.T) {
 	startSlurm(t)
+	t.Run("a cancelled shard is sent again", cancelledShard)
+	t.Run("a cancelled merge is a failure", cancelledMerge)
+	t.Run("shards read what was validated", validatedTrace)
+	t.Run("too many shards", func(t *testing.T) {
+		if text := submitStudy(t, folderWith(t, long), "--shards", "11").finish(t, exitUsage); !strings.Contains(text, "--shards 10 or fewer") {
+			t.Error(text)
+		}
+	})
+}
+
+func submitStudy(t *testing.T, dir string, args ...string) *process {
+	return start(t, dir, "runner", append([]string{"submit", "study.toml", "--out", "out", "--format", "csv", "--shards", "2"}, args...)...)
+}
+
+// pending returns the jobs of a role that wait, as squeue formats them.
+func pending(t *testing.T, role, format string) (jobs []string) {
+	await(t, "a pending "+role, func() bool {
+		for line := range strings.Lines(output("squeue", "--noheader", "--states=PENDING", "--format=%j "+format)) {
+			if name, rest, _ := strings.Cut(strings.TrimSpace(line), " "); strings.Contains(name, "-"+role+"-") {
+				jobs = append(jobs, rest)
+			}
+		}
+		return jobs != nil
+	})
+	return jobs
+}
+
+func cancelledMerge(t *testing.T) {
+	t.Setenv("SQUEUE_STATES", "all") // a habit that would show cancelled shards as queued
+	dir := folderWith(t, strings.Replace(long, "60", "2", 1))
+	held := output("sbatch", "--parsable", "--hold", "--output=/dev/null", "--wrap=true")
+	args := []string{"--wait", "--sbatch=--dependency=afterany:" + held, "--sbatch=--array=0-1%1"}
+	p := submitStudy(t, dir, args...)
+	merge, array := pending(t, "merge", "%i")[0], pending(t, "shard", "%F")[0]
+	for job, want := range map[string]string{merge: "N/A afterany:" + array, array: "0-1%1 afterany:" + held} {
+		if got := output("squeue", "--noheader", "--jobs", job, "--format=%K %E"); !strings.HasPrefix(got, want) {
+			t.Errorf("job %s is %q, not %q", job, got, want)
+		}
+	}
+	start(t, dir, "scancel", merge, array, held).finish(t, 0)
+	if text := p.finish(t, exitFailed); !strings.Contains(text, "the merge wrote no tables") {
+		t.Error(text)
+	}
+	if text := submitStudy(t, dir, args...).finish(t, 0); !strings.Contains(text, "0 already queued") || visible(t, filepath.Join(dir, "out"))["cells.csv"] == "" {
+		t.Error(text)
+	}
+}
+
+func validatedTrace(t *testing.T) {
+	data := t.TempDir()
+	must(t, os.WriteFile(filepath.Join(data, "t.txt"), []byte("0 100\n1 100\n2 100\n"), 0o666))
+	t.Setenv("RUNNER_DATA", data)
+	dir := folderWith(t, `link.load = [0.5, 0.6]
+		source.s = { kind = "trace", path = "t.txt", stand_in = { kind = "poisson", rate = 1, size = 100, packets = 50 } }
+		expect = [{ column = "packets", value = 3 }]`)
+	if text := submitStudy(t, dir, "--wait", "--sbatch=--export=PATH").finish(t, 0); !strings.Contains(text, "1 passed") {
+		t.Error(text)
+	}
+}
+
+func cancelledShard(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), `it's a "folder" $(false); 100%a`)
 	must(t, os.Mkdir(dir, 0o777))
 	// Each of four shards takes a few seconds.
