@@ -8,17 +8,19 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// emptyStates returns the law of a MAP's state while its queue is empty. With the
+var errUnsettled = fmt.Errorf("%w: the state changes too often while the largest packets are sent, and does not settle meanwhile; give the sizes a max, or simulate", ErrLimit)
+
+// emptyChain returns how a MAP's state moves while its queue is empty. With the
 // busy periods cut out, the state is a chain whose generator Q solves
 //
 //	Q = D0 + sum of D1 E[exp(Q S)].
 //
 // It is found as P = I + Q / rate, for a rate above that of any state: then
 // E[exp(Q S)] is a series in P, whose terms are all positive.
-func emptyStates(silent *mat.Dense, arrivals []*mat.Dense, services []service) ([]float64, error) {
+func emptyChain(silent *mat.Dense, arrivals []*mat.Dense, services []service) (*powerSeries, error) {
 	n, _ := silent.Dims()
 	if n == 1 {
-		return []float64{1}, nil
+		return newPowerSeries(identity(1), 1), nil
 	}
 	rate := 0.0
 	for i := range n {
@@ -27,11 +29,10 @@ func emptyStates(silent *mat.Dense, arrivals []*mat.Dense, services []service) (
 	base, p := identity(n), identity(n)
 	addScaled(base.RawMatrix().Data, 1/rate, silent.RawMatrix().Data)
 	p.Copy(base)
-	mostTerms := min(1<<20, max(1<<12, 1<<26/(n*n)))
-	chances, beyond := make([][]float64, len(services)), make([]float64, len(services))
+	mostTerms := min(1<<18, max(1<<12, 1<<26/(n*n)))
 	for k := range services {
 		if !services[k].fewPhases() {
-			chances[k], beyond[k] = services[k].ticks(rate, mostTerms)
+			services[k].chances, services[k].beyond = services[k].ticks(rate, mostTerms)
 		}
 		addScaled(p.RawMatrix().Data, 1/rate, arrivals[k].RawMatrix().Data)
 	}
@@ -40,12 +41,9 @@ func emptyStates(silent *mat.Dense, arrivals []*mat.Dense, services []service) (
 	least, since, resume, pause := math.Inf(1), 0, 3, 8
 	for round := range mostRounds {
 		next, unsettled := mat.DenseCopyOf(base), 0.0
-		series := powerSeries{powers: []*mat.Dense{identity(n), p}}
+		series := newPowerSeries(p, rate)
 		for k, d1 := range arrivals {
-			mean, doubt := services[k].throughPhases(p, rate), 0.0
-			if mean == nil { // and early rounds need few terms
-				mean, doubt = series.sum(chances[k], beyond[k], max(1e-17, min(1e-4, 1e-4*least)))
-			}
+			mean, doubt := services[k].end(series, max(1e-17, min(1e-4, 1e-4*least))) // early rounds need few terms
 			addScaled(next.RawMatrix().Data, 1/rate, product(d1, mean).RawMatrix().Data)
 			unsettled = max(unsettled, doubt)
 		}
@@ -54,10 +52,10 @@ func emptyStates(silent *mat.Dense, arrivals []*mat.Dense, services []service) (
 			least, since = change, 0
 		}
 		// Rounding puts a floor under the change, which shows as rounds without progress.
-		if done := change < 1e-12 || since > 10 && change < 1e-10; done && unsettled > 1e-10 {
-			return nil, fmt.Errorf("%w: the state changes over %d times while the largest packets are sent, and does not settle meanwhile; give the sizes a max, or simulate", ErrLimit, mostTerms)
+		if done := change < 1e-13 || since > 4 && change < 1e-12 || since > 10 && change < 1e-10; done && unsettled > 1e-10 {
+			return nil, errUnsettled
 		} else if done {
-			return stationary(next), nil
+			return newPowerSeries(next, rate), nil
 		}
 		// Plain rounds always get there, if slowly. Mixing may instead make for a solution
 		// that is no chain, so it pauses when it stalls, for longer each time.
@@ -93,7 +91,16 @@ func relativeChange(before, after *mat.Dense) (most float64) {
 
 // powerSeries sums series in one stochastic matrix, by the method of Paterson and
 // Stockmeyer: about twice the square root of as many products as there are terms.
-type powerSeries struct{ powers []*mat.Dense }
+type powerSeries struct {
+	// rate is that of the clock at whose ticks the chain moves.
+	rate   float64
+	powers []*mat.Dense
+}
+
+func newPowerSeries(p *mat.Dense, rate float64) *powerSeries {
+	n, _ := p.Dims()
+	return &powerSeries{rate, []*mat.Dense{identity(n), p}}
+}
 
 func (s *powerSeries) power(j int) *mat.Dense {
 	for len(s.powers) <= j {
@@ -147,46 +154,4 @@ func rowSpread(p *mat.Dense) (most float64) {
 		most = max(most, apart)
 	}
 	return most
-}
-
-// anderson speeds up an iteration x = f(x) by Anderson's mixing: it takes the
-// combination of the latest values whose residuals come nearest to cancelling.
-type anderson struct {
-	value, residual []float64
-	// The changes of the residual are kept orthonormal, and those of the value in step with them.
-	values, residuals [][]float64
-}
-
-func (a *anderson) mix(x, fx []float64) []float64 {
-	const depth = 24
-	residual := slices.Clone(fx)
-	if addScaled(residual, -1, x); len(a.values) == depth {
-		a.values, a.residuals = nil, nil
-	}
-	if a.value != nil {
-		value, change := slices.Clone(fx), slices.Clone(residual)
-		addScaled(value, -1, a.value)
-		addScaled(change, -1, a.residual)
-		whole := math.Sqrt(inner(change, change))
-		a.project(change, value)
-		if left := math.Sqrt(inner(change, change)); left > 1e-3*whole {
-			rescale(value, 1/left)
-			rescale(change, 1/left)
-			a.values, a.residuals = append(a.values, value), append(a.residuals, change)
-		} else { // what is kept describes where the iteration was, not where it is
-			a.values, a.residuals = nil, nil
-		}
-	}
-	a.value, a.residual = slices.Clone(fx), slices.Clone(residual)
-	a.project(residual, fx)
-	return fx
-}
-
-// project takes out of a residual what the kept changes explain, and out of a value the like.
-func (a *anderson) project(residual, value []float64) {
-	for i, kept := range a.residuals {
-		along := inner(kept, residual)
-		addScaled(residual, -along, kept)
-		addScaled(value, -along, a.values[i])
-	}
 }

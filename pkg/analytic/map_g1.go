@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -96,11 +97,13 @@ func SolveMAPG1(m MAP, speed float64) (*MAPG1, error) {
 		rescale(weight, 1/rate)
 	}
 	q.Load = work[0]
-	if q.idle, err = emptyStates(silent, q.arrivals, q.services); err != nil {
+	empty, err := emptyChain(silent, q.arrivals, q.services)
+	if err != nil {
 		return nil, err
 	}
+	q.idle = stationary(empty.power(1))
 	rescale(q.idle, 1-q.Load)
-	return q, q.solveMoments()
+	return q, q.solveMoments(empty)
 }
 
 func (m MAP) check(speed float64) error {
@@ -119,56 +122,48 @@ func (m MAP) check(speed float64) error {
 	return nil
 }
 
-// solveMoments matches powers of s. With A the chain, and M(j) the sum of D1 E[S^j],
-// the first two moments of the work, by state, solve
+// solveMoments takes the work as a sum of steps, each the rest of a packet's service.
+// With R(j) the j-th moment of a step, from state to state,
 //
-//	first A = shares (I - M1) - idle      first (I - M1) 1 = shares M2 1 / 2
-//	second A = 2 first (I - M1) - shares M2      second (I - M1) 1 = first M2 1 + shares M3 1 / 3
+//	shares (I - R0) = idle     first (I - R0) = shares R1     second (I - R0) = shares R2 + 2 first R1.
 //
-// One equation on the left is redundant, and the one on the right takes its place.
-func (q *MAPG1) solveMoments() error {
+// Matching powers of s in the transform instead would lose every digit on a slow chain.
+func (q *MAPG1) solveMoments(empty *powerSeries) error {
 	n := len(q.shares)
-	brought := func(x []float64, order int) []float64 {
-		y := make([]float64, n)
-		for k, d1 := range q.arrivals {
-			addScaled(y, q.services[k].moments[order-1], rowTimes(x, d1))
+	var steps [3]*mat.Dense
+	for order := range steps {
+		steps[order] = mat.NewDense(n, n, nil)
+	}
+	known := len(steps)
+	for k, d1 := range q.arrivals {
+		rests := q.services[k].rests(empty)
+		for order, rest := range rests {
+			addScaled(steps[order].RawMatrix().Data, 1, product(d1, rest).RawMatrix().Data)
 		}
-		return y
+		known = min(known, len(rests))
 	}
-	system := mat.DenseCopyOf(q.chain)
-	for i := range n {
-		spare := 1.0
-		for k, d1 := range q.arrivals {
-			spare -= float64(q.services[k].moments[0] * sum(d1.RawRowView(i)))
-		}
-		system.Set(i, n-1, spare)
+	if known < 2 {
+		return errUnsettled
 	}
-	solve := func(x []float64, factor float64, less []float64, last float64) []float64 {
-		b := slices.Clone(x)
-		addScaled(b, -1, brought(x, 1))
-		rescale(b, factor)
-		addScaled(b, -1, less)
-		b[n-1] = last
-		equations := newEquations(n)
-		equations.add(1, system)
-		return equations.solve(b, make([]float64, n)).re
+	solve := func(b []float64) []float64 {
+		e := newEquations(n)
+		e.addIdentity(1)
+		e.add(-1, steps[0])
+		return e.solve(b, make([]float64, n)).re
 	}
-	first := solve(q.shares, 1, q.idle, sum(brought(q.shares, 2))/2)
-	q.work = first
-	var second []float64
-	if !slices.ContainsFunc(q.services, func(s service) bool { return !positive(s.moments[2]) }) {
-		second = solve(first, 2, brought(q.shares, 2), sum(brought(first, 2))+sum(brought(q.shares, 3))/3)
+	// The shares are known already, so the first equation shows what precision is left.
+	if !(floats.Distance(solve(slices.Clone(q.idle)), q.shares, 1) < 1e-5) {
+		return fmt.Errorf("%w: overloads last too long beside one packet to solve in 16 digits; shorten them, or speed up the link", ErrLimit)
 	}
+	q.work = solve(rowTimes(q.shares, steps[1]))
+	second := rowTimes(q.shares, steps[2])
+	addScaled(second, 2, rowTimes(q.work, steps[1]))
+	second = solve(second)
 	for _, weight := range q.weights {
-		wait := Moments{Mean: inner(first, weight), Variance: math.Inf(1)}
-		if second != nil {
+		wait := Moments{Mean: inner(q.work, weight), Variance: math.Inf(1)}
+		if known > 2 {
 			wait.Variance = max(0, inner(second, weight)-float64(wait.Mean*wait.Mean))
 		}
-		// Where hardly any packet waits, rounding may leave a trace of either sign.
-		if !(wait.Mean > -1e-9*q.Load/q.Rates[len(q.Rates)-1]) || math.IsInf(wait.Mean, 0) {
-			return fmt.Errorf("%w: the rates span too many powers of ten to solve", ErrLimit)
-		}
-		wait.Mean = max(0, wait.Mean)
 		q.Waits = append(q.Waits, wait)
 	}
 	return nil

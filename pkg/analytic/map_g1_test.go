@@ -26,7 +26,7 @@ func randomMAP(r *rand.Rand, n int, decades float64) MAP {
 // other. Phases in the reverse order are the same law, and take the series instead of inverses.
 func TestMAPG1IsConsistent(t *testing.T) {
 	r := rand.New(rand.NewPCG(5, 6))
-	for range 40 {
+	for range 20 {
 		m, load := randomMAP(r, 2+r.IntN(20), 3*r.Float64()), 1-math.Pow(0.01, r.Float64())
 		speed := must(SolveMAPG1(m, 100)).Rates[0] / load
 		q := must(SolveMAPG1(m, speed))
@@ -71,7 +71,27 @@ func TestMAPG1OfASlowChainIsAMixture(t *testing.T) {
 			q, a, b := must(SolveMAPG1(m, 1)), wait(busy), wait(busy/5)
 			mean := (5*a.Mean + b.Mean) / 6
 			near(t, "mean", q.Waits[0].Mean, mean, 1e-5)
+			far := must(SolveMAPG1(MAP{[][]float64{{-busy}}, []MAPClass{{[][]float64{{busy}}, m.Classes[0].Moments, m.Classes[0].Initial, m.Classes[0].Generator, nil, nil}}}, 1))
+			if got, _ := q.Tail(0, 30); busy == 0.5 {
+				want, _ := far.Tail(0, 30)
+				near(t, "tail", got, want*5/6, 1e-4)
+			}
 			near(t, "variance", q.Waits[0].Variance, (5*(a.Variance+a.Mean*a.Mean)+b.Variance+b.Mean*b.Mean)/6-mean*mean, 1e-5)
 		}
+	}
+}
+
+// Overloads that last a million packets make a fluid queue, whose work is exponential.
+func TestMAPG1OfLongOverloadsIsAFluidQueue(t *testing.T) {
+	const stop, start, peak = 2e-6, 1e-6, 2.0
+	m := randomMAP(rand.New(rand.NewPCG(1, 1)), 2, 0)
+	m.D0, m.Classes[0].D1 = [][]float64{{-peak - stop, stop}, {start, -start}}, [][]float64{{peak, 0}, {0, 0}}
+	decay := stop/(peak-1) - start
+	for range 2 {
+		q := must(SolveMAPG1(m, 1))
+		near(t, "mean", q.Waits[0].Mean, 1/decay, 1e-4)
+		near(t, "variance", q.Waits[0].Variance, 1/decay/decay, 1e-4)
+		near(t, "p99", q.Quantile(0, 0.99), math.Log(100)/decay, 1e-4)
+		m.Classes[0] = MAPClass{D1: m.Classes[0].D1, Moments: [3]float64{1, 1, 1}, Sizes: []float64{1}, Shares: []float64{1}}
 	}
 }

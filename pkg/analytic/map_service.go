@@ -18,6 +18,10 @@ type service struct {
 	phases  *mat.Dense
 
 	times, shares []float64
+
+	// chances and beyond are its ticks, unless it has few phases.
+	chances []float64
+	beyond  float64
 }
 
 func newService(c MAPClass, speed float64) service {
@@ -28,104 +32,6 @@ func newService(c MAPClass, speed float64) service {
 		s.phases.Scale(speed, s.phases)
 	}
 	return s
-}
-
-// ticks returns the chance that a Poisson clock of some rate ticks 0, 1, 2, ... times
-// in a service, up to the given count, and the chance of more.
-func (s *service) ticks(rate float64, most int) (chances []float64, beyond float64) {
-	const negligible = 1e-17
-	if s.phases != nil {
-		// One step takes the chain from a tick to the next, if it does not end first.
-		n := len(s.initial)
-		moves, leave := mat.NewDense(n, n, nil), make([]float64, n)
-		for i := range n {
-			out := rate - s.phases.At(i, i)
-			addScaled(moves.RawRowView(i), 1/out, s.phases.RawRowView(i))
-			moves.Set(i, i, 0)
-			leave[i] = (rate - sum(s.phases.RawRowView(i))) / out
-		}
-		step, ends := visits(moves, leave), make([]float64, n)
-		for i := range n {
-			for j, stays := range step.RawRowView(i) {
-				out := rate - s.phases.At(j, j)
-				ends[i] += float64(stays / out * max(0, -sum(s.phases.RawRowView(j))))
-				step.Set(i, j, stays/out*rate)
-			}
-		}
-		at := s.initial
-		for ; sum(at) > negligible && len(chances) <= most; at = rowTimes(at, step) {
-			chances = append(chances, inner(at, ends))
-		}
-		return chances, sum(at)
-	}
-	for i, time := range s.times {
-		mean := rate * time
-		if mean > float64(most)+float64(10*math.Sqrt(mean))+10 {
-			beyond += s.shares[i]
-			continue
-		}
-		// The chances fall away on both sides of the mode, and are scaled to add up.
-		mode := int(mean)
-		down, up := []float64{1}, []float64(nil)
-		for j, p := mode, 1.0; j > 0 && p > negligible; j-- {
-			p *= float64(j) / mean
-			down = append(down, p)
-		}
-		for j, p := mode+1, 1.0; p > negligible; j++ {
-			p *= mean / float64(j)
-			up = append(up, p)
-		}
-		slices.Reverse(down)
-		first, all := mode+1-len(down), append(down, up...)
-		chances = append(chances, make([]float64, max(0, first+len(all)-len(chances)))...)
-		addScaled(chances[first:][:len(all)], s.shares[i]/sum(all), all)
-	}
-	kept := min(len(chances), most+1)
-	return chances[:kept], beyond + sum(chances[kept:])
-}
-
-// fewPhases reports whether the law has a few phases, none of which leads back to an earlier one.
-func (s *service) fewPhases() bool {
-	for i := range s.initial {
-		if sum(s.phases.RawRowView(i)[:i]) > 0 {
-			return false
-		}
-	}
-	return s.phases != nil && len(s.initial) <= 8
-}
-
-// throughPhases returns E[exp(rate (P - I) S)] for a law of few phases, and otherwise nil.
-// That takes an inverse for each different rate of a phase, which is cheaper than a series.
-func (s *service) throughPhases(p *mat.Dense, rate float64) *mat.Dense {
-	if !s.fewPhases() {
-		return nil
-	}
-	n, _ := p.Dims()
-	total, from, stays := mat.NewDense(n, n, nil), make([]*mat.Dense, len(s.initial)), map[float64]*mat.Dense{}
-	for i := len(from) - 1; i >= 0; i-- {
-		row := s.phases.RawRowView(i)
-		out := -row[i]
-		if stays[out] == nil { // where the chain is when the phase ends
-			moves := mat.NewDense(n, 2*n, nil)
-			for j := range n {
-				addScaled(moves.RawRowView(j)[:n], rate, p.RawRowView(j))
-				moves.Set(j, n+j, out)
-			}
-			stays[out] = absorb(moves)
-		}
-		from[i] = mat.NewDense(n, n, nil)
-		for j := i + 1; j < len(from); j++ {
-			addScaled(from[i].RawMatrix().Data, row[j]/out, from[j].RawMatrix().Data)
-		}
-		if sum(row[i+1:]) > 0 {
-			from[i] = product(stays[out], from[i])
-		}
-		for j := range n {
-			addScaled(from[i].RawRowView(j), max(0, -sum(row))/out, stays[out].RawRowView(j))
-		}
-		addScaled(total.RawMatrix().Data, s.initial[i], from[i].RawMatrix().Data)
-	}
-	return total
 }
 
 // growth returns E[exp(r S)] - 1, which may be infinite.

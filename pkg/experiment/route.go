@@ -185,4 +185,3 @@ func randomNames(sources ...*grid.Source) (names []string) {
 	}
 	return names
 }
-

@@ -42,7 +42,7 @@ func solveMAPG1(c Case) result.Answer {
 	}
 	a.Measures = measures(all, superpose(flows))
 	if math.IsInf(q.Waits[all].Variance, 1) {
-		remark(&a, "the wait has no standard deviation, since sizes have no third moment")
+		remark(&a, "the tail of the sizes is too heavy for the wait to have a standard deviation")
 	}
 	queued := 0.0 // waits and sizes are correlated through the class
 	for k, f := range flows {

@@ -136,6 +136,16 @@ func TestMAPG1SolvesAMergeAsItsLumpedChain(t *testing.T) {
 	}
 }
 
+// Two states that send at one rate are Poisson traffic, whose moments are Pollaczek and Khinchine's.
+func TestMAPG1OfEqualRatesIsMG1(t *testing.T) {
+	for _, size := range []traffic.Distribution{traffic.LogNormal{Mean: 900, SD: 1500}, traffic.Pareto{Shape: 3.1, Min: 400}, traffic.Geometric{Mean: 300}, traffic.Gamma{Mean: 900, SD: 200}} {
+		m := traffic.MMPP{Rates: []float64{1000, 1000}, Transitions: [][]float64{{0, 30}, {70, 0}}, Size: size, Length: short}
+		got, want := answer(engine.MAPG1, atLoad(m, 0.8)), answer(engine.MG1, atLoad(traffic.Poisson{Rate: 1000, Size: size, Length: short}, 0.8))
+		near(t, "mean", got.Measures[result.WaitMean].Float(), want.Measures[result.WaitMean].Float(), 1e-8)
+		near(t, "sd", got.Measures[result.WaitSD].Float(), want.Measures[result.WaitSD].Float(), 1e-8)
+	}
+}
+
 func TestMAPG1AgreesWithSimulation(t *testing.T) {
 	coxian := traffic.PhaseType{Initial: []float64{0.7, 0.3}, Generator: [][]float64{{-3, 1}, {0.2, -1}}, Mean: 700}
 	classes := traffic.MAP{D0: [][]float64{{-2400, 100}, {50, -450}}, Size: coxian, Length: short, Classes: map[string]traffic.MAPClass{
