@@ -17,7 +17,6 @@ import (
 
 	"lindley/pkg/internal/param"
 	"lindley/pkg/internal/study/tape"
-	"lindley/pkg/table"
 	"lindley/pkg/trace"
 	"lindley/pkg/traffic"
 )
@@ -95,7 +94,6 @@ func (l *Library) Load(ctx context.Context, r Request) (*Input, error) {
 	if err := r.Check(); err != nil {
 		return nil, err
 	}
-	r.OpenColumns = table.OpenTrace
 	files, err := l.findAll(r)
 	var missing *missingError
 	switch {
