@@ -33,7 +33,7 @@ func newInspect() *cobra.Command {
 			if err != nil {
 				return badInput(err)
 			}
-			o.Strict = strict
+			o.Strict, o.Unranked = strict, true
 			s, err := inspect(cmd.Context(), args, o)
 			if err != nil {
 				return badInput(err)
@@ -92,6 +92,10 @@ func printSummary(w io.Writer, s *trace.Summary) error {
 	for _, description := range s.Interfaces {
 		line(true, "interface", "%s", description)
 	}
+	for _, what := range s.SizeIncludes {
+		line(true, "sizes count", "%s", what)
+	}
+	line(!s.FirstTime.IsZero(), "first packet", "%s", s.FirstTime.Format("2006-01-02 15:04:05.999999999"))
 	line(true, "packets", "%d", s.Packets)
 	line(true, "bytes", "%d", s.Bytes)
 	line(true, "duration", "%v s", table.Float(s.Duration))
@@ -99,6 +103,9 @@ func printSummary(w io.Writer, s *trace.Summary) error {
 	line(true, "size range", "%d to %d B, mean %.1f B", s.MinSize, s.MaxSize, float64(s.Bytes)/float64(s.Packets))
 	line(len(s.Classes) > 0, "classes", "%q", s.Classes)
 	line(len(s.Destinations) > 0, "destinations", "%d", len(s.Destinations))
+	for _, d := range s.Directions {
+		line(true, "direction", "%s: %s", d.Name, strings.Join(d.Set, ", "))
+	}
 	line(s.Filtered > 0, "filtered out", "%d", s.Filtered)
 	line(s.Reordered > 0, "reordered", "%d", s.Reordered)
 	line(s.Lost > 0, "lost", "%d", s.Lost)

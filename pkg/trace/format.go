@@ -8,6 +8,7 @@ import (
 
 	"lindley/pkg/trace/internal/capture"
 	"lindley/pkg/trace/internal/columnar"
+	"lindley/pkg/trace/internal/compression"
 	"lindley/pkg/trace/internal/decode"
 	"lindley/pkg/trace/internal/text"
 )
@@ -68,4 +69,21 @@ func recognise(head []byte, o *Options) (*format, error) {
 		return nil, fmt.Errorf("%s does not apply to a %s file; remove that key", key, f.name)
 	}
 	return f, nil
+}
+
+// Sniff returns the format of a file that starts as a trace does, or "".
+func Sniff(path string) string {
+	in, err := decode.OpenInput(path)
+	if err != nil {
+		return ""
+	}
+	defer in.Close()
+	if !in.Regular || compression.Unwrap(in) != nil {
+		return ""
+	}
+	f, err := recognise(in.Ahead(decode.BufferSize), new(Options))
+	if err != nil || f.name == "text" && !text.IsTable(in) {
+		return ""
+	}
+	return f.name
 }

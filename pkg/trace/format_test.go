@@ -55,14 +55,14 @@ func TestConformance(t *testing.T) {
 			if last := packets[len(packets)-1]; got.Format != name || got.Digest != digest || got.Duration != float64(last.sec-testEpoch)+float64(last.nano)/1e9 {
 				t.Errorf("the summary is %+v", got.Summary)
 			}
-			readFiles(Options{Format: name}, save(t, encode(packets[:700])), save(t, encode(packets[700:1000]))).want(t, want.Slice(0, 1000))
+			readFiles(Options{Format: name}, save(t, encode(packets[:700])), save(t, encode(packets[700:1000]))).want(t, want.Slice(0, 1000), "equal times")
 
 			// A cut anywhere in a record differs from a clean end.
 			whole, before := encode(packets[:100]), len(encode(packets[:99]))
 			for end := before + 13; end < len(whole)-2; end++ {
-				readBytes(whole[:end], Options{}).want(t, want.Slice(0, 99), "cut short")
+				readBytes(whole[:end], Options{}).want(t, want.Slice(0, 99), "cut short", "equal times")
 				readBytes(whole[:end], Options{Strict: true}).wantError(t, "cut short")
-				readBytes(whole[:end], Options{Strict: true, Limit: 99}).want(t, want.Slice(0, 99))
+				readBytes(whole[:end], Options{Strict: true, Limit: 99}).want(t, want.Slice(0, 99), "equal times")
 			}
 			readBytes(encode(packets[:1]), Options{}).want(t, want.Slice(0, 1), "only one packet")
 			readBytes(encode(packets[:9]), Options{}).want(t, want.Slice(0, 9), "the same time")
@@ -197,5 +197,19 @@ func TestAllocationsDoNotGrowWithTheTrace(t *testing.T) {
 		if few, many := allocations(5000), allocations(25_000); many > few+1000 {
 			t.Errorf("%s: 20,000 more packets took %v more allocations", name, many-few)
 		}
+	}
+}
+
+func TestSniff(t *testing.T) {
+	for data, want := range map[string]string{
+		string(encoders["pcap"](nil)): "pcap", "Monday\ntime;size\n0,5;64\n0,7;64\n": "text", "0\n3\n": "text", "": "", "Dear reader\n": "",
+		"[link\nload = [\n0.1, 0.2,\n0.3, 0.4,\n0.5, 0.6,\n]\n": "", "seed = 1 2\n": "",
+	} {
+		if got := Sniff(save(t, []byte(data))); got != want {
+			t.Errorf("%q is taken for %q", data, got)
+		}
+	}
+	for _, format := range []string{"arrow", "parquet"} {
+		readFiles(Options{Format: format}, save(t, []byte("0.1 64\n0.2 64\n"))).wantError(t, "the "+format+" file is damaged")
 	}
 }

@@ -21,10 +21,13 @@ type Options struct {
 	TimeColumn        Ref    `key:"time_column" help:"Column of times or gaps, by name or by number from 1."`
 	SizeColumn        Ref    `key:"size_column" help:"Column of packet sizes, by name or by number from 1."`
 	ClassColumn       Ref    `key:"class_column" help:"Column that names each packet's class."`
+	SourceColumn      Ref    `key:"source_column" help:"Column that names each packet's source, for class and host."`
 	DestinationColumn Ref    `key:"destination_column" help:"Column that names each packet's destination."`
 	TimeUnit          string `key:"time_unit" enum:"s ms us ns ps min h d" help:"Unit of the time column; by default the one in its header, or else seconds."`
 	SizeUnit          string `key:"size_unit" enum:"B bit" help:"Unit of the size column; by default the one in its header, or else bytes."`
 	Gaps              *bool  `key:"gaps" help:"Whether the time column holds the time since the previous packet; by default its header decides."`
+	Size              int    `key:"size" unit:"B" range:"[1, 2147483647]" help:"Size of every packet, for a table that has only times or gaps."`
+	Sign              string `key:"sign" enum:"both positive negative" help:"Take the sign of a size for the packet's direction, and keep these packets."`
 
 	Delimiter string `key:"delimiter" enum:"space tab , ; |" help:"What separates the columns of a text file; by default it is detected."`
 	Decimal   string `key:"decimal" enum:". ," help:"Decimal mark of a text file; by default it is detected."`
@@ -37,10 +40,13 @@ type Options struct {
 	MAC       []string `key:"mac" help:"Keep only the frames from or to one of these Ethernet addresses."`
 	Prefix    []string `key:"prefix" help:"Keep only the packets from or to one of these IP addresses or prefixes, such as 10.0.0.0/8."`
 	Port      []int    `key:"port" range:"[0, 65535]" help:"Keep only the packets from or to one of these TCP, UDP or SCTP ports."`
-	Direction string   `key:"direction" enum:"both from to" default:"both" help:"Which end of a packet must match mac, prefix and port."`
+	Host      []string `key:"host" help:"Keep only the rows of a table whose source or destination is one of these, as written."`
+	Direction string   `key:"direction" enum:"both from to in out" default:"both" help:"Which end of a packet must match mac, prefix, port and host; or keep only what a capture marks as in or out."`
 	Protocol  []Ref    `key:"protocol" help:"Keep only these protocols, by name (tcp, udp, icmp, ipv6, arp and others) or by IP protocol number."`
-	Class     string   `key:"class" enum:"dscp protocol interface" help:"What gives each captured packet its class."`
+	Class     string   `key:"class" enum:"dscp protocol interface source destination flow" help:"What gives each packet its class; a table can have only the last three."`
+	Top       int      `key:"top" range:"[1, 1023]" help:"Name only this many classes, those with most bytes; the rest are one class, other."`
 
+	MTU      int `key:"mtu" unit:"B" range:"[1, 2147483647]" help:"Cut larger records, such as video frames or offloaded segments, into packets of this size."`
 	Overhead int `key:"overhead" unit:"B" range:"[-1000000, 1000000]" help:"Bytes of framing added to every packet, or removed if negative."`
 
 	Start    float64 `key:"start" unit:"s" range:"[0, 1e12]" help:"Leave out this much time from the beginning of the trace."`
@@ -58,6 +64,9 @@ type Options struct {
 	// Destinations asks for packet.Batch's Dest, where the file has them.
 	// Giving DestinationColumn implies it.
 	Destinations bool
+	// Unranked saves the pass in which Open otherwise ranks the classes for Top.
+	// Batches then come without classes; see [Reader.Labels].
+	Unranked bool
 	// SkipDigest leaves the summary's Digest and Fingerprint empty.
 	SkipDigest bool
 	// OpenColumns opens a file whose format is "parquet" or "arrow". It is
@@ -68,8 +77,8 @@ type Options struct {
 // The keys that only some formats can obey.
 var (
 	textKeys    = []string{"delimiter", "decimal", "encoding", "skip_lines"}
-	tableKeys   = []string{"time_column", "size_column", "class_column", "destination_column", "time_unit", "size_unit", "gaps", "date_order"}
-	captureKeys = []string{"interface", "mac", "prefix", "port", "protocol", "class"}
+	tableKeys   = []string{"time_column", "size_column", "class_column", "source_column", "destination_column", "time_unit", "size_unit", "gaps", "size", "sign", "date_order", "host"}
+	captureKeys = []string{"interface", "mac", "prefix", "port", "protocol"}
 )
 
 // Check returns every fault in the options that shows without opening a file.
@@ -78,14 +87,19 @@ func (o Options) Check() error { return o.complete() }
 func (o *Options) complete() error {
 	_, badEncoding := text.NamedEncoding(o.Encoding)
 	faults := []error{param.Complete(o), capture.Check(o.keys()), badEncoding}
-	if o.Direction != "both" && len(o.MAC)+len(o.Prefix)+len(o.Port) == 0 {
-		faults = append(faults, param.Errorf("direction", "%q needs an end to refer to; set mac, prefix or port", o.Direction))
+	if (o.Direction == "from" || o.Direction == "to") && !o.namesEnds() {
+		faults = append(faults, param.Errorf("direction", "%q needs an end to refer to; set mac, prefix or port, or host for a table", o.Direction))
 	}
 	if o.Class != "" && o.ClassColumn != "" {
-		faults = append(faults, param.Errorf("class", "is for captures, and class_column for tables; keep one of them"))
+		faults = append(faults, param.Errorf("class", "and class_column both give the classes; keep one of them"))
+	}
+	if o.Top > 0 && o.Class == "" && o.ClassColumn == "" {
+		faults = append(faults, param.Errorf("top", "needs classes to rank; set class or class_column"))
 	}
 	return errors.Join(faults...)
 }
+
+func (o *Options) namesEnds() bool { return len(o.MAC)+len(o.Prefix)+len(o.Port)+len(o.Host) > 0 }
 
 // keys returns what the decoders need of the options.
 func (o *Options) keys() *decode.Keys {

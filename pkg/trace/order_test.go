@@ -42,7 +42,7 @@ func jittered(n int) (packets []sent, late int64) {
 func TestWindowIsAStableSort(t *testing.T) {
 	packets, late := jittered(30_000)
 	for _, format := range []string{"text", "pcap"} {
-		readBytes(encoders[format](packets), Options{}).want(t, expected(inOrder(packets)), fmt.Sprintf("put in order %d packets", late))
+		readBytes(encoders[format](packets), Options{}).want(t, expected(inOrder(packets)), fmt.Sprintf("put in order %d packets", late), "equal times")
 	}
 	// Labels travel with their packets, and a step back outside the selection draws no warning.
 	got := readBytes("1 1 a\n3 3 c\n2.5 2 b\n", Options{ClassColumn: "3"})

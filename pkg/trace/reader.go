@@ -7,36 +7,45 @@
 // is a warning in the [Summary].
 //
 // Packets pass from a format's decoder through the filters, are put in order,
-// are cut to the selection, and last have their overhead added.
+// are cut to the MTU and to the selection, and last have their overhead added.
 package trace
 
 import (
 	"errors"
-	"fmt"
 	"io"
 	"math"
 	"os"
 	"slices"
+	"time"
 
 	"lindley/pkg/packet"
+	"lindley/pkg/trace/internal/capture"
 	"lindley/pkg/trace/internal/decode"
 	"lindley/pkg/trace/internal/order"
 )
 
-// maxFrame is the largest jumbo frame in common use, with room for its headers.
-const maxFrame = 9216 + 64
-
 // Reader is a packet.Stream over a trace.
 type Reader struct {
-	options   Options
-	summary   Summary
-	session   *decode.Session
+	paths     []string
 	name      string
+	options   Options
+	session   *decode.Session
 	files     files
 	window    order.Window
+	cutter    cutter
 	selection selection
-	digest    digest
-	clock     packet.Clock
+	// packets is the last batch, with gaps for times and labels for classes.
+	packets decode.Packets
+
+	classes, destinations labels
+	// ranking is known from the start if ranked is set, and otherwise at the end.
+	ranking []uint16
+	ranked  bool
+
+	summary    Summary
+	digest     digest
+	clock      packet.Clock
+	resolution resolution
 	// oversized and empty count the packets above maxFrame and those of no size.
 	oversized, empty int64
 	err              error
@@ -61,6 +70,9 @@ func Open(paths []string, o Options) (*Reader, error) {
 		r.files.Close()
 		return nil, err
 	}
+	if o.Top > 0 && !o.Unranked {
+		return r.rankFirst()
+	}
 	return r, nil
 }
 
@@ -70,9 +82,10 @@ func newReader(paths []string, o Options) (*Reader, error) {
 	}
 	s := &decode.Session{Keys: *o.keys(), Files: len(paths)}
 	if o.Class != "" || o.ClassColumn != "" {
-		s.ClassNames = decode.NewLabels(decode.MaxClasses)
+		s.ClassNames = new(decode.Names)
 	}
-	r := &Reader{options: o, summary: Summary{MinSize: math.MaxUint32}, session: s, name: decode.DisplayName(paths[0]), selection: newSelection(&o)}
+	r := &Reader{paths: paths, options: o, summary: Summary{MinSize: math.MaxUint32}, session: s, name: decode.DisplayName(paths[0]), selection: newSelection(&o)}
+	r.cutter.mtu = uint32(o.MTU)
 	r.files = files{Session: s, options: &r.options, summary: &r.summary, paths: paths}
 	if len(paths) > 1 {
 		r.name += " and " + decode.Count(len(paths)-1, "more file")
@@ -93,7 +106,9 @@ func (r *Reader) Read(b *packet.Batch) error {
 		}
 		switch {
 		case errors.Is(err, io.EOF):
-			r.stop(r.conclude())
+			r.lookPastEnd()
+			r.stop(err)
+			r.err = r.conclude()
 		case err != nil:
 			r.stop(err)
 		case b.Len() > 0:
@@ -101,93 +116,70 @@ func (r *Reader) Read(b *packet.Batch) error {
 		}
 	}
 	b.Reset()
+	r.packets = decode.Packets{}
 	return r.err
 }
 
 func (r *Reader) next(b *packet.Batch) error {
-	if err := r.window.Read(b); err != nil {
+	p := &r.packets
+	p.At, p.Size, p.Dest = b.Gap, b.Size, b.Dest
+	if err := r.pull(p); err != nil {
 		return err
 	}
-	if r.selection.passed == 0 && r.session.Origin != nil && r.session.Origin.Before(r.window.Oldest) {
-		r.selection.now = r.window.Oldest.Minus(*r.session.Origin)
+	if origin := r.origin(); r.selection.passed == 0 {
+		r.selection.now = r.window.Oldest.Minus(origin)
 	}
-	r.selection.trim(b)
-	if b.Len() == 0 {
+	p.Keep(r.selection.choose(p.At))
+	if b.Gap, b.Size, b.Dest = p.At, p.Size, p.Dest; b.Len() == 0 {
 		return nil
+	}
+	if r.options.MTU == 0 {
+		r.resolution.add(b.Gap)
 	}
 	if err := r.tally(b); err != nil {
 		return err
 	}
-	r.session.Label(b)
-	if !r.options.SkipDigest {
+	if err := r.label(b); err != nil {
+		return err
+	}
+	switch {
+	case r.options.SkipDigest:
+	case r.options.Top > 0: // the ranking follows at the end
+		r.digest.add(&packet.Batch{Gap: b.Gap, Size: b.Size, Dest: b.Dest})
+		hashColumn(&r.digest.classes, p.Class)
+	default:
 		r.digest.add(b)
 	}
 	return nil
 }
 
-// tally makes the sizes of a batch final, and adds it to the summary.
-func (r *Reader) tally(b *packet.Batch) error {
-	s, t := &r.summary, sum(b)
-	if t.most > maxFrame || t.least == 0 || r.options.Overhead != 0 {
-		if err := r.adjust(b.Size); err != nil {
-			return err
+// pull fills p with the next packets before the selection.
+func (r *Reader) pull(p *decode.Packets) error {
+	if r.options.MTU == 0 {
+		return r.window.Read(p)
+	}
+	return r.cutter.cut(p, func(records *decode.Packets) error {
+		err := r.window.Read(records)
+		if err == nil { // the pieces of a record are tied whatever the clock
+			r.resolution.add(records.At)
 		}
-		t = sum(b)
-	}
-	s.Packets, s.Bytes = s.Packets+int64(b.Len()), s.Bytes+t.bytes
-	s.MinSize, s.MaxSize = min(s.MinSize, t.least), max(s.MaxSize, t.most)
-	if t.gapBits <= packet.MaxGap/packet.BatchSize {
-		r.clock.Add(t.time)
-		return nil
-	}
-	for _, gap := range b.Gap {
-		r.clock.Add(gap)
-	}
-	return nil
+		return err
+	})
 }
 
-type totals struct {
-	time        packet.Time // which may have overflowed
-	gapBits     packet.Time // at least the longest gap
-	bytes       int64
-	least, most uint32
+// origin returns the time of the trace's first packet, whether or not it passes the filters.
+func (r *Reader) origin() decode.Instant {
+	if first := r.session.Origin; first != nil && first.Before(r.window.Oldest) {
+		return *first
+	}
+	return r.window.Oldest
 }
 
-func sum(b *packet.Batch) totals {
-	var time, gapBits packet.Time
-	var bytes int64
-	sizes := b.Size[:len(b.Gap)]
-	least, spread := sizes[0], uint32(0)
-	for i, gap := range b.Gap {
-		size := sizes[i]
-		time, gapBits, bytes = time+gap, gapBits|gap, bytes+int64(size)
-		if size-least > spread {
-			most := max(least+spread, size)
-			least = min(least, size)
-			spread = most - least
-		}
+// lookPastEnd finds out whether anything follows a selection that ended with a batch.
+func (r *Reader) lookPastEnd() {
+	if s := &r.selection; s.done && !s.cutOff {
+		s.cutOff = r.cutter.next < r.cutter.records.Len() || r.window.More()
 	}
-	return totals{time, gapBits, bytes, least, least + spread}
-}
-
-// adjust clears lateBit, adds the overhead, and counts the sizes that deserve a warning.
-func (r *Reader) adjust(sizes []uint32) error {
-	for i, size := range sizes {
-		r.summary.Reordered += int64(size / order.LateBit)
-		size &^= order.LateBit
-		adjusted := int64(size) + int64(r.options.Overhead)
-		switch {
-		case adjusted < 0 || adjusted > packet.MaxSize:
-			return fmt.Errorf("%s: an overhead of %d B leaves packet %d of the selection, of %d B, with %d B; change overhead",
-				r.name, r.options.Overhead, r.summary.Packets+int64(i)+1, size, adjusted)
-		case adjusted == 0:
-			r.empty++
-		case size > maxFrame:
-			r.oversized++
-		}
-		sizes[i] = uint32(adjusted)
-	}
-	return nil
 }
 
 // Summary is complete once Read has returned io.EOF.
@@ -199,12 +191,14 @@ func (r *Reader) Summary() Summary {
 	if s.Duration = r.clock.Seconds(); s.Duration > 0 {
 		s.BitRate = 8 * float64(s.Bytes) / s.Duration
 	}
-	if r.session.ClassNames != nil {
-		s.Classes = slices.Clone(r.session.ClassNames.Selected)
+	s.Classes, s.ClassFilters, s.Destinations = slices.Clone(s.Classes), slices.Clone(s.ClassFilters), slices.Clone(s.Destinations)
+	first := r.origin().Plus(r.selection.first)
+	if s.FirstSeconds = first.Seconds(); r.session.Dated && first.Sec >= 0 && first.Sec < 1e11 { // JSON has no year past 9999
+		s.FirstTime = time.Unix(first.Sec, int64(first.Ps/packet.Nanosecond)).UTC()
 	}
-	if r.session.DestinationNames != nil {
-		s.Destinations = slices.Clone(r.session.DestinationNames.Selected)
-	}
+	tied, step := r.resolution.result()
+	s.Tied, s.Resolution, s.CutOff = tied, step.Seconds(), r.selection.cutOff
+	s.Directions, s.Filter = directions(&r.options, &r.session.Sides), capture.DisplayFilter(r.session)
 	if !r.options.SkipDigest {
 		s.Digest, s.Fingerprint = r.digest.sums(s.Classes, s.Destinations)
 	}
@@ -222,4 +216,6 @@ func (r *Reader) Close() error {
 func (r *Reader) stop(err error) {
 	r.err = err
 	r.window.Close()
+	r.nameLabels()
+	hashColumn(&r.digest.classes, r.ranking)
 }

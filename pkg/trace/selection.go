@@ -21,7 +21,7 @@ type excerpt struct {
 }
 
 func (e *excerpt) Read(b *packet.Batch) error {
-	for b.Reset(); b.Len() == 0; e.trim(b) {
+	for b.Reset(); b.Len() == 0; {
 		if e.done {
 			return io.EOF
 		}
@@ -31,6 +31,9 @@ func (e *excerpt) Read(b *packet.Batch) error {
 		if e.passed == 0 {
 			b.Gap[0] = 0
 		}
+		i, j := e.choose(b.Gap)
+		b.Gap, b.Size = decode.Front(b.Gap, i, j), decode.Front(b.Size, i, j)
+		b.Class, b.Dest = decode.Front(b.Class, i, j), decode.Front(b.Dest, i, j)
 	}
 	for i, size := range b.Size {
 		b.Size[i] = uint32(max(0, min(int64(size)+e.overhead, packet.MaxSize)))
@@ -46,10 +49,11 @@ type selection struct {
 	// rebase is set if duration counts from the first packet kept, not from start.
 	rebase bool
 
-	now, end decode.Instant // since the origin of the trace
-	begun    bool
-	done     bool
-	passed   int64 // packets up to the last one kept
+	first, now, end decode.Instant // since the origin of the trace
+	begun           bool
+	done            bool
+	cutOff          bool  // a packet after the last one kept was left out
+	passed          int64 // packets up to the last one kept
 }
 
 func newSelection(o *Options) selection {
@@ -65,15 +69,15 @@ func newSelection(o *Options) selection {
 	return s
 }
 
-// trim cuts b down to the packets selected.
-func (s *selection) trim(b *packet.Batch) {
-	i, j := 0, b.Len()
+// choose returns which of the next packets are selected: i to j-1.
+func (s *selection) choose(gaps []packet.Time) (i, j int) {
+	j = len(gaps)
 	if !s.begun {
-		i = s.begin(b.Gap)
+		i = s.begin(gaps)
 	}
 	if s.duration != (decode.Instant{}) {
 		for k := i; k < j; k++ {
-			if s.now = s.now.Add(b.Gap[k]); !s.now.Before(s.end) {
+			if s.now = s.now.Add(gaps[k]); !s.now.Before(s.end) {
 				j, s.done = k, true
 			}
 		}
@@ -83,9 +87,8 @@ func (s *selection) trim(b *packet.Batch) {
 		s.limit -= int64(j - i)
 		s.done = s.done || s.limit == 0
 	}
-	s.passed += int64(j)
-	b.Gap, b.Size = decode.Front(b.Gap, i, j), decode.Front(b.Size, i, j)
-	b.Class, b.Dest = decode.Front(b.Class, i, j), decode.Front(b.Dest, i, j)
+	s.passed, s.cutOff = s.passed+int64(j), j < len(gaps)
+	return i, j
 }
 
 // begin returns the index of the first packet past start and skip, whose gap
@@ -99,7 +102,7 @@ func (s *selection) begin(gaps []packet.Time) int {
 			s.skip--
 			continue
 		}
-		s.begun, s.end, gaps[i] = true, s.start.Plus(s.duration), 0
+		s.begun, s.first, s.end, gaps[i] = true, s.now, s.start.Plus(s.duration), 0
 		if s.rebase {
 			s.end = s.now.Plus(s.duration)
 		}

@@ -8,8 +8,6 @@ import (
 	"testing"
 
 	"golang.org/x/text/encoding/unicode"
-
-	"lindley/pkg/trace/internal/decode"
 )
 
 func utf16(text string, order unicode.Endianness, mark unicode.BOMPolicy) string {
@@ -129,7 +127,7 @@ var faults = []struct {
 	{"2,340\t64\n2,508\t64\n", Options{}, "set decimal"},
 	{"1;64\n2;1.000\n", Options{}, "set decimal"},
 	{"64 0.1\n64 0.2\n", Options{}, "size_column"},
-	{"0.1\n0.2\n0.3\n", Options{}, "the table has 1 column with values, but a trace needs a time and a size"},
+	{"0.1\n0.2\n0.3\n", Options{}, "the table has 1 column with values, so the sizes are missing"},
 	{"0.1 1 2 23 2436 2\n", Options{}, "time_column and size_column"},
 	{"time,port\n0.1,80\n", Options{}, "set size_column"},
 	{"time,size,length\n0.1,64,64\n", Options{}, "set size_column"},
@@ -176,11 +174,11 @@ func TestLabelsOfATable(t *testing.T) {
 	}
 
 	var many []byte
-	for i := range decode.MaxDestinations + 5 {
+	for i := range maxDestinations + 5 {
 		many = fmt.Appendf(many, "%d 1 d%d\n", i, i)
 	}
-	readBytes(many, Options{ClassColumn: "3"}).wantError(t, "t:1025: there are more than 1024 classes")
-	if got := readBytes(many, Options{DestinationColumn: "3"}); len(got.Destinations) != decode.MaxDestinations+1 || len(got.Warnings) != 1 {
+	readBytes(many, Options{ClassColumn: "3"}).wantError(t, "t: there are more than 1024 classes; set top")
+	if got := readBytes(many, Options{DestinationColumn: "3"}); len(got.Destinations) != maxDestinations+1 || len(got.Warnings) != 1 {
 		t.Error(got.err, len(got.Destinations), got.Warnings)
 	}
 }

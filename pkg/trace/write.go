@@ -82,7 +82,10 @@ func WritePcap(w io.Writer, s packet.Stream, snapLength int) error {
 		if t = t.Carry(packet.Nanosecond / 2); t.Sec > math.MaxUint32 {
 			return nil, fmt.Errorf("a time of %d s is more than pcap can hold", t.Sec)
 		}
-		r := (&decode.Packets{At: b.Gap, Size: b.Size, Class: b.Class, Dest: b.Dest}).Row(i)
+		r := (&decode.Packets{At: b.Gap, Size: b.Size, Dest: b.Dest}).Row(i)
+		if len(b.Class) > 0 {
+			r.Class = uint32(b.Class[i])
+		}
 		address(frame, r)
 		stored := min(r.Size, uint32(snapLength))
 		data = le.AppendUint32(le.AppendUint32(data, uint32(t.Sec)), uint32(t.Ps/packet.Nanosecond))
@@ -103,7 +106,7 @@ func address(frame []byte, r decode.Row) {
 	be.PutUint16(ip[2:], length)
 	be.PutUint16(ip[10:], 0)
 	be.PutUint16(ip[18:], uint16(r.Dest+1))
-	be.PutUint16(udp[2:], 10000+r.Class)
+	be.PutUint16(udp[2:], uint16(10000+r.Class))
 	be.PutUint16(udp[4:], length-20)
 	var sum uint32
 	for i := 0; i < len(ip); i += 2 {

@@ -2,10 +2,7 @@
 package capture
 
 import (
-	"cmp"
 	"fmt"
-	"slices"
-	"strconv"
 
 	"lindley/pkg/packet"
 	"lindley/pkg/trace/internal/decode"
@@ -16,9 +13,6 @@ import (
 
 // maxRecord is the longest record or block, as in Wireshark's pcapng reader.
 const maxRecord = 16 << 20
-
-// maxListed is the most interfaces that a summary lists.
-const maxListed = 64
 
 // framing is the record structure of one capture format.
 type framing interface {
@@ -39,25 +33,19 @@ type skimmer interface {
 // frame is what a record says of a packet.
 type frame struct {
 	// tap is where it was captured, or nil if the record is not a packet.
-	tap     *tap
-	untimed bool
-	time    decode.Instant
-	wire    uint32
-	link    linkType
-	data    []byte // as much as was captured
-	lost    int64  // packets that this record is the first to report missing
+	tap      *tap
+	untimed  bool
+	time     decode.Instant
+	wire     uint32
+	link     linkType
+	data     []byte    // as much as was captured
+	order    byteOrder // of the file
+	way      byte      // inbound, outbound or 0
+	checksum bool      // the frame ends in one
+	// passOver is set for a record that need not be read, however long it is.
+	passOver bool
+	lost     int64 // packets that this record is the first to report missing
 }
-
-// tap is a capture interface.
-type tap struct {
-	number     int
-	name       string
-	link       linkType
-	resolution string
-	listed     bool
-}
-
-func (t *tap) label() string { return cmp.Or(t.name, strconv.Itoa(t.number)) }
 
 // capture is the decoder of every capture format.
 type capture struct {
@@ -65,7 +53,7 @@ type capture struct {
 	in      *decode.Input
 	framing framing
 	skimmer skimmer // nil if every record must be looked at
-	sieve   *sieve  // nil if no packet's headers matter
+	sieve   *sieve
 
 	frame   frame
 	pending bool  // frame is a packet that the last block could not take
@@ -85,9 +73,9 @@ var (
 func openCapture(newFraming func() framing) func(*decode.Input, *decode.Session) (decode.Decoder, error) {
 	return func(in *decode.Input, s *decode.Session) (decode.Decoder, error) {
 		c := &capture{Session: s, in: in, framing: newFraming(), need: 1}
-		s.Wire, in.Layout.SizeUnit = true, "B"
+		s.Wire, s.Dated, in.Layout.SizeUnit = true, true, "B"
 		var err error
-		if c.sieve, err = newSieve(s); c.sieve == nil {
+		if c.sieve, err = newSieve(s); c.sieve.idle {
 			c.skimmer, _ = c.framing.(skimmer)
 		}
 		return c, err
@@ -97,10 +85,7 @@ func openCapture(newFraming func() framing) func(*decode.Input, *decode.Session)
 func (c *capture) Next(b *decode.Block) error {
 	b.Reset()
 	if c.pending {
-		// The frame's data is still in the buffer, which only peek moves.
-		if err := c.deliver(b); err != nil {
-			return err
-		}
+		c.deliver(b) // the frame's data is still in the buffer, which only Ahead moves
 	}
 	for b.Len() < packet.BatchSize && !c.pending {
 		data := c.in.Ahead(c.need)
@@ -110,6 +95,9 @@ func (c *capture) Next(b *decode.Block) error {
 		used, err := c.scan(data, b)
 		c.in.Skip(used)
 		c.offset += int64(used)
+		if err == nil && c.frame.passOver {
+			err = c.passOver()
+		}
 		if err != nil {
 			return err
 		}
@@ -117,12 +105,32 @@ func (c *capture) Next(b *decode.Block) error {
 	return nil
 }
 
+// passOver skips a pcapng block that the buffer does not hold. The length at its end must still agree.
+func (c *capture) passOver() error {
+	length := c.need
+	_, _ = c.in.Discard(length - 4) // a shortfall shows next
+	trailer := c.in.Ahead(4)
+	if len(trailer) < 4 {
+		return c.end(1)
+	} else if c.frame.order.u32(trailer) != uint32(length) {
+		return c.damaged(0, errLengthsDiffer)
+	}
+	c.in.Skip(4)
+	c.offset, c.need = c.offset+int64(length), 1
+	return nil
+}
+
+func (c *capture) damaged(used int, err error) error {
+	return fmt.Errorf("at byte %d, after %s: %w; the file is damaged, or is of another format", c.offset+int64(used), decode.Count(c.packets, "packet"), err)
+}
+
 // scan reads the whole records in data.
 func (c *capture) scan(data []byte, b *decode.Block) (used int, err error) {
 	for !c.pending {
-		if before := b.Len(); c.skimmer != nil && before > 0 {
+		if before := b.Len(); c.skimmer != nil && before > 0 && c.sieve.kept >= sampleHead {
 			used += c.skimmer.skim(data[used:], b)
 			c.packets += int64(b.Len() - before)
+			c.sieve.kept += int64(b.Len() - before)
 		}
 		c.frame = frame{}
 		length, err := c.framing.record(data[used:], &c.frame)
@@ -130,79 +138,55 @@ func (c *capture) scan(data []byte, b *decode.Block) (used int, err error) {
 			err = fmt.Errorf("a packet claims %d bytes on the wire", c.frame.wire)
 		}
 		if err != nil {
-			return used, fmt.Errorf("at byte %d, after %s: %w; the file is damaged, or is of another format",
-				c.offset+int64(used), decode.Count(c.packets, "packet"), err)
+			return used, c.damaged(used, err)
 		}
 		if length > len(data)-used {
 			c.need = length
 			return used, nil
 		}
 		used += length
-		if err := c.take(b); err != nil {
-			return used, err
-		}
+		c.take(b)
 	}
 	c.need = 1
 	return used, nil
 }
 
 // take acts on the record just read.
-func (c *capture) take(b *decode.Block) error {
+func (c *capture) take(b *decode.Block) {
 	f := &c.frame
-	c.Lost += f.lost
-	if f.tap == nil {
-		return nil
+	whole := f.unwrap()
+	if c.Lost += f.lost; f.tap == nil {
+		return
 	}
 	c.packets++
 	if !f.tap.listed {
-		c.list(f.tap)
+		c.list(f)
 	}
 	if c.Origin == nil && !f.untimed {
 		c.Origin = new(f.time)
 	}
-	if c.sieve != nil && !c.sieve.passes(f) {
-		return nil
-	}
-	if f.untimed {
+	switch {
+	case !c.sieve.idle && !c.sieve.passes(f):
+		return
+	case f.untimed:
 		c.Untimed++
-		return nil
+		return
+	case !whole:
+		c.Wrapped++
 	}
-	return c.deliver(b)
+	c.sieve.sample(f)
+	c.deliver(b)
 }
 
-func (c *capture) deliver(b *decode.Block) error {
+func (c *capture) deliver(b *decode.Block) {
 	f := &c.frame
 	if c.pending = !b.Fits(f.time); c.pending {
-		return nil
+		return
 	}
 	b.Add(f.time, f.wire)
-	if c.sieve == nil {
-		return nil
-	}
-	b.Numbers = append(b.Numbers, c.packets)
-	if err := c.sieve.label(f, b); err != nil {
-		b.Keep(0, b.Len()-1)
-		return err
-	}
-	return nil
-}
-
-// list adds an interface to the summary when its first packet comes.
-func (c *capture) list(t *tap) {
-	t.listed = true
-	layout := &c.in.Layout
-	name := strconv.Itoa(t.number)
-	if t.name != "" {
-		name += " " + strconv.Quote(t.name)
-	}
-	text := fmt.Sprintf("%s: %v, %s", name, t.link, t.resolution)
-	if len(layout.Interfaces) < maxListed && !slices.Contains(layout.Interfaces, text) {
-		layout.Interfaces = append(layout.Interfaces, text)
-	}
-	if layout.TimeUnit == "" {
-		layout.TimeUnit = t.resolution
-	} else if layout.TimeUnit != t.resolution {
-		layout.TimeUnit = "mixed"
+	if !c.sieve.idle {
+		b.Numbers = append(b.Numbers, c.packets)
+		c.sieve.label(f, b)
 	}
 }
 

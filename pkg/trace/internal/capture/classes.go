@@ -1,6 +1,7 @@
 package capture
 
 import (
+	"encoding/binary"
 	"fmt"
 	"net"
 	"net/netip"
@@ -9,94 +10,85 @@ import (
 	"lindley/pkg/trace/internal/decode"
 )
 
-// sieve filters and labels captured packets.
-type sieve struct {
-	*decode.Session
-	filter      *filter
-	tapNumber   int // of the interface to keep, or -1 if it goes by name
-	needHeaders bool
-	headers     headers // of the frame last tested
-	key         []byte
+// The first byte of a key that is not yet a name. Naming a million flows would
+// take longer than reading them.
+const (
+	addressKey = iota // an IP or Ethernet address follows
+	flowKey           // the protocol, two IP addresses, and two ports if it has them
+	frameKey          // two Ethernet addresses
+)
+
+// appendEnd appends the key of a packet's source or destination: its IP address, or else its Ethernet address.
+func (h *headers) appendEnd(key []byte, end int) []byte {
+	switch {
+	case h.address[end] != nil:
+		return append(append(key, addressKey), h.address[end]...)
+	case h.mac[end] != nil:
+		return append(append(key, addressKey), h.mac[end]...)
+	}
+	return append(key, decode.Other...)
 }
 
-// newSieve returns nil if every packet is kept, without labels.
-func newSieve(s *decode.Session) (*sieve, error) {
-	filter, err := newFilter(&s.Keys)
-	v := &sieve{Session: s, filter: filter, tapNumber: -1}
-	if number, ok := s.Interface.Number(); ok {
-		v.tapNumber = number
+func (h *headers) appendFlow(key []byte) []byte {
+	switch {
+	case h.address[0] != nil && h.transport >= 0:
+		key = append(append(append(key, flowKey, byte(h.transport)), h.address[0]...), h.address[1]...)
+		return append(append(key, h.port[0]...), h.port[1]...)
+	case h.mac[0] != nil:
+		return append(append(append(key, frameKey), h.mac[0]...), h.mac[1]...)
 	}
-	v.needHeaders = s.UseDestinations(true) || filter != nil || s.Class == "dscp" || s.Class == "protocol"
-	if !v.needHeaders && s.Interface == "" && s.Class == "" {
-		return nil, err
-	}
-	return v, err
+	return append(key, decode.Other...)
 }
 
-func (v *sieve) passes(f *frame) bool {
-	answer := verdictOf(v.Interface == "" || f.tap.number == v.tapNumber || f.tap.name == string(v.Interface))
-	if answer == yes && v.needHeaders {
-		v.headers.decode(f.link, f.data)
-		if v.filter != nil {
-			answer = v.filter.test(&v.headers)
-		}
-	}
-	if answer == unknown {
-		v.Undecided++
-	}
-	if answer != yes {
-		v.Filtered++
-	}
-	return answer == yes
-}
-
-// label appends the class and destination of the frame that last passed.
-func (v *sieve) label(f *frame, b *decode.Block) error {
-	if v.ClassNames != nil {
-		v.key = append(v.key[:0], v.className(f)...)
-		class, err := v.ClassNames.Class(v.key, func(key []byte) (string, error) { return string(key), nil })
-		if err != nil {
-			return err
-		}
-		b.Class = append(b.Class, class)
-	}
-	if v.DestinationNames != nil {
-		address := v.headers.address[1]
-		if address == nil {
-			address = v.headers.mac[1]
-		}
-		// The first byte keeps an address from being taken for a name.
-		v.key = append(append(v.key[:0], 0), address...)
-		destination, _ := v.DestinationNames.ID(v.key, addressName)
-		b.Dest = append(b.Dest, destination)
-	}
-	return nil
-}
-
-func addressName(key []byte) (string, error) {
-	if address, ok := netip.AddrFromSlice(key[1:]); ok {
-		return address.String(), nil
-	}
-	if len(key) > 1 {
-		return net.HardwareAddr(key[1:]).String(), nil
-	}
-	return decode.OtherLabel, nil
-}
-
-func (v *sieve) className(f *frame) string {
-	switch h := &v.headers; {
-	case v.Class == "interface":
-		return f.tap.label()
-	case v.Class == "dscp" && h.dscp >= 0:
-		return dscpNames[h.dscp]
-	case v.Class == "protocol" && h.protocol >= 0:
-		return protocolNames[h.protocol]
-	case v.Class == "protocol" && h.ether == etherARP:
-		return "arp"
+// appendClass appends the key of a frame's class.
+func (h *headers) appendClass(key []byte, by string, f *frame) []byte {
+	name := decode.Other
+	switch {
+	case by == "source":
+		return h.appendEnd(key, 0)
+	case by == "flow":
+		return h.appendFlow(key)
+	case by == "destination":
+		return h.appendEnd(key, 1)
+	case by == "interface":
+		name = f.tap.label()
+	case by == "dscp" && h.dscp >= 0:
+		name = dscpNames[h.dscp]
+	case by == "protocol" && h.protocol >= 0:
+		name = protocolNames[h.protocol]
+	case by == "protocol" && h.ether == etherARP:
+		name = "arp"
 	case h.isIP() || h.ether == etherUnknown:
-		return "unknown"
+		name = "unknown"
 	}
-	return decode.OtherLabel
+	return append(key, name...)
+}
+
+// Name returns the name that a key of decode.Names is or stands for.
+func Name(key []byte) string {
+	switch kind, data := key[0], key[1:]; kind {
+	case addressKey:
+		return addressName(data, nil)
+	case frameKey:
+		return addressName(data[:6], nil) + " > " + addressName(data[6:], nil)
+	case flowKey:
+		protocol, data := protocolNames[data[0]], data[1:]
+		n := len(data) / 8 * 4 // the bytes of an address, whether or not ports follow
+		ports := data[2*n:]
+		return protocol + " " + addressName(data[:n], ports[:len(ports)/2]) + " > " + addressName(data[n:2*n], ports[len(ports)/2:])
+	}
+	return string(key)
+}
+
+func addressName(address, port []byte) string {
+	ip, ok := netip.AddrFromSlice(address)
+	switch {
+	case !ok:
+		return net.HardwareAddr(address).String()
+	case len(port) > 0:
+		return netip.AddrPortFrom(ip, binary.BigEndian.Uint16(port)).String()
+	}
+	return ip.String()
 }
 
 // dscpNames has the names of RFC 4594, and numbers for the rest.

@@ -31,7 +31,7 @@ type erfType struct {
 
 var erfTypes = func() (types [erfMore]erfType) {
 	for t := 1; t <= erfLastType; t++ {
-		types[t] = erfType{known: true, packet: true, link: linkERF, coloured: slices.Contains([]int{10, 11, 15, 16, 17, 19, 20}, t)}
+		types[t] = erfType{known: true, packet: true, link: linkOfERF, coloured: slices.Contains([]int{10, 11, 15, 16, 17, 19, 20}, t)}
 	}
 	for _, t := range []int{1, 10, 15, 17} {
 		types[t].link = linkHDLC
@@ -94,21 +94,40 @@ func (e *erf) record(data []byte, f *frame) (int, error) {
 	case length > len(data) || !kind.packet:
 		return length, nil
 	}
-	start := erfHeader
+	number := data[9]&3 | data[9]>>4&4
+	if e.taps[number] == nil {
+		e.taps[number] = &tap{number: int(number), link: kind.link, resolution: dagResolution, field: "erf.flags.cap"}
+	}
+	f.tap, f.data = e.taps[number], data[:length]
+	start, link := f.erfHeader()
+	if start == 0 {
+		return 0, errors.New("extension headers run past the end of a record")
+	}
+	f.link, f.data, f.wire = link, f.data[min(start, length):], f.wire-uint32(start)
+	return length, nil
+}
+
+// erfHeader is wrapper for an ERF record, which pcap and pcapng may also hold.
+// The record knows its own time and size better than they do.
+func (f *frame) erfHeader() (int, linkType) {
+	data, start := f.data, erfHeader
+	if len(data) < erfHeader || !erfTypes[data[8]&^erfMore].known {
+		return 0, 0
+	}
 	for more := data[8]; more&erfMore != 0; start += erfExtension {
-		if start+erfExtension > length {
-			return 0, errors.New("extension headers run past the end of a record")
+		if start+erfExtension > len(data) {
+			return 0, 0
 		}
 		more = data[start]
 	}
-	number := data[9]&3 | data[9]>>4&4
-	if e.taps[number] == nil {
-		e.taps[number] = &tap{number: int(number), link: kind.link, resolution: dagResolution}
+	kind := &erfTypes[data[8]&^erfMore]
+	if !kind.packet {
+		f.tap = nil
+	} else if !kind.coloured {
+		f.lost = max(f.lost, int64(binary.BigEndian.Uint16(data[12:])))
 	}
-	f.tap, f.link, f.data = e.taps[number], kind.link, data[min(start+kind.pad, length):length]
-	f.time, f.wire = decode.FixedPoint(binary.LittleEndian.Uint64(data)), uint32(binary.BigEndian.Uint16(data[14:]))
-	if !kind.coloured {
-		f.lost = int64(binary.BigEndian.Uint16(data[12:]))
-	}
-	return length, nil
+	start += kind.pad
+	f.time, f.wire = decode.FixedPoint(binary.LittleEndian.Uint64(data)), uint32(start)+uint32(binary.BigEndian.Uint16(data[14:]))
+	f.checksum = kind.link == linkEthernet
+	return start, kind.link
 }

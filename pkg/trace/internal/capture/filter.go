@@ -17,7 +17,7 @@ import (
 var (
 	ipProtocols = map[string]int{
 		"icmp": 1, "igmp": 2, "tcp": protocolTCP, "udp": protocolUDP, "dccp": 33, "gre": 47,
-		"esp": 50, "ah": 51, "icmpv6": 58, "ospf": 89, "sctp": 132,
+		"esp": 50, "ah": protocolAH, "icmpv6": 58, "ospf": 89, "sctp": 132,
 	}
 	etherProtocols = map[string][]uint16{"ip": {etherIPv4, etherIPv6}, "ipv4": {etherIPv4}, "ipv6": {etherIPv6}, "arp": {etherARP}}
 )
@@ -54,7 +54,7 @@ func newFilter(o *decode.Keys) (*filter, error) {
 	if len(o.MAC)+len(o.Prefix)+len(o.Port)+len(o.Protocol) == 0 {
 		return nil, nil
 	}
-	f := &filter{ports: o.Port, ends: map[string][]int{"both": {0, 1}, "from": {0}, "to": {1}}[o.Direction]}
+	f := &filter{ports: o.Port, ends: o.Ends()}
 	var faults []error
 	for _, text := range o.MAC {
 		mac, err := net.ParseMAC(text)
@@ -98,16 +98,20 @@ func (f *filter) allow(protocol decode.Ref) error {
 func (f *filter) test(h *headers) verdict {
 	either := no
 	for _, end := range f.ends {
-		either = max(either, min(f.testMAC(h.mac[end]), f.testAddress(h, end), f.testPort(h, end)))
+		either = max(either, f.testEnd(h, end))
 	}
 	return min(either, f.testProtocol(h))
 }
 
+func (f *filter) testEnd(h *headers, end int) verdict {
+	return min(f.testMAC(h.mac[end]), f.testAddress(h, end), f.testPort(h, end))
+}
+
 func (f *filter) testProtocol(h *headers) verdict {
 	switch {
-	case len(f.ethers)+len(f.protocols) == 0, slices.Contains(f.ethers, h.ether), slices.Contains(f.protocols, h.protocol):
+	case len(f.ethers)+len(f.protocols) == 0, slices.Contains(f.ethers, h.ether), slices.Contains(f.protocols, h.protocol), slices.Contains(f.protocols, h.transport):
 		return yes
-	case h.ether == etherUnknown, h.isIP() && h.protocol < 0 && len(f.protocols) > 0:
+	case h.mayHideIP(), h.isIP() && h.transport < 0 && len(f.protocols) > 0:
 		return unknown
 	}
 	return no
@@ -128,7 +132,7 @@ func (f *filter) testAddress(h *headers, end int) verdict {
 		return yes
 	}
 	address, ok := netip.AddrFromSlice(h.address[end])
-	if !ok && (h.isIP() || h.ether == etherUnknown) {
+	if !ok && (h.isIP() || h.mayHideIP()) {
 		return unknown
 	}
 	return verdictOf(slices.ContainsFunc(f.prefixes, func(p netip.Prefix) bool { return p.Contains(address) }))
@@ -140,7 +144,7 @@ func (f *filter) testPort(h *headers, end int) verdict {
 		return yes
 	case h.port[end] != nil:
 		return verdictOf(slices.Contains(f.ports, int(binary.BigEndian.Uint16(h.port[end]))))
-	case h.ether == etherUnknown, h.hasPorts(), h.isIP() && h.protocol < 0:
+	case h.mayHideIP(), h.hasPorts(), h.isIP() && h.transport < 0:
 		return unknown
 	}
 	return no
@@ -150,4 +154,9 @@ func (f *filter) testPort(h *headers, end int) verdict {
 func Check(o *decode.Keys) error {
 	_, err := newFilter(o)
 	return err
+}
+
+// missesTunnel reports whether a packet that fails could hold one that would pass.
+func (f *filter) missesTunnel(h *headers) bool {
+	return len(f.prefixes)+len(f.ports)+len(f.protocols)+len(f.ethers) > 0 && h.isTunnel()
 }

@@ -85,6 +85,7 @@ func (p *pcap) record(data []byte, f *frame) (int, error) {
 	length := p.header + int(captured)
 	if length <= len(data) {
 		f.time = decode.Instant{Sec: int64(p.u32(data))}.Carry(packet.Time(ticks) * p.tick)
+		f.order = p.byteOrder
 		f.tap, f.link, f.wire, f.data = p.tap, p.tap.link, p.u32(data[12:]), data[p.header:length]
 	}
 	return length, nil
@@ -98,7 +99,8 @@ func (p *pcap) fileHeader(data []byte) error {
 		return nil
 	}
 	*p = pcap{byteOrder: byteOrder{big: data[0] == pcapMicro>>24}, header: pcapRecordHeader, perSecond: 1e6, tick: packet.Microsecond}
-	p.tap = &tap{link: linkType(p.u32(data[20:])), resolution: "us"} // the high bits describe the checksum
+	link := p.u32(data[20:]) // whose high bits say whether there is a checksum, and how long
+	p.tap = &tap{link: linkType(link), resolution: "us", checksum: link&(1<<26) != 0 && link>>28 != 0}
 	switch p.u32(data) {
 	case pcapNano:
 		p.perSecond, p.tick, p.tap.resolution = 1e9, packet.Nanosecond, "ns"
@@ -109,6 +111,11 @@ func (p *pcap) fileHeader(data []byte) error {
 }
 
 func (p *pcap) skim(data []byte, b *decode.Block) int {
+	if p.tap.link.wraps() {
+		return 0
+	} else if p.tap.link == linkCooked2 {
+		data = p.ofKnownDevices(data)
+	}
 	n := b.Len()
 	at := decode.Resized(b.At, n+len(data)/pcapRecordHeader)
 	size := decode.Resized(b.Size, len(at))[:len(at)]
@@ -130,4 +137,13 @@ func (p *pcap) skim(data []byte, b *decode.Block) int {
 	}
 	b.At, b.Size = at[:n], size[:n]
 	return int(used)
+}
+
+// ofKnownDevices returns the records before the first whose cooked header names a new interface.
+func (p *pcap) ofKnownDevices(data []byte) []byte {
+	end := 0
+	for end+p.header+8 <= len(data) && p.tap.knows(binary.BigEndian.Uint32(data[end+p.header+4:])) {
+		end += p.header + int(min(p.u32(data[end+8:]), maxRecord))
+	}
+	return data[:min(end, len(data))]
 }

@@ -17,18 +17,20 @@ const (
 	ngInterface      = 1
 	ngObsoletePacket = 2
 	ngSimplePacket   = 3
+	ngNames          = 4
 	ngStatistics     = 5
 	ngPacket         = 6
 
 	ngName            = 2
 	ngResolution      = 9
 	ngOffset          = 14
+	ngChecksum        = 13
+	ngFlags           = 2
 	ngDropCount       = 4
 	ngInterfaceDrops  = 5
 	ngSystemDrops     = 7
 	ngByteOrder       = 0x1a2b3c4d
 	ngShortestBlock   = 12
-	ngMostInterfaces  = 1 << 16
 	ngMostDropsAtOnce = 1 << 40 // above it, a counter means "unknown"
 )
 
@@ -44,6 +46,8 @@ type ngTap struct {
 	perSecond uint64
 	tick      packet.Time // 0 unless a tick is a whole number of picoseconds
 	offset    int64       // seconds
+	// plain is set if its packets can be skimmed.
+	plain bool
 	// recentStamp is the timestamp at which recentSecond began.
 	recentStamp  uint64
 	recentSecond int64
@@ -69,21 +73,27 @@ func (p *pcapng) record(data []byte, f *frame) (int, error) {
 		return 0, errors.New("there is no pcapng section header")
 	}
 	length := order.u32(data[4:])
-	switch {
-	case length > maxRecord:
-		return 0, tooLong(length)
+	switch f.order = order; {
 	case length < ngShortestBlock || length%4 != 0:
 		return 0, fmt.Errorf("a block claims %d bytes", length)
+	case int(length) > len(data) && kind != ngSection && (kind > ngPacket || kind == ngNames): // names, secrets, a vendor's data
+		f.passOver = true
+		return int(length), nil
+	case length > maxRecord:
+		return 0, tooLong(length)
 	case int(length) > len(data):
 		return int(length), nil
 	case order.u32(data[length-4:]) != length:
-		return 0, errors.New("the lengths at the two ends of a block differ")
+		return 0, errLengthsDiffer
 	}
 	p.byteOrder = order
 	return int(length), p.block(kind, data[8:length-4], f)
 }
 
-var errShortBlock = errors.New("a block is too short for its content")
+var (
+	errShortBlock    = errors.New("a block is too short for its content")
+	errLengthsDiffer = errors.New("the lengths at the two ends of a block differ")
+)
 
 func (p *pcapng) block(kind uint32, body []byte, f *frame) error {
 	switch kind {
@@ -126,6 +136,11 @@ func (p *pcapng) packet(kind uint32, body []byte, f *frame) error {
 		}
 	} else if options := body[(end+3)&^3:]; len(options) > 0 {
 		lost = p.counter(options, ngDropCount)
+		for code, value := range p.options(options) {
+			if code == ngFlags && len(value) == 4 {
+				f.way, f.checksum = byte(p.u32(value)&3%3), p.u32(value)>>5&15 != 0
+			}
+		}
 	}
 	t, err := p.tap(number)
 	if err != nil {
@@ -153,7 +168,7 @@ func (p *pcapng) skim(data []byte, b *decode.Block) (used int) {
 		t := p.taps[number]
 		// Counting from the start of a recent second saves a division.
 		ticks, sec := (uint64(le.Uint32(h[12:]))<<32|uint64(le.Uint32(h[16:])))-t.recentStamp, t.recentSecond-b.Epoch
-		if ticks >= t.perSecond || t.tick == 0 || !decode.WithinReach(sec) {
+		if ticks >= t.perSecond || !t.plain || !decode.WithinReach(sec) {
 			break
 		}
 		at, size = append(at, packet.Time(sec)*packet.Second+packet.Time(ticks)*t.tick), append(size, wire)
@@ -198,15 +213,17 @@ func (p *pcapng) describe(body []byte) error {
 	if len(body) < 8 {
 		return errShortBlock
 	}
-	if len(p.taps) == ngMostInterfaces {
-		return fmt.Errorf("a section has more than %d interfaces", ngMostInterfaces)
+	if len(p.taps) == maxInterfaces {
+		return fmt.Errorf("a section has more than %d interfaces", maxInterfaces)
 	}
-	t := &ngTap{tap: tap{number: len(p.taps), link: linkType(p.u16(body))}, recentSecond: math.MaxInt64 / 2}
+	t := &ngTap{tap: tap{number: len(p.taps), link: linkType(p.u16(body)), field: "frame.interface_id"}, recentSecond: math.MaxInt64 / 2}
 	resolution := byte(6)
 	for code, value := range p.options(body[8:]) {
 		switch {
 		case code == ngName:
 			t.name = decode.Printable(value)
+		case code == ngChecksum && len(value) == 1:
+			t.checksum = value[0] != 0
 		case code == ngResolution && len(value) == 1:
 			resolution = value[0]
 		case code == ngOffset && len(value) == 8:
@@ -238,6 +255,7 @@ func (t *ngTap) resolve(code byte) error {
 	if uint64(packet.Second)%t.perSecond == 0 {
 		t.tick = packet.Second / packet.Time(t.perSecond)
 	}
+	t.plain = t.tick != 0 && !t.link.wraps() && t.link != linkCooked2
 	return nil
 }
 

@@ -7,40 +7,49 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/apache/arrow/go/v17/arrow"
 	"github.com/apache/arrow/go/v17/arrow/array"
 	"github.com/apache/arrow/go/v17/arrow/ipc"
 
+	"lindley/pkg/internal/arrowguard"
 	"lindley/pkg/packet"
 	"lindley/pkg/trace/internal/decode"
+	"lindley/pkg/trace/internal/tabular"
 )
 
 // arrowTrace reads the IPC file format, which is also Feather's, or the stream format.
 type arrowTrace struct {
 	schema  *arrow.Schema
+	fields  []arrowguard.Field
 	next    func() (arrow.Record, error)
 	record  arrow.Record
+	records int   // read so far
 	done    int64 // rows of record
 	vectors []decode.Vector
 }
 
+// traceAllocator allows a column of one record batch, or a page, of 2 GiB.
+var traceAllocator = arrowguard.Allocator(1<<31 - 1)
+
 func openArrowTrace(in *io.SectionReader) (table, error) {
 	var magic [6]byte
-	if _, err := in.ReadAt(magic[:], 0); err == nil && string(magic[:]) == "ARROW1" {
-		checkFooter(in)
+	_, err := in.ReadAt(magic[:], 0)
+	isFile := err == nil && string(magic[:]) == "ARROW1"
+	in, fields := arrowguard.Older(in, isFile)
+	if isFile {
 		r, err := ipc.NewFileReader(in, ipc.WithAllocator(traceAllocator))
 		if err != nil {
 			return nil, err
 		}
-		return &arrowTrace{schema: r.Schema(), next: r.Read}, nil
+		return &arrowTrace{schema: r.Schema(), fields: fields, next: r.Read}, nil
 	}
-	checkStreamHead(in)
 	r, err := ipc.NewReader(bufio.NewReader(in), ipc.WithAllocator(traceAllocator))
 	if err != nil {
 		return nil, err
 	}
-	return &arrowTrace{schema: r.Schema(), next: r.Read}, nil
+	return &arrowTrace{schema: r.Schema(), fields: fields, next: r.Read}, nil
 }
 
 func (a *arrowTrace) Names() (names []string) {
@@ -50,12 +59,22 @@ func (a *arrowTrace) Names() (names []string) {
 	return names
 }
 
+func (a *arrowTrace) rewind() bool {
+	a.done, a.vectors = 0, nil
+	return a.records == 0 || a.records == 1 && a.record != nil
+}
+
+func (a *arrowTrace) typeOf(column int) tabular.Type {
+	id := a.schema.Field(column).Type.ID()
+	return tabular.Type{OfDay: id == arrow.TIME32 || id == arrow.TIME64, Single: id == arrow.FLOAT32}
+}
+
 func (a *arrowTrace) Close() error { return nil }
 
 func (a *arrowTrace) Read(wanted []int) (_ []decode.Vector, err error) {
 	defer blameFile("arrow", &err)
 	for a.record == nil || a.done >= a.record.NumRows() {
-		a.done = 0
+		a.done, a.records = 0, a.records+1
 		if a.record, err = a.next(); err == io.EOF { //nolint:errorlint // a wrapped EOF is a cut
 			return nil, io.EOF
 		} else if err != nil {
@@ -69,7 +88,7 @@ func (a *arrowTrace) Read(wanted []int) (_ []decode.Vector, err error) {
 	a.done = int64(to)
 	for i, column := range wanted {
 		v, values := vector{&a.vectors[i]}, a.record.Column(column)
-		add := arrowAdder(values, v)
+		add := arrowAdder(values, a.fields[column], v)
 		if add == nil {
 			return nil, errTraceType(a.record.ColumnName(column), values.DataType())
 		}
@@ -99,17 +118,10 @@ func storedTicks(encoded string) (map[string]packet.Time, error) {
 	if err != nil {
 		return nil, errors.New("its Arrow schema is not base64")
 	}
-	checkStreamHead(bytes.NewReader(data))
-	r, err := ipc.NewReader(bytes.NewReader(data))
-	if err != nil {
-		// A type that is newer than the library should not hide the other columns.
-		return nil, nil //nolint:nilerr // as above
-	}
+	_, fields := arrowguard.Older(io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))), false)
 	ticks := map[string]packet.Time{}
-	for _, f := range r.Schema().Fields() {
-		if f.Type.ID() == arrow.DURATION {
-			ticks[f.Name] = arrowTick(f.Type)
-		}
+	for _, f := range fields {
+		ticks[f.Name] = packet.Time(f.Tick) * packet.Nanosecond
 	}
 	return ticks, nil
 }
@@ -123,7 +135,7 @@ func intAdder[T arrowInteger](value func(int) T, v vector) func(int) {
 }
 
 // arrowAdder returns what adds an element of an array to v, or nil if its type is of no use.
-func arrowAdder(values arrow.Array, v vector) func(i int) {
+func arrowAdder(values arrow.Array, field arrowguard.Field, v vector) func(i int) {
 	switch a := values.(type) {
 	case *array.Int8:
 		return intAdder(a.Value, v)
@@ -149,12 +161,24 @@ func arrowAdder(values arrow.Array, v vector) func(i int) {
 		return intAdder(a.Value, v)
 	case *array.Time64:
 		return intAdder(a.Value, v)
+	case *array.Date32:
+		return func(i int) { v.addDate(int64(a.Value(i))) }
+	case *array.Date64:
+		return func(i int) { v.addDate(int64(a.Value(i)) / (1000 * decode.SecondsPerDay)) }
 	case *array.Float32:
 		return func(i int) { v.addFloat32(a.Value(i)) }
 	case *array.Float64:
 		return func(i int) { v.addFloat(a.Value(i)) }
 	case *array.Decimal128:
 		return func(i int) { v.addDecimal(a.Value(i).BigInt(), a.DataType().(*arrow.Decimal128Type).Scale) }
+	case *array.FixedSizeBinary:
+		if field.Newer {
+			return func(i int) {
+				digits := slices.Clone(a.Value(i))
+				slices.Reverse(digits)
+				v.addDecimal(twosComplement(digits), field.Scale)
+			}
+		}
 	case *array.String, *array.LargeString, *array.StringView, *array.Boolean, *array.Dictionary:
 		return func(i int) { v.addText(a.ValueStr(i)) }
 	}

@@ -6,14 +6,11 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strings"
 
 	"lindley/pkg/packet"
 	"lindley/pkg/trace/internal/decode"
 	"lindley/pkg/trace/internal/tabular"
 )
-
-var tickUnits = map[packet.Time]string{packet.Second: "s", packet.Millisecond: "ms", packet.Microsecond: "us", packet.Nanosecond: "ns"}
 
 // SniffArrow knows a file by its name, and a stream by the marker, length and
 // root offset of its first message.
@@ -21,24 +18,24 @@ var SniffArrow = decode.Magic("ARROW1", "\xff\xff\xff\xff???\x00?\x00\x00\x00")
 
 // columnar is the decoder of Parquet and Arrow.
 type columnar struct {
-	*decode.Session
-	*tabular.Cells
-	table table
-	spool *decode.TempFile
-	// wanted lists the columns read, and at is where each is among the vectors.
-	wanted  []int
-	at      tabular.Places
+	*tabular.Rows
+	reopen func() (table, error)
+	table  table
+	spool  *decode.TempFile
+	// wanted lists the columns read, and others those that every row needs as text.
+	wanted, others []int
+	// vectors and fields have a place for every column.
 	vectors []vector
+	fields  [][]byte
 	done    int   // rows of the vectors
 	rows    int64 // before those of the vectors
-	text    [2][]byte
 }
 
 // Opener returns what starts the decoder of "parquet" or "arrow".
 func Opener(format string) func(*decode.Input, *decode.Session) (decode.Decoder, error) {
 	return func(in *decode.Input, s *decode.Session) (decode.Decoder, error) {
-		c := &columnar{Session: s}
-		if err := c.open(in, format); errors.Is(err, io.EOF) {
+		c := new(columnar)
+		if err := c.open(in, s, format); errors.Is(err, io.EOF) {
 			c.Close()
 			return decode.Nothing{In: in}, nil
 		} else if err != nil {
@@ -50,7 +47,7 @@ func Opener(format string) func(*decode.Input, *decode.Session) (decode.Decoder,
 }
 
 // open returns io.EOF if the table has no rows.
-func (c *columnar) open(in *decode.Input, format string) (err error) {
+func (c *columnar) open(in *decode.Input, s *decode.Session, format string) (err error) {
 	file := in.File
 	if !in.Regular || in.Compression != "" { // these formats are read from the end
 		if c.spool, err = decode.NewTempFile(); err != nil {
@@ -65,53 +62,61 @@ func (c *columnar) open(in *decode.Input, format string) (err error) {
 		file = c.spool.File
 	}
 	open := OpenColumns
-	if c.OpenColumns != nil {
-		open = c.OpenColumns
+	if s.OpenColumns != nil {
+		open = s.OpenColumns
 	}
-	if c.table, err = open(file, format); err != nil {
+	c.reopen = func() (table, error) { return open(file, format) }
+	if err := c.restart(); err != nil {
 		return err
 	}
-	top := &tabular.Sample{Header: tabular.Header{Names: c.table.Names()}, Mark: '.'}
-	for _, name := range top.Names {
-		top.Idle = append(top.Idle, strings.HasPrefix(name, "__index_level_"))
-	}
-	p, err := top.Place(&c.Keys)
+	top := newTop(c)
+	p, err := top.Place(&s.Keys)
 	if err != nil {
 		return err
 	}
-	if !c.UseDestinations(p.Dest >= 0) {
-		p.Dest = -1
+	for _, i := range []int{p.Time, p.Size} {
+		if i >= 0 && top.column(i).err != nil {
+			return top.column(i).err
+		}
 	}
-	c.at = tabular.Places{Time: c.want(p.Time), Size: c.want(p.Size), Class: c.want(p.Class), Dest: c.want(p.Dest)}
-	if err := c.read(); err != nil {
+	cells, err := tabular.Interpret(in, s, p, &top.Sample)
+	if err != nil {
 		return err
 	}
-	times, sizes := c.vectors[c.at.Time], c.vectors[c.at.Size]
-	top.TimeUnit, top.Typed = tickUnits[times.Tick], times.Tick != 0
-	for i := range min(times.len(), tabular.SampleRows) {
-		top.Times, top.Sizes = append(top.Times, times.appendText(nil, i)), append(top.Sizes, sizes.appendText(nil, i))
+	c.Rows, c.others, c.fields = cells.NewRows(in, s), cells.Others(), make([][]byte, len(top.Names))
+	wanted := slices.Concat([]int{p.Time, p.Size}, c.others, c.Surveyed)
+	c.wanted = slices.Compact(slices.DeleteFunc(slices.Sorted(slices.Values(wanted)), func(i int) bool { return i < 0 }))
+	if err := c.restart(); err != nil {
+		return err
 	}
-	c.Cells, err = tabular.Interpret(in, c.Session, p, top)
-	return err
+	return c.read()
 }
 
-func (c *columnar) want(column int) int {
-	if column >= 0 && !slices.Contains(c.wanted, column) {
-		c.wanted = append(c.wanted, column)
+// restart goes back to the first row, after which other columns may be asked for.
+func (c *columnar) restart() (err error) {
+	if own, ok := c.table.(stored); ok && own.rewind() {
+		return nil
 	}
-	return slices.Index(c.wanted, column)
+	if c.table != nil {
+		c.table.Close()
+	}
+	if c.table, err = c.reopen(); err != nil {
+		c.table = nil
+		return err
+	}
+	c.vectors = make([]vector, len(c.table.Names()))
+	return nil
 }
 
 // read moves on to the next vectors that hold any rows.
 func (c *columnar) read() error {
 	c.rows, c.done = c.rows+int64(c.done), 0
 	for {
-		stored, err := c.table.Read(c.wanted)
-		c.vectors = c.vectors[:0]
-		for i := range stored {
-			c.vectors = append(c.vectors, vector{&stored[i]})
+		vectors, err := c.table.Read(c.wanted)
+		for i := range vectors {
+			c.vectors[c.wanted[i]] = vector{&vectors[i]}
 		}
-		if err != nil || c.vectors[0].len() > 0 {
+		if err != nil || c.vectors[c.wanted[0]].len() > 0 {
 			return err
 		}
 	}
@@ -119,34 +124,53 @@ func (c *columnar) read() error {
 
 func (c *columnar) Next(b *decode.Block) error {
 	b.Reset()
-	if c.done == c.vectors[0].len() {
+	if c.done == c.vectors[c.Time].len() {
 		if err := c.read(); err != nil {
 			return err
 		}
 	}
-	for end := min(c.vectors[0].len(), c.done+packet.BatchSize); c.done < end; c.done++ {
-		t, err := c.timeAt(c.done)
+	for end := min(c.vectors[c.Time].len(), c.done+packet.BatchSize); c.done < end; c.done++ {
+		c.spell(c.others...)
+		t, err := c.time()
 		if err == nil && !b.Fits(t) {
 			break
 		}
 		if err == nil {
-			err = c.add(b, t, c.done)
+			err = c.add(b, t)
 		}
 		if err != nil {
 			return fmt.Errorf("row %d: %w", c.rows+int64(c.done)+1, err)
 		}
+		c.survey()
 	}
 	return nil
 }
 
-func (c *columnar) timeAt(i int) (decode.Instant, error) {
+// spell puts some cells of the current row in fields, as text.
+func (c *columnar) spell(columns ...int) {
+	for _, i := range columns {
+		c.fields[i] = c.vectors[i].appendText(c.fields[i][:0], c.done)
+	}
+}
+
+// survey samples the rows for the directions of the link, the first of them closely.
+func (c *columnar) survey() {
+	const head, stride = 4096, 509
+	if row := c.rows + int64(c.done); len(c.Surveyed) > 0 && (row < head || row%stride == 0) {
+		c.spell(c.Surveyed...)
+		c.Survey(c.fields, 1+min(row/head, 1)*(stride-1))
+	}
+}
+
+func (c *columnar) time() (decode.Instant, error) {
 	var t decode.Instant
 	ok := false
-	switch v := c.vectors[c.at.Time]; {
+	switch v, i := c.vectors[c.Time], c.done; {
 	case v.missing(i):
 		if c.Gaps && i == 0 && c.rows == 0 {
 			return t, nil // differencing leaves the first gap empty
 		}
+	case c.Joins():
 	case len(v.Ints) > 0:
 		t, ok = tabular.TickInstant(v.Ints[i], c.Unit.Shift)
 	case len(v.Floats) > 0:
@@ -155,34 +179,25 @@ func (c *columnar) timeAt(i int) (decode.Instant, error) {
 	if ok {
 		return c.Unit.Scale(t)
 	}
-	return c.ParseTime(c.cell(0, c.at.Time, i))
+	c.spell(c.Time)
+	return c.TimeOf(c.fields)
 }
 
-func (c *columnar) add(b *decode.Block, t decode.Instant, i int) (err error) {
+func (c *columnar) add(b *decode.Block, t decode.Instant) (err error) {
 	var size uint32
-	switch v := c.vectors[c.at.Size]; {
-	case len(v.Ints) > 0 && !v.missing(i):
-		size, err = tabular.WholeSize(v.Ints[i], c.Bits)
+	switch {
+	case c.Size < 0:
+		size, err = c.ParseSize(nil)
+	case len(c.vectors[c.Size].Ints) > 0 && !c.vectors[c.Size].missing(c.done):
+		size, err = c.WholeSize(c.vectors[c.Size].Ints[c.done], c.Bits)
 	default:
-		size, err = c.ParseSize(c.cell(0, c.at.Size, i))
+		c.spell(c.Size)
+		size, err = c.ParseSize(c.fields[c.Size])
 	}
 	if err != nil {
 		return err
 	}
-	b.Add(t, size)
-	if c.ClassNames == nil && c.DestinationNames == nil {
-		return nil
-	}
-	return tabular.AddLabels(c.Session, b, c.cell(0, c.at.Class, i), c.cell(1, c.at.Dest, i))
-}
-
-// cell returns value i of a vector as text, in one of two buffers.
-func (c *columnar) cell(buffer, vector, i int) []byte {
-	if vector < 0 {
-		return nil
-	}
-	c.text[buffer] = c.vectors[vector].appendText(c.text[buffer][:0], i)
-	return c.text[buffer]
+	return c.Add(b, t, size, c.fields)
 }
 
 func (c *columnar) Close() {

@@ -15,6 +15,7 @@ import (
 
 	"lindley/pkg/packet"
 	"lindley/pkg/trace/internal/decode"
+	"lindley/pkg/trace/internal/tabular"
 )
 
 // parquetTrace reads a page at a time, however large the row groups.
@@ -47,6 +48,17 @@ func (p *parquetTrace) Names() []string {
 		names[i] = p.file.MetaData().Schema.Column(i).Path()
 	}
 	return names
+}
+
+func (p *parquetTrace) rewind() bool {
+	p.group, p.left, p.vectors = 0, 0, nil
+	return true
+}
+
+func (p *parquetTrace) typeOf(column int) tabular.Type {
+	d := p.file.MetaData().Schema.Column(column)
+	_, ofDay := d.LogicalType().(*schema.TimeLogicalType)
+	return tabular.Type{OfDay: ofDay, Single: d.PhysicalType() == parquet.Types.Float}
 }
 
 func (p *parquetTrace) Close() error { return p.file.Close() }
@@ -115,7 +127,10 @@ func parquetFiller(stored file.ColumnChunkReader, v vector) func(rows int) error
 		addInt = func(n int64) { v.addDecimal(big.NewInt(n), decimal.Scale()) }
 		addBytes = func(b []byte) { v.addDecimal(twosComplement(b), decimal.Scale()) }
 	}
-	if d.MaxRepetitionLevel() > 0 || d.LogicalType().Equals(schema.DateLogicalType{}) {
+	if d.LogicalType().Equals(schema.DateLogicalType{}) {
+		addInt = v.addDate
+	}
+	if d.MaxRepetitionLevel() > 0 {
 		return nil
 	}
 	switch r := stored.(type) {

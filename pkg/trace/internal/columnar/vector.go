@@ -8,6 +8,7 @@ import (
 	"os"
 	"strconv"
 	"strings"
+	"time"
 
 	"lindley/pkg/trace/internal/decode"
 )
@@ -72,6 +73,9 @@ func (v vector) addInt(n int64) { v.Ints = append(v.Ints, n) }
 
 func (v vector) addFloat(x float64) { v.Floats = append(v.Floats, x) }
 
+func (v vector) addDate(days int64) {
+	v.addText(time.Unix(days*decode.SecondsPerDay, 0).UTC().Format(time.DateOnly))
+}
 func (v vector) addText(s string) { v.Texts = append(v.Texts, s) }
 
 // addFloat32 adds the shortest decimal that gives x, since that is what it was written from.

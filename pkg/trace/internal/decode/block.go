@@ -12,7 +12,7 @@ import (
 type Decoder interface {
 	// Next replaces the contents of b with zero or more packets. Those are
 	// good even if it also returns an error, which is then its last word:
-	// io.EOF, a *cutError, or a fault.
+	// io.EOF, a *CutError, or a fault.
 	Next(b *Block) error
 	Close()
 }
@@ -29,20 +29,19 @@ const reach = 20 * SecondsPerDay
 // WithinReach reports whether a block can hold a time so far from its epoch.
 func WithinReach(seconds int64) bool { return uint64(seconds+reach) < 2*reach }
 
-// Packets holds packets, one slice per attribute. As in a packet.Batch, class
-// and dest may be empty.
+// Packets holds packets, one slice per attribute. As in a packet.Batch, Class
+// and Dest may be empty.
 type Packets struct {
 	At    []packet.Time
 	Size  []uint32
-	Class []uint16
+	Class []uint32
 	Dest  []uint32
 }
 
-// Row is one packet of columns.
+// Row is one of Packets.
 type Row struct {
-	At         packet.Time
-	Size, Dest uint32
-	Class      uint16
+	At                packet.Time
+	Size, Class, Dest uint32
 }
 
 // Len returns the number of packets.

@@ -103,10 +103,10 @@ func (in *Input) Ahead(n int) []byte {
 	return data
 }
 
-// Skip passes over n bytes that peek has returned.
+// Skip passes over n bytes that Ahead has returned.
 func (in *Input) Skip(n int) { _, _ = in.Discard(n) }
 
-// End says why the content ran out: io.EOF, a *cutError or a fault.
+// End says why the content ran out: io.EOF, a *CutError or a fault.
 func (in *Input) End() error {
 	switch reason := in.content.reason; {
 	case reason == nil || errors.Is(reason, io.EOF):
@@ -120,7 +120,7 @@ func (in *Input) End() error {
 	}
 }
 
-// EndInside is end for content that runs out in the middle of a record.
+// EndInside is End for content that runs out in the middle of a record.
 func (in *Input) EndInside(where string) error {
 	err := in.End()
 	if _, cut := errors.AsType[*CutError](err); cut || errors.Is(err, io.EOF) {

@@ -59,6 +59,9 @@ func (t Instant) Before(u Instant) bool { return t.Sec < u.Sec || t.Sec == u.Sec
 // values is right while they lie within 106 days of each other.
 func (t Instant) Wrapped() packet.Time { return packet.Time(t.Sec)*packet.Second + t.Ps }
 
+// Seconds returns the nearest float, or one next to it.
+func (t Instant) Seconds() float64 { return float64(t.Sec) + t.Ps.Seconds() }
+
 // String returns t as a decimal number of seconds, with its unit.
 func (t Instant) String() string {
 	if t.Sec < 0 {

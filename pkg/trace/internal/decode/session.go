@@ -5,22 +5,39 @@ import (
 	"os"
 	"slices"
 	"strconv"
-
-	"lindley/pkg/packet"
 )
 
 // Keys are the fields of trace.Options that decoders obey, under the same names.
 type Keys struct {
-	TimeColumn, SizeColumn, ClassColumn, DestinationColumn, Interface    Ref
-	TimeUnit, SizeUnit, Delimiter, Decimal, Encoding, DateOrder, RefRows string
-	Direction, Class, Order                                              string
-	MAC, Prefix                                                          []string
-	Port                                                                 []int
-	Protocol                                                             []Ref
+	TimeColumn, SizeColumn, ClassColumn, SourceColumn, DestinationColumn Ref
+	TimeUnit, SizeUnit, Sign, DateOrder, RefRows                         string
 	Gaps                                                                 *bool
-	SkipLines, Jobs                                                      int
-	Destinations                                                         bool
-	OpenColumns                                                          func(file *os.File, format string) (Columns[Vector], error)
+	Size, MTU                                                            int
+
+	Delimiter, Decimal, Encoding string
+	SkipLines, Jobs              int
+
+	Interface               Ref
+	MAC, Prefix, Host       []string
+	Port                    []int
+	Protocol                []Ref
+	Direction, Class, Order string
+
+	Destinations bool
+	OpenColumns  func(file *os.File, format string) (Columns[Vector], error)
+}
+
+// ByEnds reports whether packets are classed by where they come from or go to.
+func (k *Keys) ByEnds() bool {
+	return k.Class == "source" || k.Class == "destination" || k.Class == "flow"
+}
+
+// Ends returns the ends of a packet that a filter looks at: 0 for the source, 1 for the destination.
+func (k *Keys) Ends() []int {
+	if end := slices.Index([]string{"from", "to"}, k.Direction); end >= 0 {
+		return []int{end}
+	}
+	return []int{0, 1}
 }
 
 // Ref is a name or a number.
@@ -43,20 +60,52 @@ type Session struct {
 	Files                    int
 	Comments, Filtered, Lost int64
 	Warnings                 []string
-	// ClassNames and destinations are nil in a trace that has none.
-	ClassNames, DestinationNames *labels
+	// ClassNames and DestinationNames are nil in a trace that has none.
+	ClassNames, DestinationNames *Names
 	// opened is set once a file has settled whether there are destinations.
 	opened bool
+	Sides  Sides
 
-	// Origin is the time of a capture's first packet, whether or not it is kept.
+	// Origin is the time of the first packet, where a filter may have left that out.
 	Origin *Instant
-	// Untimed and undecided count the captured packets that have no timestamp,
-	// and those whose headers do not tell whether they pass the filters.
-	Untimed, Undecided int64
+	// Dated is set where times count from 1970, and Guessed where nothing states their unit.
+	Dated, Guessed bool
+	// Single is the unit, in seconds, of times that are stored as float32, or 0.
+	Single float64
 	// Wire is set where sizes are those of frames, which an MTU bounds.
 	Wire bool
-	// Elapsed and lastClock carry a table's gaps or times of day from file to file.
+	// Elapsed and LastClock carry a table's gaps or times of day from file to file.
 	Elapsed, LastClock Instant
+
+	Captured
+}
+
+// Captured is what the captures of a trace show that deserves a word.
+type Captured struct {
+	// These count the packets that have no timestamp, those that a filter left
+	// out without knowing, or seeing only their tunnel, and those whose size
+	// still holds a header of the capturing program.
+	Untimed, Undecided, Tunnelled, Wrapped int64
+	// Devices lists the interfaces that the cooked headers of the packets kept
+	// name. Forwarded is set if one packet was seen to come in and go out.
+	Devices   []string
+	Forwarded bool
+	// InterfaceFilters has the display filter for the name or number of each
+	// interface, and OutgoingFilter is that for the packets sent.
+	InterfaceFilters map[string]string
+	OutgoingFilter   string
+}
+
+// UseDestinations reports whether a file should deliver destinations, given
+// whether it has any. The first file decides for the whole trace.
+func (s *Session) UseDestinations(has bool) bool {
+	if !s.opened {
+		s.opened = true
+		if has && (s.Destinations || s.DestinationColumn != "") {
+			s.DestinationNames = new(Names)
+		}
+	}
+	return s.DestinationNames != nil
 }
 
 // Warn adds a warning, unless it has been given.
@@ -68,30 +117,4 @@ func (s *Session) Warn(format string, args ...any) {
 	case n == maxWarnings:
 		s.Warnings = append(s.Warnings, "further warnings are left out")
 	}
-}
-
-// Layout is trace.Layout, field for field.
-type Layout struct {
-	Encoding, Delimiter, Decimal                                               string
-	Preamble                                                                   int
-	Columns                                                                    []string
-	TimeColumn, SizeColumn, ClassColumn, DestinationColumn, TimeUnit, SizeUnit string
-	Gaps                                                                       bool
-	Interfaces                                                                 []string
-}
-
-// Columns is trace.Columns.
-type Columns[V any] interface {
-	Names() []string
-	Read(wanted []int) ([]V, error)
-	Close() error
-}
-
-// Vector is trace.Vector, field for field.
-type Vector struct {
-	Ints   []int64
-	Floats []float64
-	Texts  []string
-	Tick   packet.Time
-	Null   []bool
 }

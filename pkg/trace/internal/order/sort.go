@@ -19,15 +19,14 @@ const (
 	// RunLength is how many packets are sorted in memory at a time: 32 MB of them.
 	RunLength = 1 << 20
 	// recordSize is the bytes of a record on disk.
-	recordSize = 26
+	recordSize = 28
 )
 
 // record is a packet with its full time.
 type record struct {
-	time       decode.Instant
-	size, dest uint32
-	index      uint32 // in its run, which keeps the sort stable
-	class      uint16
+	time              decode.Instant
+	size, class, dest uint32
+	index             uint32 // in its run, which keeps the sort stable
 }
 
 // Sorter is a decoder that delivers another's packets in order of time. It
@@ -107,7 +106,7 @@ func (s *Sorter) load(b *decode.Block) error {
 			} else {
 				newest = t
 			}
-			records = append(records, record{t, r.Size, r.Dest, uint32(len(records)), r.Class})
+			records = append(records, record{t, r.Size, r.Class, r.Dest, uint32(len(records))})
 		}
 	}
 	if len(records) == 0 {
@@ -137,7 +136,7 @@ func (s *Sorter) store(records []record) (err error) {
 	w, le := bufio.NewWriterSize(s.spill, decode.BufferSize), binary.LittleEndian
 	for _, r := range records {
 		data := le.AppendUint64(le.AppendUint64(w.AvailableBuffer(), uint64(r.time.Sec)), uint64(r.time.Ps))
-		_, _ = w.Write(le.AppendUint16(le.AppendUint32(le.AppendUint32(data, r.size), r.dest), r.class)) // Flush reports it
+		_, _ = w.Write(le.AppendUint32(le.AppendUint32(le.AppendUint32(data, r.size), r.dest), r.class)) // Flush reports it
 	}
 	if err := w.Flush(); err != nil {
 		return err
@@ -169,7 +168,7 @@ func (r *run) advance() error {
 	le := binary.LittleEndian
 	r.head = record{
 		time: decode.Instant{Sec: int64(le.Uint64(data)), Ps: packet.Time(le.Uint64(data[8:]))},
-		size: le.Uint32(data[16:]), dest: le.Uint32(data[20:]), class: le.Uint16(data[24:]),
+		size: le.Uint32(data[16:]), dest: le.Uint32(data[20:]), class: le.Uint32(data[24:]),
 	}
 	_, err = r.disk.Discard(recordSize)
 	return err

@@ -3,7 +3,9 @@ package order
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
+	"io"
 	"slices"
 	"sort"
 
@@ -38,9 +40,9 @@ type Window struct {
 	Furthest       packet.Time    // the longest step back
 }
 
-// Read fills b with the next packets and their gaps, or returns an error. Sizes
-// may have lateBit set.
-func (w *Window) Read(b *packet.Batch) error {
+// Read fills b with the next packets, with gaps in place of times, or returns
+// an error. Sizes may have LateBit set.
+func (w *Window) Read(b *decode.Packets) error {
 	// Waiting for a full batch would mean moving most packets once more in held.
 	for w.ready-w.taken < packet.BatchSize/8 && w.err == nil {
 		w.fill()
@@ -50,8 +52,8 @@ func (w *Window) Read(b *packet.Batch) error {
 		return w.err
 	}
 	at := w.held.At[i:j]
-	b.Gap = decode.Resized(b.Gap, len(at))
-	gaps, previous := b.Gap[:len(at)], w.previous
+	b.At = decode.Resized(b.At, len(at))
+	gaps, previous := b.At[:len(at)], w.previous
 	for k, t := range at {
 		gaps[k], previous = t-previous, t
 	}
@@ -189,4 +191,12 @@ func (w *Window) tooLate(b *decode.Block, i int, newest decode.Instant) error {
 func (w *Window) Close() {
 	w.From.Close()
 	w.held, w.in = decode.Packets{}, decode.Block{}
+}
+
+// More reports whether a packet, or a fault that may hide one, is yet to come.
+func (w *Window) More() bool {
+	for w.taken == w.held.Len() && w.err == nil {
+		w.fill()
+	}
+	return w.taken < w.held.Len() || !errors.Is(w.err, io.EOF)
 }

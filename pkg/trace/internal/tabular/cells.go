@@ -2,15 +2,9 @@
 package tabular
 
 import (
-	"bytes"
-	"cmp"
 	"errors"
 	"fmt"
-	"strconv"
 	"strings"
-	"unicode/utf8"
-
-	"golang.org/x/text/unicode/norm"
 
 	"lindley/pkg/packet"
 	"lindley/pkg/trace/internal/decode"
@@ -46,6 +40,24 @@ type Cells struct {
 	dayFirst bool
 	// onlyDate is the one date allowed while the order of day and month is unknown.
 	onlyDate date
+	// date is the column that holds the date of a time of day, or -1. Where they
+	// are stored as numbers, tick and dateTick are their units.
+	date           int
+	tick, dateTick packet.Time
+	// watched lists the columns of dates that cannot be read, and number is that of
+	// the packets' numbers if the gaps are only right while those have no holes, or -1.
+	watched     []int
+	watchedName string
+	number      int
+
+	// fixed is the size of every packet, or 0, and sign the value of that key.
+	fixed uint32
+	sign  string
+	// field is set if the sizes are a field that tshark writes once for each header
+	// that has it, and mayBeField if they could be.
+	field, mayBeField bool
+
+	labelling
 }
 
 // Quoted returns a value for a message.
@@ -67,7 +79,11 @@ func (c *Cells) ParseTime(cell []byte) (decode.Instant, error) {
 	var d Decimal
 	unit := c.Unit
 	if !d.Scan(cell, c.Mark) {
-		number, word := CutUnit(Tidy(cell))
+		text := Tidy(cell)
+		if t, ok := ScanSpan(text); ok {
+			return t, nil
+		}
+		number, word := CutUnit(text)
 		if word != "" {
 			unit = timeUnits[UnitWords[word]]
 		}
@@ -123,12 +139,29 @@ func (c *Cells) parseStamp(cell []byte) (decode.Instant, error) {
 	return t, nil
 }
 
-// ParseSize reads a cell of the size column, and returns bytes.
+// MissingSize says so, with the way out.
+func (c *Cells) MissingSize() string {
+	if c.field {
+		return "the size is missing, as it is in frames of other protocols; export frame.len, or filter those out with tshark's -Y"
+	}
+	return "the size is missing; mend the line"
+}
+
+// ParseSize reads a cell of the size column, and returns bytes, with Dropped for the wrong sign.
 func (c *Cells) ParseSize(cell []byte) (uint32, error) {
-	if n := len(cell); n == 0 {
-		return 0, errors.New("the size is missing")
-	} else if n <= 18 && decode.LeadingDigits(cell) == n {
-		return WholeSize(Integer(cell), c.Bits)
+	n := decode.LeadingDigits(cell)
+	switch {
+	case c.Size < 0:
+		return c.fixed, nil
+	case len(cell) == 0:
+		return 0, errors.New(c.MissingSize())
+	case n == len(cell) && n <= 18:
+		return c.WholeSize(Integer(cell), c.Bits)
+	case n < 2 || n > 5 || cell[n] != ',' || c.Mark == ',' || Integer(cell[:n]) < 20: // which is less than any header of IP
+	case c.field:
+		return c.WholeSize(Integer(cell[:n]), c.Bits) // the outermost
+	case c.mayBeField:
+		return 0, fmt.Errorf(`the size %s could be two values of a field; run tshark with -E occurrence=f, or set decimal = "." if the comma is for thousands`, Quoted(cell))
 	}
 	var d Decimal
 	bits := c.Bits
@@ -150,20 +183,31 @@ func (c *Cells) ParseSize(cell []byte) (uint32, error) {
 	case size.Ps != 0:
 		return 0, fmt.Errorf("the size %s is not a whole number; mend the line, or set size_column or decimal", Quoted(cell))
 	}
-	return WholeSize(size.Sec, bits)
+	return c.WholeSize(size.Sec, bits)
 }
 
-// WholeSize returns the bytes in n bytes or bits.
-func WholeSize(n int64, bits bool) (uint32, error) {
+// WholeSize is ParseSize for n bytes or bits.
+func (c *Cells) WholeSize(n int64, bits bool) (size uint32, _ error) {
+	if c.sign != "" {
+		if n < 0 && c.sign == "positive" || n >= 0 && c.sign == "negative" {
+			size = Dropped
+		}
+		if n = max(n, -n); c.fixed > 0 {
+			return size | c.fixed, nil
+		}
+	}
 	if bits && n%8 != 0 {
 		return 0, fmt.Errorf("the size of %d bits is not a whole number of bytes; check size_unit", n)
 	} else if bits {
 		n /= 8
 	}
-	if n < 0 || n > packet.MaxSize {
+	switch {
+	case n < 0:
+		return 0, fmt.Errorf(`the size %d is outside [0, %d] bytes; if its sign is the direction, set sign to "both", "positive" or "negative"`, n, packet.MaxSize)
+	case n > packet.MaxSize:
 		return 0, fmt.Errorf("the size %d is outside [0, %d] bytes", n, packet.MaxSize)
 	}
-	return uint32(n), nil
+	return size | uint32(n), nil
 }
 
 // IsMissing reports whether a cell is one of the ways to write "no value".
@@ -173,41 +217,4 @@ func IsMissing(cell []byte) bool {
 		return true
 	}
 	return false
-}
-
-// labelName turns a cell into the name of a class or destination.
-func labelName(cell []byte) (string, error) {
-	if !utf8.Valid(cell) {
-		return "", fmt.Errorf(`the name %s is not UTF-8; set encoding, for example to "windows-1252"`, Quoted(cell))
-	}
-	if len(cell) > decode.MaxLabel {
-		return "", fmt.Errorf("the name %s is longer than %d bytes", Quoted(cell), decode.MaxLabel)
-	}
-	return cmp.Or(norm.NFC.String(decode.Printable(bytes.ReplaceAll(cell, []byte(`""`), []byte(`"`)))), decode.OtherLabel), nil
-}
-
-// destinationName is labelName for names that only need telling apart, in any code page.
-func destinationName(cell []byte) (string, error) {
-	if !utf8.Valid(cell) {
-		cell = strconv.AppendQuote(nil, string(cell))
-	}
-	return labelName(cell)
-}
-
-// AddLabels appends the class and destination of the packet last added to b,
-// and takes that packet back if it fails.
-func AddLabels(s *decode.Session, b *decode.Block, class, destination []byte) (err error) {
-	if s.ClassNames != nil {
-		var id uint16
-		id, err = s.ClassNames.Class(class, labelName)
-		b.Class = append(b.Class, id)
-	}
-	if s.DestinationNames != nil {
-		id, fault := s.DestinationNames.ID(destination, destinationName)
-		b.Dest, err = append(b.Dest, id), cmp.Or(err, fault)
-	}
-	if err != nil {
-		b.Keep(0, b.Len()-1)
-	}
-	return err
 }

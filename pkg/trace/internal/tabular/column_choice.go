@@ -6,91 +6,34 @@ import (
 	"slices"
 	"strings"
 
-	"lindley/pkg/internal/param"
 	"lindley/pkg/trace/internal/decode"
 )
 
-// Header lists the columns of a table. Their names are empty if it has none.
-type Header struct {
-	Names []string
-	// Idle marks the columns that cannot be times or sizes: empty ones and a row index.
-	Idle []bool
-}
-
 // Places holds the index of each column that is used, or -1.
-type Places struct{ Time, Size, Class, Dest int }
-
-func (h *Header) describe(i int) string {
-	switch {
-	case i < 0:
-		return ""
-	case h.Names[i] == "":
-		return fmt.Sprint(i + 1)
-	}
-	return h.Names[i]
+type Places struct {
+	Time, Size, Class, Dest int
+	// ends and ports list the columns that may name a packet's source and its
+	// destination. The first that is not empty does.
+	ends, ports [2][]int
 }
 
-func (h *Header) list() string {
-	if strings.Join(h.Names, "") == "" {
-		return fmt.Sprintf("the table has %s and no header", decode.Count(len(h.Names), "column"))
-	}
-	return fmt.Sprintf("the columns are %q", h.Names[:min(len(h.Names), 30)])
-}
-
-// find returns the column that a key picks, or -1 if the key is not given.
-func (h *Header) find(key string, ref decode.Ref) (int, error) {
-	if ref == "" {
-		return -1, nil
-	}
-	if number, ok := ref.Number(); ok {
-		if number < 1 || number > len(h.Names) {
-			return 0, fmt.Errorf("%s is %d, but columns are numbered from 1 and %s", key, number, h.list())
-		}
-		return number - 1, nil
-	}
-	found := h.where(func(name string) bool { return name == string(ref) })
-	if len(found) == 0 {
-		found = h.where(func(name string) bool { return SameName(name, ref) })
-	}
-	switch {
-	case len(found) == 1:
-		return found[0], nil
-	case len(found) > 1:
-		return 0, fmt.Errorf("%s is %q, which names %d columns; give its number instead", key, ref, len(found))
-	case strings.Join(h.Names, "") == "":
-		return 0, fmt.Errorf("%s is %q, but %s; give its number instead", key, ref, h.list())
-	}
-	return 0, fmt.Errorf("%s is %q, but no column has that name; %s", key, ref, param.Suggest(string(ref), h.Names))
-}
-
-// SameName ignores case and punctuation.
-func SameName(name string, ref decode.Ref) bool {
-	return name != "" && slices.Equal(Words(name), Words(string(ref)))
-}
-
-func (h *Header) where(test func(name string) bool) (found []int) {
-	for i, name := range h.Names {
-		if test(name) {
-			found = append(found, i)
-		}
-	}
-	return found
-}
-
-// Place decides which column is which: by key, then by name, then by position.
-func (h *Header) Place(o *decode.Keys) (p Places, err error) {
+// Place decides which column is which: by key, then by name, then by type, then by position.
+func (h *Sample) Place(o *decode.Keys) (p Places, err error) {
+	source := -1
 	for _, c := range []struct {
 		key   string
 		ref   decode.Ref
 		index *int
 	}{
-		{"time_column", o.TimeColumn, &p.Time}, {"size_column", o.SizeColumn, &p.Size},
-		{"class_column", o.ClassColumn, &p.Class}, {"destination_column", o.DestinationColumn, &p.Dest},
+		{"time_column", o.TimeColumn, &p.Time}, {"size_column", o.SizeColumn, &p.Size}, {"class_column", o.ClassColumn, &p.Class},
+		{"source_column", o.SourceColumn, &source}, {"destination_column", o.DestinationColumn, &p.Dest},
 	} {
 		if *c.index, err = h.find(c.key, c.ref); err != nil {
 			return p, err
 		}
 	}
+	p.ends = [2][]int{h.ends(source, sourceRole), h.ends(p.Dest, destinationRole)}
+	p.ports = [2][]int{h.withRole(sourcePortRole), h.withRole(destinationPortRole)}
 	first, second := TimeRole, GapRole
 	if o.Gaps != nil && *o.Gaps {
 		first, second = second, first
@@ -99,18 +42,59 @@ func (h *Header) Place(o *decode.Keys) (p Places, err error) {
 		h.byRole(&p, &p.Size, SizeRole, "size_column"), h.byRole(&p, &p.Dest, destinationRole, "")); err != nil {
 		return p, err
 	}
-	return h.placeRest(p)
+	if p.Time < 0 && h.Type != nil {
+		p.Time = h.onlyTypedTime()
+	}
+	var free []int
+	for i := range h.Names {
+		if !h.Idle[i] && !slices.Contains(slices.Concat([]int{p.Time, p.Size, p.Class, p.Dest}, p.ends[0]), i) {
+			free = append(free, i)
+		}
+	}
+	if o.Size > 0 {
+		return h.placeWithoutSizes(o, p, free)
+	}
+	return h.placeRest(p, free)
+}
+
+// ends returns the column chosen, or else those with the role, with Ethernet addresses last.
+func (h *Sample) ends(chosen int, wanted role) []int {
+	if chosen >= 0 {
+		return []int{chosen}
+	}
+	found := h.withRole(wanted)
+	ethernet := func(i int) int { return strings.Count(h.Names[i], "eth.") }
+	slices.SortStableFunc(found, func(a, b int) int { return ethernet(a) - ethernet(b) })
+	return found
+}
+
+// onlyTypedTime returns the one column whose type is a time, as pandas' index may be, or -1.
+func (h *Sample) onlyTypedTime() int {
+	found := -1
+	for i := range min(len(h.Names), maxSearched) {
+		switch {
+		case h.Type(i).Tick == 0 || quantity(h.Names[i]) != "" || h.holdsDates(i):
+		case found >= 0:
+			return -1
+		default:
+			found = i
+		}
+	}
+	return found
 }
 
 // byRole fills in a place that is still open with the column whose name has the
 // role. If there are several, the key must choose; without a key, the first serves.
-func (h *Header) byRole(p *Places, place *int, wanted role, key string) error {
-	found := h.where(func(name string) bool { return ReadHeading(name).Role == wanted })
-	found = slices.DeleteFunc(found, func(i int) bool { return i == p.Time || i == p.Size })
+func (h *Sample) byRole(p *Places, place *int, wanted role, key string) error {
+	found := slices.DeleteFunc(h.withRole(wanted), func(i int) bool { return i == p.Time || i == p.Size })
 	if *place >= 0 || len(found) == 0 {
 		return nil
 	}
 	*place = found[0]
+	if i := slices.Index(h.Names, "frame.time_delta_displayed"); wanted == GapRole && i >= 0 {
+		*place = i
+		return nil
+	}
 	// All of tshark's frame.time fields tell the same time.
 	alike := wanted == TimeRole && !slices.ContainsFunc(found, func(i int) bool { return !strings.HasPrefix(h.Names[i], "frame.") })
 	if len(found) == 1 || key == "" || alike {
@@ -121,39 +105,58 @@ func (h *Header) byRole(p *Places, place *int, wanted role, key string) error {
 }
 
 // placeRest takes the columns that are left, if there is no choice among them.
-func (h *Header) placeRest(p Places) (Places, error) {
-	var free []int
-	for i := range h.Names {
-		if !h.Idle[i] && i != p.Time && i != p.Size && i != p.Class && i != p.Dest {
-			free = append(free, i)
-		}
-	}
+func (h *Sample) placeRest(p Places, free []int) (Places, error) {
+	named := p
+	plain := !slices.ContainsFunc(free, func(i int) bool { return matches(otherWords, h.Names[i]) })
 	switch {
 	case p.Time >= 0 && p.Time == p.Size:
 		return p, fmt.Errorf("time_column and size_column are both column %d; change one", p.Time+1)
 	case p.Time >= 0 && p.Size >= 0:
-	case p.Time < 0 && p.Size < 0 && len(free) == 2 && !namesOther(h.Names[free[0]]) && !namesOther(h.Names[free[1]]):
+	case p.Time < 0 && p.Size < 0 && len(free) == 2 && plain:
 		p.Time, p.Size = free[0], free[1]
-	case p.Time < 0 && p.Size < 0 && len(free) < 2:
-		return p, fmt.Errorf("the table has %s with values, but a trace needs a time and a size; "+
-			"if its lines divide otherwise, set delimiter", decode.Count(len(free), "column"))
+	case p.Time < 0 && p.Size < 0 && len(free) < 2 && len(h.Names) > 1 && h.Idle[0] && len(h.Column(0)) > 0 && len(h.Column(0)[0]) > 0:
+		return p, fmt.Errorf("%s, of which the first labels the rows, so this is a series and not packets; if the labels are times, set time_column = 1", h.list())
+	case p.Size < 0 && len(free) == 0, p.Time < 0 && p.Size < 0 && len(free) == 1:
+		return p, fmt.Errorf("the table has %s with values, so the sizes are missing; if it holds times or gaps, set size to give every packet one", decode.Count(max(1, len(free)), "column"))
 	case p.Time < 0 && p.Size < 0:
 		return p, fmt.Errorf("%s; say which to read with time_column and size_column", h.list())
-	case p.Time < 0 && len(free) == 1 && len(h.Names) <= 3 && !namesOther(h.Names[free[0]]):
+	case p.Time < 0 && len(free) == 1 && len(h.Names) <= 3 && plain:
 		p.Time = free[0]
-	case p.Size < 0 && len(free) == 1 && len(h.Names) <= 3 && !namesOther(h.Names[free[0]]):
+	case p.Size < 0 && len(free) == 1 && len(h.Names) <= 3 && plain:
 		p.Size = free[0]
 	case p.Time < 0:
 		return p, fmt.Errorf("%s, and none is known to hold times; set time_column", h.list())
 	default:
-		return p, fmt.Errorf("%s, and none is known to hold sizes; set size_column", h.list())
+		return p, fmt.Errorf("%s, and none is known to hold sizes; set size_column, or size if they are missing", h.list())
+	}
+	// A place in the table is the weakest evidence, and gives way to any other.
+	if what := quantity(h.Names[p.Size]); named.Size < 0 && what != "" {
+		return p, fmt.Errorf("column %q seems to be %s, so the rows are readings and not packets; if it does hold their sizes, set size_column to it", h.Names[p.Size], what)
+	}
+	if name := h.Names[p.Time]; named.Time < 0 && name != "" && !matches(foreignTime, name) && ReadHeading(name).Unit == "" && CountsRows(h.Column(p.Time), 3) {
+		return p, fmt.Errorf("column %q seems to number the rows, so this is a series and not packets; if it does hold their times, set time_column to it", name)
 	}
 	return p, nil
 }
 
-// namesOther reports whether a column is by its name neither a time nor a size on the wire.
-func namesOther(name string) bool {
-	return slices.ContainsFunc(Words(name), func(word string) bool {
-		return slices.Contains(strings.Fields("no number num id index seq port class dscp protocol ttl flow count packets cap caplen captured"), word)
-	})
+// placeWithoutSizes is placeRest under the key size. A column may still give directions, by its signs.
+func (h *Sample) placeWithoutSizes(o *decode.Keys, p Places, free []int) (Places, error) {
+	if p.Size >= 0 && o.Sign == "" && !onlySigns(h.Column(p.Size)) {
+		return p, fmt.Errorf("size is for a table without sizes, and this has them in column %s; remove that key", h.describe(p.Size))
+	}
+	if at := slices.IndexFunc(free, func(i int) bool { return i < maxSearched && onlySigns(h.Column(i)) }); p.Size < 0 && at >= 0 {
+		p.Size, free = free[at], slices.Delete(free, at, at+1)
+	}
+	switch {
+	case p.Size < 0 && o.Sign != "":
+		return p, fmt.Errorf("%s, and none is known to hold signs; set size_column to the one that does", h.list())
+	case p.Time >= 0:
+	case len(free) == 1 && !matches(otherWords, h.Names[free[0]]):
+		p.Time = free[0]
+	case len(h.Names) == 2 && h.Names[0] == "" && h.Type == nil:
+		return p, fmt.Errorf(`%s; set time_column, or decimal = "," if it is one column with decimal commas`, h.list())
+	default:
+		return p, fmt.Errorf("%s, and none is known to hold times; set time_column", h.list())
+	}
+	return p, nil
 }

@@ -8,8 +8,6 @@ import (
 	"strings"
 	"sync"
 	"unicode"
-
-	"lindley/pkg/trace/internal/decode"
 )
 
 // role is what a column's name says that it holds.
@@ -21,69 +19,33 @@ const (
 	TimeRole
 	GapRole
 	SizeRole
+	sourceRole
 	destinationRole
+	sourcePortRole
+	destinationPortRole
 )
 
-// TimeUnit is factor x 10^shift seconds.
-type TimeUnit struct {
-	Shift  int
-	Factor int64
+// pattern compiles an expression when it is first used, which most runs never do.
+func pattern(expression string) func() *regexp.Regexp {
+	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(expression) })
 }
 
-var timeUnits = map[string]TimeUnit{
-	"s": {0, 1}, "ms": {-3, 1}, "us": {-6, 1}, "ns": {-9, 1}, "ps": {-12, 1},
-	"min": {0, 60}, "h": {0, 3600}, "d": {0, decode.SecondsPerDay},
-}
-
-// UnitWords maps the ways to write a unit to a value of time_unit or size_unit.
-// Multiples of bytes are known only to be refused.
-var UnitWords = func() map[string]string {
-	words := map[string]string{}
-	for unit, spellings := range map[string]string{
-		"s":   "s sec secs second seconds",
-		"ms":  "ms msec msecs milli millis millisec millisecond milliseconds",
-		"us":  "us µs μs usec usecs µsec μsec micro micros microsec microsecond microseconds",
-		"ns":  "ns nsec nsecs nano nanos nanosec nanosecond nanoseconds",
-		"ps":  "ps psec picosecond picoseconds",
-		"min": "min mins minute minutes", "h": "h hr hrs hour hours", "d": "d day days",
-		"B": "b byte bytes octet octets", "bit": "bit bits nbits numbits",
-		"multiple": "kb kib mb mib kbit kbits mbit kbyte kbytes kilobyte kilobytes",
-	} {
-		for word := range strings.FieldsSeq(spellings) {
-			words[word] = unit
-		}
-	}
-	// A header in another language must not pass for one with no unit.
-	for prefix, unit := range map[string]string{"": "s", "milli": "ms", "mili": "ms", "micro": "us", "mikro": "us", "nano": "ns"} {
-		for word := range strings.FieldsSeq("sekunden sekunder secondes seconden secondi segundos") {
-			words[prefix+word] = unit
-		}
-	}
-	return words
-}()
-
-// IsTimeUnit reports whether a value of UnitWords is one of time.
-func IsTimeUnit(unit string) bool { return timeUnits[unit].Factor > 0 }
-
-// IsSizeUnit reports whether it is one of size.
-func IsSizeUnit(unit string) bool { return unit != "" && !IsTimeUnit(unit) }
-
-// namePattern matches a name without its punctuation. Its groups are the four
+// namePattern matches a name without its punctuation. Its groups are the
 // roles, and then what may be a unit.
-var namePattern = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`^(?:frame|packet|pkt|wscol)*(?:` +
-		`((?:abs|absolute|rel|relative|arrival|epoch|unix|utc|elapsed|capture|cls|date)?` +
-		`(?:timestamp|time|ts)(?:epoch|relative|rel|utc)?|t|epoch|arrival|elapsed)|` +
-		`((?:time)?(?:gap|delta|diff|iat|ipd|interarrival|interpacketgap|interval)(?:time|t|displayed)?|dt)|` +
-		`((?:wire|orig|original|total)?(?:size|length|len))|` +
-		`((?:ip|ipv6|eth|def)?(?:destination|dest|dst)(?:ip|addr|address|host)?)` +
-		`)(?:in)?(` + strings.Join(slices.Sorted(maps.Keys(UnitWords)), "|") + `)?$`)
-})
+var namePattern = pattern(`^(?:frame|packet|pkt|wscol)*(?:` +
+	`((?:abs|absolute|rel|relative|arrival|epoch|unix|utc|elapsed|capture|cls|date)?` +
+	`(?:timestamp|time|ts)(?:epoch|relative|rel|utc)?|t|epoch|arrival|elapsed)|` +
+	`((?:time)?(?:gap|delta|diff|iat|ipd|interarrival|interpacketgap|interval)(?:time|t|displayed)?|dt)|` +
+	`((?:wire|orig|original|total)?(?:size|length|len))|` +
+	`((?:ip|ipv6|eth|def)?(?:source|src)(?:ip|addr|address|host)?|saddr|sender)|` +
+	`((?:ip|ipv6|eth|def)?(?:destination|dest|dst)(?:ip|addr|address|host)?|daddr|receiver)|` +
+	`((?:tcp|udp|sctp|l4)?(?:source|src|s)port)|((?:tcp|udp|sctp|l4)?(?:destination|dest|dst|d)port)` +
+	`)(?:in)?(` + strings.Join(slices.Sorted(maps.Keys(UnitWords)), "|") + `)?$`)
 
-// heading is what the name of a column says.
-type heading struct {
+// Heading is what the name of a column says.
+type Heading struct {
 	Role role
-	unit string
+	Unit string
 }
 
 // Words returns the words of a name, in lower case.
@@ -92,40 +54,77 @@ func Words(name string) []string {
 }
 
 // ReadHeading finds the role and the unit in the name of a column.
-func ReadHeading(name string) (h heading) {
+func ReadHeading(name string) (h Heading) {
 	all := Words(name)
 	for i, word := range all {
 		// None of "min_gap", "time of day" and "d" names a unit.
-		unit, last := UnitWords[word], i == len(all)-1 && (i > 0 || len(word) > 1)
+		unit, last := UnitOf(word), i == len(all)-1 && (i > 0 || len(word) > 1)
 		if (len(word) > 1 && timeUnits[unit].Factor <= 1 || last) && (i == 0 || all[i-1] != "of") {
-			h.unit = cmp.Or(unit, h.unit)
+			h.Unit = cmp.Or(unit, h.Unit)
 		}
 	}
 	if m := namePattern().FindStringSubmatch(strings.Join(all, "")); m != nil {
-		suffix := m[5] // a unit as in timeMs, or a plural
+		suffix := m[len(m)-1] // a unit as in timeMs, or a plural
 		if len(suffix) > 1 {
-			h.unit = cmp.Or(h.unit, UnitWords[suffix])
+			h.Unit = cmp.Or(h.Unit, UnitWords[suffix])
 		}
-		if suffix == "" || suffix == "s" || h.unit != "" && UnitWords[suffix] == h.unit {
+		if suffix == "" || suffix == "s" || h.Unit != "" && UnitWords[suffix] == h.Unit {
 			h.Role = TimeRole + role(slices.IndexFunc(m[1:], func(group string) bool { return group != "" }))
 			return h
 		}
 	}
 	rest := slices.DeleteFunc(all, func(word string) bool { return UnitWords[word] != "" || word == "packet" || word == "frame" })
 	switch {
-	case len(rest) == 0 && IsSizeUnit(h.unit):
+	case len(rest) > 0 || matches(rateWords, name):
+	case IsSizeUnit(h.Unit):
 		h.Role = SizeRole
-	case len(rest) == 0 && h.unit != "" && timeUnits[h.unit].Factor == 1:
+	case h.Unit != "" && timeUnits[h.Unit].Factor == 1:
 		h.Role = TimeRole
 	}
 	return h
 }
 
-var gapWords = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`\b(gaps?|delta|iat|inter ?arrival|since (the )?(previous|last))\b`)
-})
+// These match the words of a name, with a space between each two.
+var (
+	gapWords = pattern(`\b(gaps?|delta|iat|inter ?arrival|since (the )?(previous|last))\b`)
+	// foreignTime is only evidence that a column in the place of the time is one.
+	foreignTime = pattern(`time|zeit|temps|tiempo|tempo|tijd|czas|время|时间|時間|時刻|시간`)
+	// otherWords name what is neither a time nor a size on the wire.
+	otherWords = pattern(`\b(no|number|num|id|index|seq|port|class|dscp|protocol|ttl|flow|count|packets|cap|caplen|captured)\b`)
+	rateWords  = pattern(`\b([kmgt]i?)?(bps|pps|bitps)\b|(bits?|bytes?|octets?|packets?|pkts?|\b[kmg]?i?b) (per )?(m?s|sec|second|min|minute|interval)\b|` +
+		`rate\b|throughput|goodput|bandwidth|\b(bw|speed|load|util|utili[sz]ation)\b`)
+	counterWords = pattern(`if ?(hc)? ?(in|out) ?octets|\b(counter|cumulative|cum|cumsum)\b`)
+	measureWords = pattern(`\b(delay|latency|rtt|jitter|loss|cwnd|queue|backlog|qlen|rssi|snr|percent|duration)\b`)
+	packetsWords = pattern(`(packets|pkts|\bframes)\b|\b(packet|pkt) ?(count|cnt|delta ?count)\b`)
+	dateWords    = pattern(`\b(date|day|weekday|doy|datum|jour|fecha|dia)\b|日期|日付|날짜|дата`)
+	proseWords   = pattern(`\b(info|comments?|notes?|remarks?|description|summary|details?|message|msg|text)$`)
+)
+
+func matches(expression func() *regexp.Regexp, name string) bool {
+	return name != "" && expression().MatchString(strings.Join(Words(name), " "))
+}
 
 // namesGaps reports whether a time column's name says that it holds gaps.
-func namesGaps(name string) bool {
-	return ReadHeading(name).Role == GapRole || gapWords().MatchString(strings.Join(Words(name), " "))
+func namesGaps(name string) bool { return ReadHeading(name).Role == GapRole || matches(gapWords, name) }
+
+// NamesProse reports whether a column's name says that it holds free text.
+func NamesProse(name string) bool { return matches(proseWords, name) }
+
+// IsField reports whether a name is that of one of tshark's fields, such as ip.len.
+func IsField(name string) bool {
+	protocol, _, dotted := strings.Cut(name, ".")
+	return dotted && slices.Contains([]string{"frame", "_ws", "eth", "ip", "ipv6", "tcp", "udp", "sctp", "data"}, protocol)
+}
+
+// quantity returns what a column holds in place of sizes, by its name, or "".
+func quantity(name string) string {
+	switch {
+	case matches(rateWords, name):
+		return "a rate"
+	case matches(counterWords, name):
+		return "a running count of bytes"
+	case matches(measureWords, name):
+		return "a measurement"
+	}
+	return ""
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	"lindley/pkg/packet"
 	"lindley/pkg/trace/internal/decode"
@@ -18,6 +19,8 @@ type Stamp struct {
 	// otherwise a name, which does not tell the offset.
 	zone []byte
 	Span bool // written as "2 days 03:04:05"
+	// nanoseconds is set by nine decimals, as tshark writes them.
+	nanoseconds bool
 }
 
 // date is zero in a time of day.
@@ -184,6 +187,7 @@ func (t *Stamp) scanClock(s *scanner) bool {
 		hour = hour%12 + 12
 	}
 	within, _ := part.value(0)
+	t.nanoseconds = len(part.part) == 9
 	t.clock = t.clock.Plus(decode.Instant{Sec: int64(hour*3600 + minute*60 + second)}).Plus(within)
 	return whole || t.Year > 0 // 04:05 alone could be hours or minutes
 }
@@ -210,11 +214,16 @@ func (t *Stamp) scanZone(s *scanner) bool {
 	if named && len(s.rest) == 0 {
 		t.zone = knownOffset
 	}
-	return isZoneName(t.zone)
+	return isZoneName(t.zone) || t.Year > 0 && t.nanoseconds && isLongZoneName(t.zone)
 }
 
 func isZoneName(text []byte) bool {
 	return text[0] >= 'A' && text[0] <= 'Z' && !bytes.ContainsAny(text, "0123456789,;\t")
+}
+
+// isLongZoneName allows what Windows calls a zone, in the user's language: "Paris, Madrid (heure d’été)".
+func isLongZoneName(text []byte) bool {
+	return (text[0] >= 'A' && text[0] <= 'Z' || text[0] >= utf8.RuneSelf) && !bytes.ContainsAny(text, ";\t") && !decode.IsDigit(text[len(text)-1])
 }
 
 // instant returns the time since 1970, or since midnight where there is no date.

@@ -188,3 +188,31 @@ func CutUnit(text string) (number, unit string) {
 	number = strings.TrimRightFunc(text, unicode.IsLetter)
 	return strings.TrimSpace(number), strings.ToLower(text[len(number):])
 }
+
+// ScanSpan reads a time in several units, as Wireshark shows it: 1h 2m 5.25s.
+func ScanSpan(text string) (t decode.Instant, ok bool) {
+	rest, parts := strings.TrimPrefix(text, "-"), 0
+	for ; rest != ""; parts++ {
+		afterNumber := strings.TrimLeft(rest, "0123456789.,")
+		word := strings.TrimLeft(afterNumber, " ")
+		afterWord := strings.TrimLeftFunc(word, unicode.IsLetter)
+		if word = word[:len(word)-len(afterWord)]; word == "m" {
+			word = "min"
+		}
+		var d Decimal
+		unit := timeUnits[UnitWords[word]]
+		if unit.Factor == 0 || !d.Scan([]byte(strings.Replace(rest[:len(rest)-len(afterNumber)], ",", ".", 1)), '.') {
+			return t, false
+		}
+		part, ok := d.value(unit.Shift)
+		part, err := unit.Scale(part)
+		if !ok || err != nil {
+			return t, false
+		}
+		t, rest = t.Plus(part), strings.TrimLeft(afterWord, ", ")
+	}
+	if parts > 0 && text[0] == '-' {
+		t = decode.Instant{}.Minus(t)
+	}
+	return t, parts > 1
+}

@@ -3,8 +3,15 @@ package tabular
 import "lindley/pkg/trace/internal/decode"
 
 // Timeline wraps a table's decoder so that it delivers times that only grow,
-// where the table holds gaps or times of day.
+// where the table holds gaps or times of day, and only the rows that pass the filters.
 func (c *Cells) Timeline(s *decode.Session, from decode.Decoder) decode.Decoder {
+	if from = c.retimed(s, from); len(c.hosts) > 0 || c.sign == "positive" || c.sign == "negative" {
+		return &sieve{Decoder: from, session: s}
+	}
+	return from
+}
+
+func (c *Cells) retimed(s *decode.Session, from decode.Decoder) decode.Decoder {
 	switch {
 	case c.Gaps:
 		return &retimer{from: from, retime: func(gap decode.Instant) decode.Instant {
@@ -71,3 +78,27 @@ func (r *retimer) Next(b *decode.Block) error {
 }
 
 func (r *retimer) Close() { r.from.Close() }
+
+// sieve is a decoder that takes the rows marked Dropped out of another's.
+type sieve struct {
+	decode.Decoder
+	session *decode.Session
+	rows    int64
+}
+
+func (v *sieve) Next(b *decode.Block) error {
+	err := v.Decoder.Next(b)
+	if v.session.Origin == nil && b.Len() > 0 {
+		v.session.Origin = new(b.Time(0))
+	}
+	for i, size := range b.Size {
+		if v.rows++; size&Dropped == 0 {
+			b.Set(len(b.Numbers), b.Row(i))
+			b.Numbers = append(b.Numbers, v.rows)
+		}
+	}
+	v.session.Filtered += int64(b.Len() - len(b.Numbers))
+	b.Keep(0, len(b.Numbers))
+	b.Line = 0
+	return err
+}

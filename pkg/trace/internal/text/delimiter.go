@@ -3,7 +3,6 @@ package text
 import (
 	"bytes"
 	"slices"
-	"strconv"
 	"strings"
 
 	"lindley/pkg/trace/internal/decode"
@@ -16,22 +15,18 @@ const delimiters = "\t;|, "
 // line is one record at the top of a text file.
 type line struct {
 	start   int // in the text
+	indent  int // the spaces before its content
 	content []byte
 	fields  [][]byte // of a comment, without its marker
 	comment bool
+	// data is set if it has values enough for a packet.
+	data bool
 	// values counts the fields that are numbers or times, and words the others
 	// that are not empty.
 	values, words int
 }
 
-func (l *line) isData() bool { return !l.comment && l.values >= 2 }
-
-func (l *line) field(i int) []byte {
-	if i < 0 || i >= len(l.fields) {
-		return nil
-	}
-	return l.fields[i]
-}
+func (l *line) field(i int) []byte { return tabular.Field(l.fields, i) }
 
 func (l *line) names() []string {
 	names := make([]string, filledWidth(l.fields))
@@ -45,18 +40,28 @@ func (l *line) names() []string {
 type survey struct {
 	splitter
 	lines []line // without the empty ones
-	// data counts the lines with two values, and divided those with two fields.
+	// least is how many values a packet has.
+	least int
+	// data counts the lines of data, and divided those with two fields.
 	data, divided int
 }
 
 // surveyText divides text by the delimiter that gives the most lines of data.
-func surveyText(text []byte, delimiter byte) *survey {
+func surveyText(text []byte, o *decode.Keys) *survey {
 	var best *survey
+	delimiter, least := givenDelimiter(o.Delimiter, text), 2
+	if o.Size > 0 {
+		least = 1
+	}
 	for _, d := range []byte(delimiters) {
-		if delimiter != 0 && d != delimiter || delimiter == 0 && d != ' ' && bytes.IndexByte(text, d) < 0 {
+		if delimiter != 0 && d != delimiter || delimiter == 0 && d != ' ' && bytes.IndexByte(text, d) < 0 || delimiter == 0 && least == 1 && string(d) == o.Decimal {
 			continue
 		}
-		s := &survey{splitter: splitter{delimiter: d, quote: '"'}}
+		s := &survey{splitter: splitter{delimiter: d, quote: '"'}, least: least}
+		// tshark quotes all fields or none, and none by default.
+		if first, _, _ := bytes.Cut(text, []byte{d}); d == '\t' && len(first) < 64 && tabular.IsField(string(first)) {
+			s.quote = 0
+		}
 		// tshark can put every field in single quotes.
 		if bytes.Contains(text[:min(len(text), decode.HeadSize)], []byte{'\'', d, '\''}) && !bytes.Contains(text, []byte{'"'}) {
 			s.quote = '\''
@@ -82,6 +87,7 @@ func (s *survey) read(text []byte) {
 	for start, rows := 0, 0; start < len(text) && rows < tabular.SampleRows; {
 		first := firstLine(text[start:])
 		l, length := line{start: start, content: content(first)}, len(first)
+		l.indent = len(first) - len(bytes.TrimLeft(first, " "))
 		if l.comment = isComment(l.content); l.comment {
 			s.split(bytes.TrimLeft(l.content, "#%/ "))
 		} else if n, closed := s.split(text[start:]); closed {
@@ -121,7 +127,7 @@ func (s *survey) classify(l *line) {
 			l.words++
 		}
 	}
-	if l.isData() {
+	if l.data = !l.comment && l.values >= s.least; l.data {
 		s.data++
 	}
 	if !l.comment && len(l.fields) >= 2 {
@@ -141,6 +147,9 @@ func (s *survey) isValue(field []byte) bool {
 	if t := (tabular.Stamp{}); t.Scan([]byte(text)) {
 		return true
 	}
+	if _, ok := tabular.ScanSpan(text); ok {
+		return true
+	}
 	number, unit := tabular.CutUnit(text)
 	// Divided at its comma, "0,134 512" would otherwise pass for two numbers.
 	if unit != "" && tabular.UnitWords[unit] == "" || unit == "" && s.delimiter == ',' && bytes.ContainsAny(field, " \t") {
@@ -154,94 +163,47 @@ func (s *survey) isValue(field []byte) bool {
 func (s *survey) usualWidth() (width, first int) {
 	counts := map[int]int{}
 	for i := range s.lines {
-		if l := &s.lines[i]; l.isData() {
+		if l := &s.lines[i]; l.data {
 			w := filledWidth(l.fields)
 			if counts[w]++; counts[w] > counts[width] || counts[w] == counts[width] && w < width {
 				width = w
 			}
 		}
 	}
-	first = slices.IndexFunc(s.lines, func(l line) bool { return l.isData() && filledWidth(l.fields) == width })
+	first = slices.IndexFunc(s.lines, func(l line) bool { return l.data && filledWidth(l.fields) == width })
 	if first < 0 {
 		first = len(s.lines)
 	}
 	return width, first
 }
 
-// knownHeader returns the index of the first line that names a time and a size, or -1.
-func (s *survey) knownHeader(o *decode.Keys) int {
-	return slices.IndexFunc(s.lines, func(l line) bool {
-		if l.comment || l.values > 0 {
-			return false
-		}
-		time, size := namesColumns(&l, o)
-		return time && size
-	})
-}
-
-// findHeader returns the index of the line that names the columns, or -1.
-func (s *survey) findHeader(o *decode.Keys) int {
-	if i := s.knownHeader(o); i >= 0 {
-		return i
-	}
-	width, first := s.usualWidth()
-	// Failing that, it is the last line above the data that has a word for each column.
-	for i, l := range slices.Backward(s.lines[:first]) {
-		n := filledWidth(l.fields)
-		if l.values > 0 || l.words < 2 || n != width && (n != width-1 || l.comment || l.content[0] != s.quote) {
-			continue
-		}
-		time, _ := namesColumns(&l, o)
-		if time || !l.comment && !slices.ContainsFunc(l.fields, looksLikeValue) && !isRule(&l) {
-			return i
+// IsTable reports whether most lines at the top of a file are rows of values, and not keys or prose.
+func IsTable(in *decode.Input) bool {
+	decodeText(in, "")
+	head := in.Ahead(decode.HeadSize)
+	rows, others := 0, 0
+	for _, l := range surveyText(head[:min(len(head), maxLine)], new(decode.Keys)).lines {
+		key, _, assigns := bytes.Cut(l.content, []byte{'='})
+		switch {
+		case l.comment:
+		case l.content[0] == '[' || assigns && len(bytes.Fields(key)) == 1 && !decode.IsDigit(key[0]) && !bytes.ContainsAny(key, ",;"):
+			others += 10 // a scenario's long list of numbers is no table
+		case l.values >= 2 || l.values == 1 && l.words == 0:
+			rows++
+		default:
+			others++
 		}
 	}
-	return -1
+	return rows > 0 && rows >= others
 }
 
-// namesColumns reports whether a line has names for the time and for the size.
-func namesColumns(l *line, o *decode.Keys) (time, size bool) {
-	for _, name := range l.names() {
-		role := tabular.ReadHeading(name).Role
-		time = time || role == tabular.TimeRole || role == tabular.GapRole || tabular.SameName(name, o.TimeColumn)
-		size = size || role == tabular.SizeRole || tabular.SameName(name, o.SizeColumn)
-	}
-	return time, size
-}
-
-// looksLikeValue reports whether a field that is not a value was meant for one.
-func looksLikeValue(field []byte) bool {
-	return len(field) > 0 && (decode.IsDigit(field[0]) || tabular.IsMissing(field) || spreadsheetError().Match(field))
-}
-
-// isRule reports whether a line only underlines a header.
-func isRule(l *line) bool { return len(bytes.Trim(l.content, "-=+:|,;\" \t")) == 0 }
-
-// isTitle reports whether a line above the data, in a file with no header, is
-// prose. Anything else must be read as a packet, or be an error.
-func isTitle(l, data *line) bool {
-	if l.comment || l.words >= data.words+2 && len(l.fields) != len(data.fields) {
-		return true
-	}
-	return l.values == 0 && (isRule(l) || !slices.ContainsFunc(l.fields, looksLikeValue))
-}
-
-// numbersColumns reports whether the first line is 0,1,..., which pandas writes
-// for columns without names, and could not be a packet like the others.
-func (s *survey) numbersColumns() bool {
-	if len(s.lines) < 2 || s.lines[0].comment {
-		return false
-	}
-	fields := s.lines[0].fields
-	skipped := 0
-	if len(fields) > 0 && len(fields[0]) == 0 {
-		skipped = 1
-	}
-	for i, field := range fields[skipped:] {
-		if string(field) != strconv.Itoa(i) {
-			return false
+// givenDelimiter returns the delimiter that the key names, or else Excel's
+// first line "sep=;", or else 0.
+func givenDelimiter(key string, text []byte) byte {
+	for c, name := range delimiterNames {
+		if name == key || key == "" && strings.EqualFold(string(content(firstLine(text))), "sep="+string(c)) {
+			return c
 		}
 	}
-	return len(fields) >= skipped+2 && bytes.ContainsRune(s.lines[1].field(skipped), '.') &&
-		!slices.ContainsFunc(s.lines[1:], func(l line) bool { return len(l.field(skipped+1)) == 1 })
+	return 0
 }

@@ -21,12 +21,14 @@ type dialect struct {
 	// because free text follows the columns that are read.
 	width  int
 	ragged bool
-	// date is the column that holds the date of a time of day, or -1.
-	date int
+	// alignment is nil unless the fields of a row could move without changing their count.
+	alignment *alignment
 	// header is the header's line, which files that were joined repeat.
 	header []byte
 	// padded is the length of every line at the top of a file of fixed width, or 0.
 	padded int
+	// tshark is set if the header names its fields.
+	tshark bool
 	// serial is set if a line cannot be parsed without those before it.
 	serial bool
 	// quick is set if a shape can read the lines.
@@ -38,24 +40,36 @@ var delimiterNames = map[byte]string{' ': "space", '\t': "tab", ',': ",", ';': "
 // detect works out the dialect from whole lines at the top of a file, and
 // returns where its packets start. It returns io.EOF if there are none.
 func detect(in *decode.Input, s *decode.Session, text []byte) (d *dialect, start int, err error) {
-	v := surveyText(text, givenDelimiter(s.Delimiter, text))
+	v := surveyText(text, &s.Keys)
 	top := &tabular.Sample{CommaLikely: v.delimiter == ';'}
-	d = &dialect{delimiter: v.delimiter, quote: v.quote, date: -1}
-	above, rows := d.divide(in, s, v, top)
-	if len(rows) == 0 && len(above) > 1 && d.header == nil {
-		return nil, 0, fmt.Errorf("no line has a time and a size, and the first is %s; "+
-			"if this is a trace, set delimiter, encoding or format", tabular.Quoted(above[0].content))
-	} else if len(rows) == 0 {
+	d = &dialect{delimiter: v.delimiter, quote: v.quote}
+	above, rows, err := d.divide(in, s, v, top)
+	switch {
+	case err != nil:
+		return nil, 0, err
+	case len(rows) == 0 && (len(above) <= 1 || d.header != nil):
 		return nil, 0, io.EOF
+	case len(rows) == 0:
+		return nil, 0, noPackets(s, &above[0])
+	case d.header == nil && !slices.ContainsFunc(rows, func(l line) bool { return l.values > 0 }):
+		return nil, 0, noPackets(s, &rows[0])
 	}
 	d.measure(s, v, top, rows)
+	top.Column = func(i int) (cells [][]byte) {
+		for _, l := range rows {
+			if !bytes.Equal(l.content, d.header) && !bytes.Contains(l.content, []byte(refRow)) {
+				cells = append(cells, l.field(i))
+			}
+		}
+		return cells
+	}
 	p, err := top.Place(&s.Keys)
 	if err != nil {
 		return nil, 0, err
 	}
 	// Packets above a header mean that two files were joined.
 	if i := slices.IndexFunc(above, func(l line) bool {
-		return l.isData() && len(l.fields) == len(rows[0].fields) && v.isValue(l.field(p.Time)) && v.isValue(l.field(p.Size))
+		return l.data && len(l.fields) == len(rows[0].fields) && v.isValue(l.field(p.Time)) && (p.Size < 0 || v.isValue(l.field(p.Size)))
 	}); i >= 0 && d.header != nil {
 		rows = slices.Concat(above[i:i+1], rows)
 	} else if d.header != nil && takeUnits(&rows[0], p, top) {
@@ -63,38 +77,54 @@ func detect(in *decode.Input, s *decode.Session, text []byte) (d *dialect, start
 			return nil, 0, io.EOF
 		}
 	}
-	d.sample(top, p, rows)
+	for _, l := range above {
+		if !l.data && !bytes.Equal(l.content, d.header) {
+			top.Remarks = append(top.Remarks, headerName(l.content))
+		}
+	}
 	if d.Cells, err = tabular.Interpret(in, s, p, top); err != nil {
 		return nil, 0, err
 	}
 	in.Layout.Delimiter, in.Layout.Decimal = delimiterNames[d.delimiter], string(d.Mark)
+	d.alignment = d.newAlignment(&s.Keys, top.Names, rows)
+	d.allowInfo(top.Names)
 	d.loosen(s, rows)
 	d.padded = paddedLength(rows, text, p.Size)
-	d.serial = s.ClassNames != nil || s.DestinationNames != nil || s.RefRows == "join"
-	d.quick = !d.serial && d.width == 2 && p.Time == 0 && d.Kind == tabular.NumberTimes && d.Unit.Factor == 1 && !d.Bits
+	d.serial = d.Serial() || s.RefRows == "join"
+	d.quick = !d.serial && d.width == 2 && p.Time == 0 && p.Size == 1 && d.Plain() && len(d.Labelled) == 0 && s.DestinationNames == nil
 	return d, rows[0].start, nil
 }
 
-// givenDelimiter returns the delimiter that the key names, or else Excel's
-// first line "sep=;", or else 0.
-func givenDelimiter(key string, text []byte) byte {
-	for c, name := range delimiterNames {
-		if name == key || key == "" && strings.EqualFold(string(content(firstLine(text))), "sep="+string(c)) {
-			return c
-		}
+func noPackets(s *decode.Session, first *line) error {
+	advice := "a table needs spaces, tabs, commas, semicolons or bars between its columns; if this is a trace of another kind, set format or encoding"
+	if s.Delimiter != "" {
+		advice = "remove the key delimiter, or correct it"
 	}
-	return 0
+	return fmt.Errorf("no line has a time and a size, and the first is %s; %s", tabular.Quoted(first.content), advice)
+}
+
+// allowInfo lets tshark's last column hold the delimiter, which it does not quote,
+// where no field before the time and the size can have several values.
+func (d *dialect) allowInfo(names []string) {
+	last := slices.Max(append(d.Others(), d.Time, d.Size))
+	d.tshark = tabular.IsField(names[0])
+	d.ragged = d.ragged || strings.EqualFold(names[d.width-1], "_ws.col.info") && last < d.width-1 &&
+		!slices.ContainsFunc(names[:last+1], func(name string) bool { return !strings.HasPrefix(name, "frame.") })
 }
 
 // divide finds the header, and returns the lines above it and the rows of data.
-func (d *dialect) divide(in *decode.Input, s *decode.Session, v *survey, top *tabular.Sample) (above, rows []line) {
+func (d *dialect) divide(in *decode.Input, s *decode.Session, v *survey, top *tabular.Sample) (above, rows []line, err error) {
 	_, first := v.usualWidth()
 	start := 0
-	switch h := v.findHeader(&s.Keys); {
+	switch h, names := v.findHeader(&s.Keys); {
 	case h >= 0:
-		d.header, top.Names, start = bytes.Clone(v.lines[h].content), v.lines[h].names(), h+1
+		d.header, top.Names, start = bytes.Clone(v.lines[h].content), names, h+1
 		for start < len(v.lines) && (v.lines[start].comment || isRule(&v.lines[start])) {
 			start++
+		}
+		var labelled bool
+		if labelled, err = v.hasLabels(&s.Keys, &v.lines[h], names, v.lines[start:]); labelled {
+			top.Names = slices.Insert(names, 0, "")
 		}
 	case v.numbersColumns():
 		s.Warn("%s: the first line, %s, is taken for the numbers that pandas gives to columns; "+
@@ -110,7 +140,7 @@ func (d *dialect) divide(in *decode.Input, s *decode.Session, v *survey, top *ta
 			start++
 		}
 	}
-	return v.lines[:start], slices.DeleteFunc(slices.Clone(v.lines[start:]), func(l line) bool { return l.comment })
+	return v.lines[:start], slices.DeleteFunc(slices.Clone(v.lines[start:]), func(l line) bool { return l.comment }), err
 }
 
 // measure settles the number of columns, and which of them are idle.
@@ -123,11 +153,10 @@ func (d *dialect) measure(s *decode.Session, v *survey, top *tabular.Sample, row
 			unusual++
 		}
 	}
-	quotes := func(c byte) bool { return c == d.quote }
-	if row := rows[0].content; d.header != nil && len(top.Names) == usual-1 && quotes(d.header[0]) && quotes(row[0]) && !quotes(row[len(row)-1]) {
-		top.Names = slices.Insert(top.Names, 0, "") // R leaves its row names without a heading
-	}
-	switch chosen := s.TimeColumn != "" && s.SizeColumn != "" && usual > 2; {
+	switch chosen := s.TimeColumn != "" && (s.SizeColumn != "" || s.Size > 0) && usual > 2; {
+	case d.header != nil && byNumber(&s.Keys) && usual > len(top.Names) && unusual == 0: // the names may belong to any of the fields
+		d.width = usual
+		top.Remarks, top.Names = []string{headerName(d.header)}, nil
 	case d.header != nil:
 		d.width = len(top.Names)
 		d.ragged = d.delimiter == ' ' && most > d.width && d.width > 2 && tabular.ReadHeading(top.Names[d.width-1]).Role == tabular.NoRole
@@ -141,7 +170,7 @@ func (d *dialect) measure(s *decode.Session, v *survey, top *tabular.Sample, row
 	top.Names, top.Idle = decode.Resized(top.Names, d.width), decode.Resized(top.Idle, d.width)
 	for i, name := range top.Names {
 		empty := !slices.ContainsFunc(rows, func(l line) bool { return len(l.field(i)) > 0 })
-		top.Idle[i] = top.Idle[i] || name == "" && (empty || d.header != nil && i == 0)
+		top.Idle[i] = top.Idle[i] || name == "" && (empty || i == 0 && strings.Join(top.Names, "") != "")
 	}
 }
 
@@ -149,7 +178,7 @@ func (d *dialect) measure(s *decode.Session, v *survey, top *tabular.Sample, row
 func takeUnits(l *line, p tabular.Places, top *tabular.Sample) bool {
 	unit := func(column int) string {
 		if all := tabular.Words(headerName(l.field(column))); len(all) == 1 {
-			return tabular.UnitWords[all[0]]
+			return tabular.UnitOf(all[0])
 		}
 		return ""
 	}
@@ -161,25 +190,6 @@ func takeUnits(l *line, p tabular.Places, top *tabular.Sample) bool {
 		top.SizeUnit = size
 	}
 	return true
-}
-
-// sample collects the times and sizes of the rows.
-func (d *dialect) sample(top *tabular.Sample, p tabular.Places, rows []line) {
-	last := &rows[len(rows)/2]
-	if t := (tabular.Stamp{}); t.Scan(last.field(p.Time)) && t.Year == 0 && !t.Span {
-		d.date = slices.IndexFunc(last.fields, tabular.IsDate)
-	}
-	for i := range rows {
-		l := &rows[i]
-		if bytes.Equal(l.content, d.header) || string(l.field(p.Time)) == refRow {
-			continue
-		}
-		time := l.field(p.Time)
-		if d.date >= 0 {
-			time = slices.Concat(l.field(d.date), []byte{' '}, time)
-		}
-		top.Times, top.Sizes = append(top.Times, time), append(top.Sizes, l.field(p.Size))
-	}
 }
 
 // loosen lets two columns that tabs divide be divided by spaces further down.

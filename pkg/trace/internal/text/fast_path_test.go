@@ -9,12 +9,11 @@ import (
 
 	"lindley/pkg/packet"
 	"lindley/pkg/trace/internal/decode"
-	"lindley/pkg/trace/internal/tabular"
 )
 
 // parseAll returns what a parser makes of text, skipping bad lines.
 func parseAll(d dialect, text []byte) (results []string) {
-	p, c := newRowParser(&d, new(decode.Session)), &chunk{text: text}
+	p, c := newRowParser(&d, new(decode.Input), new(decode.Session)), &chunk{text: text}
 	for len(c.text) > 0 {
 		p.parse(c)
 		for i := range c.block.Len() {
@@ -30,13 +29,19 @@ func parseAll(d dialect, text []byte) (results []string) {
 // checkShapes compares the fast path with the general parser, and its two loops with each other.
 func checkShapes(t *testing.T, text []byte, delimiter byte, shift int) {
 	t.Helper()
-	d := dialect{Cells: &tabular.Cells{Places: tabular.Places{Time: 0, Size: 1, Class: -1, Dest: -1}, Mark: '.', Unit: tabular.TimeUnit{Shift: shift, Factor: 1}}, delimiter: delimiter, quote: '"', width: 2, date: -1}
+	keys := decode.Keys{Delimiter: delimiterNames[delimiter], Decimal: ".", TimeUnit: []string{"s", "ms", "us", "ns", "ps"}[-shift/3]}
+	found, _, err := detect(new(decode.Input), &decode.Session{Keys: keys}, fmt.Appendf(nil, "0.5%c64\n", delimiter))
+	if err != nil {
+		t.Fatal(err)
+	}
+	d := *found
+	d.quick = false
 	slow := parseAll(d, text)
 	d.quick = true
 	if quick := parseAll(d, text); !slices.Equal(quick, slow) {
 		t.Fatalf("%q:\nthe fast path gives %q,\nthe general one %q", text, quick, slow)
 	}
-	p, first := newRowParser(&d, new(decode.Session)), firstLine(text)
+	p, first := newRowParser(&d, new(decode.Input), new(decode.Session)), firstLine(text)
 	c := &chunk{text: first}
 	if p.parse(c); c.block.Len() == 0 {
 		return

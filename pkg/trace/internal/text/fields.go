@@ -58,11 +58,13 @@ func (s *splitter) split(text []byte) (length int, closed bool) {
 			i++
 		}
 		start := i
-		if i < len(text) && text[i] == s.quote {
-			end, next := s.closingQuote(text, i+1)
-			if end < 0 {
-				return len(text), false
-			}
+		end, next := unquoted, 0
+		if i < len(text) && text[i] == s.quote && s.quote != 0 {
+			end, next = s.closingQuote(text, i+1)
+		}
+		if end == unclosed {
+			return len(text), false
+		} else if end != unquoted {
 			s.fields, i = append(s.fields, trim(text[start+1:end])), next
 		} else if s.delimiter == ' ' {
 			for i < len(text) && text[i] != '\n' && !isBlank(text[i]) {
@@ -88,17 +90,23 @@ func splitsDate(text []byte) bool {
 	return len(text) > 15 && text[6] == ',' && text[15] == ':' && tabular.IsDate(text[:12])
 }
 
-// closingQuote returns where a quoted field ends, or -1, and where the delimiter
-// after it is. A quote that is followed by anything else is part of the field,
-// since not every program doubles them.
+// What closingQuote returns in place of an end.
+const unclosed, unquoted = -1, -2
+
+// closingQuote returns where a quoted field ends, and where the delimiter after
+// it is. A quote that is followed by anything else is part of the field, and shows
+// that the program does not double them. Such a field must close on its line, or
+// else it only happens to start with a quote.
 func (s *splitter) closingQuote(text []byte, from int) (end, next int) {
-	for {
+	for doubles := true; ; {
 		i := bytes.IndexByte(text[from:], s.quote)
-		if i < 0 {
-			return -1, 0
+		if i < 0 && doubles {
+			return unclosed, 0
+		} else if i < 0 {
+			return unquoted, 0
 		}
 		end, next = from+i, from+i+1
-		if next < len(text) && text[next] == s.quote {
+		if doubles && next < len(text) && text[next] == s.quote {
 			from = next + 1
 			continue
 		}
@@ -108,7 +116,9 @@ func (s *splitter) closingQuote(text []byte, from int) (end, next int) {
 		if next == len(text) || text[next] == '\n' || text[next] == s.delimiter || s.delimiter == ' ' && text[next] == '\t' {
 			return end, next
 		}
-		from = end + 1
+		if from = end + 1; doubles {
+			doubles, text = false, text[:from+len(firstLine(text[from:]))]
+		}
 	}
 }
 

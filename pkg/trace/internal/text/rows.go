@@ -14,25 +14,32 @@ import (
 const refRow = "*REF*"
 
 // rowParser reads the lines of a text file into blocks. Each goroutine has its
-// own. It touches the session only for labels and *REF* rows, which keep
-// parsing in one goroutine.
+// own. It touches the session only in a dialect that is serial.
 type rowParser struct {
 	*dialect
+	rows     *tabular.Rows
 	session  *decode.Session
 	splitter splitter
-	joined   []byte
 	// reference is the time of the last *REF* row, and latest that of the last packet.
 	reference, latest decode.Instant
 }
 
-func newRowParser(d *dialect, s *decode.Session) *rowParser {
-	return &rowParser{dialect: d, session: s, splitter: splitter{delimiter: d.delimiter, quote: d.quote}}
+func newRowParser(d *dialect, in *decode.Input, s *decode.Session) *rowParser {
+	return &rowParser{dialect: d, rows: d.NewRows(in, s), session: s, splitter: splitter{delimiter: d.delimiter, quote: d.quote}}
 }
 
 // parse reads the chunk's text into its block, until the text ends, a line is
 // bad, a quote stays open, or a time lies beyond the block's reach.
 func (p *rowParser) parse(c *chunk) {
 	c.block.Reset()
+	if p.rows.Classes != nil {
+		c.classes.Reset()
+		p.rows.Classes = &c.classes
+	}
+	if p.rows.Destinations != nil {
+		c.destinations.Reset()
+		p.rows.Destinations = &c.destinations
+	}
 	c.lines, c.comments, c.open, c.err = 0, 0, false, nil
 	for len(c.text) > 0 {
 		before := c.block.Len()
@@ -94,13 +101,8 @@ func (p *rowParser) record(c *chunk) (int, error) {
 	if err != nil || !c.block.Fits(t) {
 		return 0, err
 	}
-	c.block.Add(t, size)
 	p.latest = t
-	if p.session.ClassNames == nil && p.session.DestinationNames == nil {
-		return length, nil
-	}
-	l := line{fields: fields}
-	return length, tabular.AddLabels(p.session, &c.block, l.field(p.Class), l.field(p.Dest))
+	return length, p.rows.Add(&c.block, t, size, fields)
 }
 
 // isCut reports whether a last line that has no line end is only the start of one.
@@ -121,7 +123,7 @@ func (p *rowParser) checkQuotes(enclosed []byte) error {
 			continue
 		}
 		_, badTime := p.ParseTime(bytes.Trim(s.fields[p.Time], `"`))
-		if _, badSize := p.ParseSize(bytes.Trim(s.fields[p.Size], `"`)); badTime == nil && badSize == nil {
+		if _, badSize := p.ParseSize(bytes.Trim(tabular.Field(s.fields, p.Size), `"`)); badTime == nil && badSize == nil {
 			return errors.New("a quote is not closed before the next packet; mend the line")
 		}
 	}
@@ -137,23 +139,25 @@ func (p *rowParser) values(fields [][]byte, top bool) (t decode.Instant, size ui
 	if len(fields) <= max(p.Time, p.Size) || !p.ragged && (n > p.width || n < p.width && p.delimiter == ' ') {
 		return t, 0, p.wrongWidth(n)
 	}
-	if first := fields[0]; p.Time > 0 && p.Size > 0 && p.Class != 0 && p.Dest != 0 && isTotal(first) {
+	if first := fields[0]; p.Time != 0 && p.Size != 0 && !slices.Contains(p.Labelled, 0) && isTotal(first) {
 		return t, 0, fmt.Errorf("the row %s sums up the others, and is not a packet; delete it", tabular.Quoted(first))
+	}
+	if p.alignment != nil {
+		if err := p.alignment.check(fields); err != nil {
+			return t, 0, err
+		}
 	}
 	cell := fields[p.Time]
 	switch {
 	case string(cell) == refRow:
 		t, err = p.refTime(top)
 	case top && p.Gaps && tabular.IsMissing(cell): // differencing leaves the first gap empty
-	case p.date >= 0 && p.date < len(fields):
-		p.joined = append(append(append(p.joined[:0], fields[p.date]...), ' '), cell...)
-		t, err = p.ParseTime(p.joined)
 	default:
-		t, err = p.ParseTime(cell)
+		t, err = p.rows.TimeOf(fields)
 		t = t.Plus(p.reference)
 	}
 	if err == nil {
-		size, err = p.ParseSize(fields[p.Size])
+		size, err = p.ParseSize(tabular.Field(fields, p.Size))
 	}
 	return t, size, err
 }
@@ -171,7 +175,12 @@ var totalLabels = bytes.Split([]byte("total,totals,grand total,subtotal,sum,aver
 
 func (p *rowParser) wrongWidth(n int) error {
 	advice := "mend the line"
-	if n > p.width && p.delimiter == ',' {
+	switch {
+	case n == p.Size && n > p.Time:
+		advice = p.MissingSize()
+	case n > p.width && p.tshark:
+		advice = "run tshark with -E quote=d and -E occurrence=f, so that no field holds the delimiter"
+	case n > p.width && p.delimiter == ',':
 		advice = "a number with a decimal comma or thousands needs quotes or another delimiter"
 	}
 	return fmt.Errorf("the line has %s where the table has %d; %s", decode.Count(n, "field"), p.width, advice)

@@ -31,10 +31,12 @@ type chunk struct {
 	// parsed receives a value when a goroutine has filled in what follows.
 	parsed chan struct{}
 
-	block           decode.Block
-	lines, comments int
-	open            bool // text starts a record that it does not finish
-	err             error
+	block decode.Block
+	// The labels of the block have numbers of the chunk's own, until it is delivered.
+	classes, destinations decode.Names
+	lines, comments       int
+	open                  bool // text starts a record that it does not finish
+	err                   error
 }
 
 // text is the decoder of text files. Goroutines take turns to read a chunk, and
@@ -79,7 +81,7 @@ func Open(in *decode.Input, s *decode.Session) (decode.Decoder, error) {
 	}
 	t.line += int64(bytes.Count(c.text[:start], []byte{'\n'}))
 	in.Layout.Preamble = int(t.line - 1)
-	c.text, c.top, t.parser = c.text[start:], true, newRowParser(d, s)
+	c.text, c.top, t.parser = c.text[start:], true, newRowParser(d, in, s)
 	// A goroutine that waits on a pipe could not be stopped.
 	if jobs := min(cmp.Or(s.Jobs, runtime.GOMAXPROCS(0)), maxParsers); jobs > 1 && in.Regular && !d.serial && !c.last {
 		t.startParsers(d, jobs)
@@ -143,7 +145,7 @@ func (t *text) startParsers(d *dialect, jobs int) {
 	}
 	for range jobs {
 		t.parsers.Go(func() {
-			parser := newRowParser(d, t.session)
+			parser := newRowParser(d, t.in, t.session)
 			for c := t.claim(); c != nil; c = t.claim() {
 				parser.parse(c)
 				c.parsed <- struct{}{}
@@ -204,8 +206,12 @@ func (t *text) Next(b *decode.Block) error {
 	if !t.fresh {
 		t.parser.parse(c)
 	}
-	t.fresh = false
+	if t.fresh = false; len(c.text) == 0 || c.open {
+		t.survey(c.whole)
+	}
 	*b, c.block = c.block, *b
+	t.session.ClassNames.Adopt(&c.classes, b.Class)
+	t.session.DestinationNames.Adopt(&c.destinations, b.Dest)
 	if c.lines == b.Len() {
 		b.Line = t.line
 	}
@@ -230,6 +236,27 @@ func (t *text) Next(b *decode.Block) error {
 		return t.in.End()
 	}
 	return nil
+}
+
+// survey samples the lines of a chunk for the directions of the link, the first chunk closely.
+func (t *text) survey(lines []byte) {
+	p, samples := t.parser, 16
+	if len(p.Surveyed) == 0 {
+		return
+	}
+	if t.line == int64(t.in.Layout.Preamble)+1 {
+		samples = 1024
+	}
+	for stride := len(lines) / samples; len(lines) > 0; {
+		first := firstLine(lines)
+		next := min(len(lines), stride*int(uint32(len(lines))*0x9e3779b1>>24)/128) // an even step could keep time with the traffic
+		next += len(firstLine(lines[next:]))
+		p.splitter.split(first)
+		if _, err := p.rows.TimeOf(p.splitter.fields); err == nil {
+			p.rows.Survey(p.splitter.fields, int64(next*64/len(first)))
+		}
+		lines = lines[next:]
+	}
 }
 
 func (t *text) Close() {
