@@ -18,7 +18,8 @@ type feed struct {
 	taken  int // of the batch
 	now    packet.Time
 	// legs are its next packets, within room.
-	legs, room []leg
+	legs []leg
+	room [block]leg
 }
 
 // refill gives the feed more legs if it has none, unless it has ended.
@@ -32,20 +33,24 @@ func (h *hop) refill() error {
 			return h.blame(fmt.Errorf("source %s: %w", h.Cross.Name, err))
 		}
 	}
-	b, classes := &f.batch, h.classOf[f.strand:]
-	f.room = f.room[:0]
-	for end := min(f.taken+block, b.Len()); f.taken < end; f.taken++ {
-		class, id := 0, int32(none)
-		if len(classes) > 1 {
-			class = int(b.Class[f.taken])
-		}
-		if h.Last > h.position {
-			id, _ = h.path.flights.take(f.strand + class)
-		}
-		f.now += b.Gap[f.taken]
-		f.room = append(f.room, leg{f.now, b.Size[f.taken], id, classes[class]})
+	b, classes, now := f.batch.Slice(f.taken, min(f.taken+block, f.batch.Len())), h.classOf[f.strand:], f.now
+	legs, sizes := f.room[:len(b.Gap)], b.Size[:len(b.Gap)]
+	for i, gap := range b.Gap {
+		now += gap
+		l := &legs[i]
+		l.At, l.Size, l.Tag, l.Class = now, sizes[i], none, classes[0]
 	}
-	f.legs = f.room
+	for i := 0; (len(classes) > 1 || h.Last > h.position) && i < len(legs); i++ {
+		class := 0
+		if len(classes) > 1 {
+			class = int(b.Class[i])
+		}
+		if legs[i].Class = classes[class]; h.Last > h.position {
+			id, onward := h.path.flights.take()
+			legs[i].Tag, onward.Size, onward.strand, onward.last = id, sizes[i], int32(f.strand+class), int32(h.Last)
+		}
+	}
+	f.legs, f.now, f.taken = legs, now, f.taken+len(legs)
 	return nil
 }
 

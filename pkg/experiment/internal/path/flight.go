@@ -1,26 +1,20 @@
 package path
 
-import (
-	"lindley/pkg/packet"
-	"lindley/pkg/queue"
-)
+import "lindley/pkg/queue"
 
 // flight is what has happened so far to a packet that is followed, or crosses several hops.
 type flight struct {
 	queue.Outcome
-	strand int
+	strand   int32
+	last     int32 // the hop after which it leaves
+	followed bool
 }
 
-// leg is a packet on its way to a hop.
-type leg struct {
-	at   packet.Time // which wraps
-	size uint32
-	// flight is none for cross traffic that leaves where it joined.
-	flight int32
-	class  uint16 // at that hop
-}
+// leg is a packet on its way to a hop, with its class there. Its Tag is the number of
+// its flight, or none for cross traffic that leaves where it joined.
+type leg = queue.Transit
 
-// none is the number of no flight.
+// none is the number of no flight. There is one of that number, which nothing reads.
 const none = 0
 
 // flights lends out flights by number, and allocates only when more are out than ever before.
@@ -30,7 +24,7 @@ type flights struct {
 }
 
 // take returns a new flight, whose address holds until the next.
-func (fs *flights) take(strand int) (int32, *flight) {
+func (fs *flights) take() (int32, *flight) {
 	if len(fs.free) == 0 {
 		fs.grow()
 	}
@@ -38,7 +32,6 @@ func (fs *flights) take(strand int) (int32, *flight) {
 	fs.free = fs.free[:len(fs.free)-1]
 	f := &fs.all[id]
 	*f = flight{}
-	f.strand = strand
 	return id, f
 }
 
@@ -50,35 +43,4 @@ func (fs *flights) grow() {
 	for id := len(fs.all) - 1; id >= old; id-- {
 		fs.put(int32(id))
 	}
-}
-
-// tickets finds the flight of a packet that a queue gives up, by the number of its arrival.
-// The latest are in a ring. One that outstays the ring moves to a map, so that a starved
-// packet does not hold on to all that came after it.
-type tickets struct {
-	ring     [ringSize]int32
-	old      map[int64]int32
-	arrivals int64
-}
-
-const ringSize = 8 * block
-
-func (t *tickets) add(flight int32) {
-	slot := &t.ring[uint64(t.arrivals)%ringSize]
-	if *slot != none {
-		t.old[t.arrivals-ringSize] = *slot
-	}
-	*slot = flight
-	t.arrivals++
-}
-
-func (t *tickets) remove(index int64) (flight int32) {
-	if index < t.arrivals-ringSize {
-		flight = t.old[index]
-		delete(t.old, index)
-		return flight
-	}
-	slot := &t.ring[uint64(index)%ringSize]
-	flight, *slot = *slot, none
-	return flight
 }

@@ -3,7 +3,6 @@ package path
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"lindley/pkg/packet"
@@ -20,13 +19,9 @@ type hop struct {
 	classOf  []uint16 // by strand
 	feed     feed
 
-	server  queue.Server
-	tallies *queue.Tallies
-	tickets *tickets
-	// arriving are the next packets for the server, and now the instant of the last.
+	carrier carrier
+	// arriving are the next packets for the carrier.
 	arriving []leg
-	batch    packet.Batch
-	now      packet.Time
 	// leaving are on their way to the next hop, and left is when the last gets there.
 	leaving []leg
 	left    packet.Time
@@ -35,6 +30,15 @@ type hop struct {
 	// alone counts the followed packets that came after the last of the cross traffic.
 	alone int64
 	err   error
+}
+
+// carrier is a hop's queue. It measures the packets that are not warm, and gives each
+// that has a flight to the hop's drop or, in the order in which they leave, to its send.
+type carrier interface {
+	carry(h *hop, legs []leg, warm bool) error
+	// drain sends what is still queued.
+	drain(h *hop) error
+	Summary() queue.Summary
 }
 
 var errTooLong = errors.New("a packet stays, or none leaves, for over 100 days; use a faster link")
@@ -47,11 +51,13 @@ func (h *hop) blame(err error) error {
 }
 
 func (h *hop) start(brief bool) (err error) {
-	h.tallies, h.tickets = queue.NewTallies(len(h.Port.Classes)), &tickets{old: map[int64]int32{}}
-	h.tallies.Sojourns = true
-	port := h.Port
-	port.Brief, port.Report = brief, h.settle
-	h.server, err = h.Queue.Start(port)
+	h.arriving = make([]leg, 0, block)
+	r := &relayed{Relay: queue.NewRelay(h.Queue, h.Port), byteTime: 8 * float64(packet.Second) / h.Port.Speed}
+	if h.carrier = r; r.Relay == nil {
+		h.carrier, err = newServed(h, brief)
+	} else if !brief {
+		r.system = new(system)
+	}
 	return err
 }
 
@@ -81,17 +87,14 @@ func (h *hop) offer(upstream []leg) error {
 // interleave moves the earlier of a's and b's first legs to merged, until that is a
 // block or one of them is empty.
 func interleave(merged, a, b []leg) (_, restA, restB []leg) {
-	i, j := 0, 0
-	for len(merged) < block && i < len(a) && j < len(b) {
-		if b[j].at-a[i].at < 0 {
-			merged = append(merged, b[j])
-			j++
-		} else {
-			merged = append(merged, a[i])
-			i++
-		}
+	i, j, n, room := 0, 0, len(merged), merged[:block]
+	for ; n < block && i < len(a) && j < len(b); n++ {
+		// Which comes first cannot be predicted, so it is an index and not a branch.
+		heads := [2]*leg{&a[i], &b[j]}
+		second := int(uint64(b[j].At-a[i].At) >> 63)
+		room[n], i, j = *heads[second], i+1-second, j+second
 	}
-	return merged, a[i:], b[j:]
+	return room[:n], a[i:], b[j:]
 }
 
 func (h *hop) countAlone(legs []leg) {
@@ -104,35 +107,27 @@ func (h *hop) countAlone(legs []leg) {
 
 // counted reports whether a packet is of the followed source, and after its warm-up.
 func (h *hop) counted(l leg) bool {
-	f := &h.path.flights.all[l.flight]
-	return l.flight != none && h.path.strands[f.strand].followed && f.Index >= h.path.warm
+	f := &h.path.flights.all[l.Tag]
+	return l.Tag != none && f.followed && f.Index >= h.path.warm
 }
 
 // submit runs the arriving packets, and passes on those that leave meanwhile.
 func (h *hop) submit() error {
-	b, n := &h.batch, len(h.arriving)
-	b.Gap, b.Size, b.Class = slices.Grow(b.Gap[:0], n)[:n], slices.Grow(b.Size[:0], n)[:n], slices.Grow(b.Class[:0], n)[:n]
-	for i := range h.arriving {
-		l := &h.arriving[i]
-		b.Gap[i], b.Size[i], b.Class[i], h.now = l.at-h.now, l.size, l.class, l.at
-		h.tickets.add(l.flight)
-	}
-	warm := 0
-	if !h.counting && h.path.warm > 0 {
-		if warm = slices.IndexFunc(h.arriving, h.counted); warm < 0 {
-			warm = n
+	legs := h.arriving
+	if h.arriving = legs[:0]; !h.counting && h.path.warm > 0 {
+		warm := slices.IndexFunc(legs, h.counted)
+		if h.counting = warm >= 0; !h.counting {
+			warm = len(legs)
 		}
-		h.tallies.Warm(b.Gap[:warm])
+		if err := h.carrier.carry(h, legs[:warm], true); err != nil {
+			return h.blame(err)
+		}
+		legs = legs[warm:]
 	}
-	if warm < n {
-		h.tallies.Arrive(b.Gap[warm:])
-		h.counting = true
-	}
-	h.arriving = h.arriving[:0]
-	return h.forward(h.server.Offer(b))
+	return h.forward(h.carrier.carry(h, legs, false))
 }
 
-// forward passes on what has left, unless the server failed.
+// forward passes on what has left, unless the carrier failed.
 func (h *hop) forward(err error) error {
 	if err := errors.Join(err, h.err); err != nil || h.next == nil {
 		return h.blame(err)
@@ -155,44 +150,33 @@ func (h *hop) drain() error {
 		} else if err := h.submit(); err != nil {
 			return err
 		} else if n == 0 {
-			return h.forward(h.server.Drain())
+			return h.forward(h.carrier.drain(h))
 		}
 	}
 }
 
-// settle takes the outcomes of the hop's queue.
-func (h *hop) settle(outcomes []queue.Outcome) {
-	h.tallies.Add(outcomes)
-	p := h.path
-	for i := range outcomes {
-		o := &outcomes[i]
-		id := h.tickets.remove(o.Index)
-		if id == none {
-			continue
-		}
-		f := &p.flights.all[id]
-		f.Wait, f.Service, f.Lost = f.Wait+o.Wait, f.Service+o.Service, f.Lost+o.Lost
-		f.FoundBytes, f.FoundPackets, f.Backlog = f.FoundBytes+o.FoundBytes, f.FoundPackets+o.FoundPackets, f.Backlog+o.Backlog
-		switch {
-		case o.Refused:
-			f.Wait, f.Service, f.Stay, f.Refused = 0, 0, f.Wait+f.Service+o.Stay, true
-			p.land(id, f)
-		case p.strands[f.strand].last == h.position:
-			p.land(id, f)
-		default:
-			h.leaving = append(h.leaving, leg{h.reaches(o), o.Size - o.Lost, id, h.next.classOf[f.strand]})
-		}
-	}
+// drop ends the flight of a packet that the hop refused, after it had queued there so long.
+func (h *hop) drop(id int32, stay float64) {
+	f := &h.path.flights.all[id]
+	f.Wait, f.Service, f.Stay, f.Lost, f.Refused = 0, 0, f.Wait+f.Service+stay, f.Size, true
+	h.path.land(id, f)
 }
 
-// reaches returns when a packet that was sent gets to the next hop. Rounding each
-// instant, and not each gap, keeps errors from adding up.
-func (h *hop) reaches(o *queue.Outcome) packet.Time {
-	stay := math.RoundToEven(o.Wait + o.Service)
-	gap := o.Arrival + packet.Time(stay) + h.Delay - h.left
+// send passes on a packet that the hop has sent.
+func (h *hop) send(id int32, arrival packet.Time, wait, service float64) {
+	f := &h.path.flights.all[id]
+	if f.Wait, f.Service = f.Wait+wait, f.Service+service; f.last == int32(h.position) {
+		h.path.land(id, f)
+		return
+	}
+	// Rounding each instant, and not each gap, keeps errors from adding up.
+	stay := wait + service
+	gap := arrival + packet.Time(stay+0.5) + h.Delay - h.left
 	if stay > float64(packet.MaxGap) || gap > packet.MaxGap || gap < -packet.Second {
 		h.err = errTooLong
 	}
 	h.left += max(0, gap)
-	return h.left
+	h.leaving = append(h.leaving, leg{})
+	l := &h.leaving[len(h.leaving)-1] // a literal would be built on the stack and copied, which stalls the processor
+	l.At, l.Size, l.Tag, l.Class = h.left, f.Size-f.Lost, id, h.next.classOf[f.strand]
 }

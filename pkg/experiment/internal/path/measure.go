@@ -28,7 +28,7 @@ func (p *Path) Amend(a *result.Answer, whole *queue.Summary) {
 	var busiest []result.Measures
 	notes := []string{a.Note}
 	for _, h := range p.hops {
-		summary := h.tallies.Summary()
+		summary := h.carrier.Summary()
 		if followed := h.addRows(&a.Rows, &summary); busiest == nil || utilisation(followed) > utilisation(busiest) {
 			busiest = followed
 		}
@@ -130,13 +130,15 @@ func Rate(source *traffic.Source, hops []Hop) float64 {
 // Memory estimates the most bytes that the path will hold, from the nominal rates and lengths of its sources.
 func (p *Path) Memory() (bytes int64) {
 	const (
-		perHop    = 256 << 10
-		perBatch  = packet.BatchSize * 18
-		perPacket = 200 // in a queue, as a flight, and as a ticket
+		perHop     = 128 << 10
+		perRelayed = 84 << 10 // class
+		perBatch   = packet.BatchSize * 18
+		perPacket  = 200 // in a queue, as a flight, and as a ticket
 	)
 	packets := p.source.Packets
 	for _, h := range p.hops {
-		if bytes += perHop + queue.NewTallies(len(h.Port.Classes)).Memory(); h.Cross != nil {
+		classes := len(h.Port.Classes)
+		if bytes += perHop + max(queue.NewTallies(classes).Memory(), perRelayed*int64(min(classes, queue.FewClasses))); h.Cross != nil {
 			bytes, packets = bytes+perBatch+h.Cross.Memory, packets+h.Cross.Packets
 		}
 		// Bursts queue a little of any source, and overload queues its excess.

@@ -10,6 +10,7 @@ package path
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"lindley/pkg/packet"
 	"lindley/pkg/queue"
@@ -47,34 +48,35 @@ type Path struct {
 	flights flights
 
 	// entering waits to fill a block, so that the order of outcomes does not depend on where batches end.
-	entering []leg
+	entering [block]leg
+	entered  uint
 	now      packet.Time
 	arrivals int64
 	warm     int64
 
 	report   func([]queue.Outcome)
-	outcomes []queue.Outcome
+	landed   []int32
+	outcomes [block / 2]queue.Outcome
 }
 
-// strand is one class of one source, on the hops from first to last.
+// strand is one class of one source, which leaves after the hop of index last.
 type strand struct {
-	name        string
-	first, last int
-	followed    bool
+	name string
+	last int
 }
 
 // New lays out a path for a source. It opens no stream.
 func New(source *traffic.Source, hops []Hop) *Path {
 	p := &Path{source: source}
 	for _, name := range source.Port(0).Classes {
-		p.strands = append(p.strands, strand{name, 0, len(hops) - 1, true})
+		p.strands = append(p.strands, strand{name, len(hops) - 1})
 	}
 	for i := range hops {
 		h := &hop{Hop: hops[i], path: p, position: i, rate: Rate(source, hops[:i+1])}
 		if h.Cross != nil {
 			h.feed.strand = len(p.strands)
 			for _, name := range h.Cross.Port(0).Classes {
-				p.strands = append(p.strands, strand{name, i, h.Last, false})
+				p.strands = append(p.strands, strand{name, h.Last})
 			}
 		}
 		if p.hops = append(p.hops, h); i > 0 {
@@ -113,6 +115,7 @@ func (p *Path) Check(hop int) error {
 // Start implements [queue.Discipline]. Of the port it takes only Report and Brief.
 func (p *Path) Start(port queue.Port) (queue.Server, error) {
 	p.report = port.Report
+	p.flights.grow()
 	for i, h := range p.hops {
 		if err := p.Check(i); err != nil {
 			return nil, h.blame(err)
@@ -138,10 +141,13 @@ func (p *Path) Offer(b *packet.Batch) error {
 			class = b.Class[i]
 		}
 		p.now += gap
-		id, f := p.flights.take(int(class))
+		id, f := p.flights.take()
 		f.Index, f.Arrival, f.Size, f.Class = p.arrivals, p.now, b.Size[i], class
+		f.strand, f.last, f.followed = int32(class), int32(len(p.hops)-1), true
 		p.arrivals++
-		if p.entering = append(p.entering, leg{p.now, b.Size[i], id, class}); len(p.entering) == block {
+		l := &p.entering[p.entered%block]
+		l.At, l.Size, l.Tag, l.Class = p.now, b.Size[i], id, class
+		if p.entered++; p.entered == block {
 			if err := p.enter(); err != nil {
 				return err
 			}
@@ -151,8 +157,9 @@ func (p *Path) Offer(b *packet.Batch) error {
 }
 
 func (p *Path) enter() error {
-	err := p.hops[0].offer(p.entering)
-	p.entering = p.entering[:0]
+	err := p.hops[0].offer(p.entering[:p.entered])
+	p.entered = 0
+	p.flush()
 	return err
 }
 
@@ -172,19 +179,26 @@ func (p *Path) Drain() error {
 
 // land ends a flight.
 func (p *Path) land(id int32, f *flight) {
-	if p.strands[f.strand].followed {
-		if p.outcomes = append(p.outcomes, f.Outcome); len(p.outcomes) == block/2 {
-			p.flush()
-		}
+	if f.followed {
+		p.landed = append(p.landed, id)
+	} else {
+		p.flights.put(id)
 	}
-	p.flights.put(id)
 }
 
+// flush reports the followed packets that have landed. To copy each as it did would
+// stall the processor, which has only just written parts of it.
 func (p *Path) flush() {
-	if len(p.outcomes) > 0 && p.report != nil {
-		p.report(p.outcomes)
+	for ids := range slices.Chunk(p.landed, block/2) {
+		outcomes := p.outcomes[:len(ids)]
+		for i, id := range ids {
+			outcomes[i] = p.flights.all[id].Outcome
+		}
+		if p.flights.free = append(p.flights.free, ids...); p.report != nil {
+			p.report(outcomes)
+		}
 	}
-	p.outcomes = p.outcomes[:0]
+	p.landed = p.landed[:0]
 }
 
 // Close closes the streams of the cross traffic. It may be called at any time, and again.

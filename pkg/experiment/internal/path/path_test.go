@@ -2,11 +2,13 @@ package path
 
 import (
 	"cmp"
+	"math"
 	"math/rand/v2"
 	"runtime"
 	"slices"
 	"testing"
 
+	"lindley/pkg/internal/study/result"
 	"lindley/pkg/packet"
 	"lindley/pkg/queue"
 	"lindley/pkg/traffic"
@@ -26,9 +28,9 @@ func source(name string, b *packet.Batch) *traffic.Source {
 }
 
 // run sends packets along a path, in batches of a size.
-func run(t testing.TB, b *packet.Batch, hops []Hop, size int, report func([]queue.Outcome)) *Path {
+func run(t testing.TB, b *packet.Batch, hops []Hop, size int, brief bool, report func([]queue.Outcome)) *Path {
 	p := New(source("followed", b), hops)
-	_, err := p.Start(queue.Port{Report: report, Brief: true})
+	_, err := p.Start(queue.Port{Report: report, Brief: brief})
 	for i := 0; i < b.Len() && err == nil; i += size {
 		err = p.Offer(b.Slice(i, min(i+size, b.Len())))
 	}
@@ -84,6 +86,9 @@ func TestEveryPacketAgreesWithAPlainModel(t *testing.T) {
 		for i := range hops {
 			room, h := []int{1, 5, 1 << 20}[r.IntN(3)], &hops[i]
 			*h = Hop{Queue: queue.FIFO{Buffer: queue.Buffer{Limit: queue.Limit{Packets: int64(room)}}}, Port: queue.Port{Speed: 8e6}}
+			if r.IntN(2) == 0 {
+				h.Queue = disguised{h.Queue}
+			}
 			if h.Delay = packet.Time(r.IntN(3)) * packet.Millisecond; r.IntN(4) > 0 {
 				b := packets(r, r.IntN(12000), 2+r.IntN(30))
 				h.Cross, h.Last = source("cross", b), i+r.IntN(len(hops)-i)
@@ -92,14 +97,45 @@ func TestEveryPacketAgreesWithAPlainModel(t *testing.T) {
 			model = slices.DeleteFunc(cross(model, room, h.Delay), func(p traveller) bool { return p.last == i })
 		}
 		var outcomes, again []queue.Outcome
-		run(t, followed, hops, packet.BatchSize, func(o []queue.Outcome) { outcomes = append(outcomes, o...) })
-		run(t, followed, hops, 77, func(o []queue.Outcome) { again = append(again, o...) })
+		run(t, followed, hops, packet.BatchSize, false, func(o []queue.Outcome) { outcomes = append(outcomes, o...) })
+		run(t, followed, hops, 77, false, func(o []queue.Outcome) { again = append(again, o...) })
 		if !slices.Equal(outcomes, again) || len(outcomes) != followed.Len() {
 			t.Fatalf("seed %d: %d outcomes for %d packets, or others in smaller batches", seed, len(outcomes), followed.Len())
 		}
 		outcomes = slices.DeleteFunc(outcomes, func(o queue.Outcome) bool { return o.Refused })
 		if !slices.EqualFunc(outcomes, model, func(o queue.Outcome, p traveller) bool { return o.Index == int64(p.index) && o.Wait == float64(p.wait) }) {
 			t.Errorf("seed %d: the %d packets delivered are not the model's %d", seed, len(outcomes), len(model))
+		}
+	}
+}
+
+// disguised is a discipline that no fast path recognises.
+type disguised struct{ queue.Discipline }
+
+func TestTheRecursionAgreesWithAServer(t *testing.T) {
+	for seed := range uint64(30) {
+		r := rand.New(rand.NewPCG(seed, 2))
+		followed, hops := packets(r, 3000, 10), make([]Hop, 2)
+		for i := range hops {
+			limit := []queue.Limit{{}, {Packets: 1}, {Packets: 4}, {Bytes: 5}, {Bytes: 30}}[r.IntN(5)]
+			speed := []float64{8e6, 7e6, 9.1e6}[r.IntN(3)]
+			hops[i] = Hop{Queue: queue.FIFO{Buffer: queue.Buffer{Limit: limit}}, Port: queue.Port{Speed: speed}, Cross: source("cross", packets(r, 3000, 10)), Last: 1}
+		}
+		outcomes := func() (all []queue.Outcome) {
+			run(t, followed, hops, 1000, false, func(o []queue.Outcome) { all = append(all, o...) })
+			return slices.SortedFunc(slices.Values(all), func(a, b queue.Outcome) int { return cmp.Compare(a.Index, b.Index) })
+		}
+		got := outcomes()
+		for i := range hops {
+			hops[i].Queue = disguised{hops[i].Queue}
+		}
+		for i, want := range outcomes() {
+			// An instant may be rounded either way between hops.
+			same := math.Abs(got[i].Wait-want.Wait) <= 2 && math.Abs(got[i].Stay-want.Stay) <= 2 && math.Abs(got[i].Backlog-want.Backlog) < 1e-4
+			rest := got[i]
+			if rest.Wait, rest.Stay, rest.Backlog = want.Wait, want.Stay, want.Backlog; !same || rest != want {
+				t.Fatalf("seed %d:\ngot  %+v\nwant %+v", seed, got[i], want)
+			}
 		}
 	}
 }
@@ -129,7 +165,7 @@ func TestMemoryFollowsThePacketsInFlight(t *testing.T) {
 	}
 	var outcomes []queue.Outcome
 	if bytes := allocated(func() {
-		run(t, followed, hops, 1, func(o []queue.Outcome) { outcomes = append(outcomes, o...) })
+		run(t, followed, hops, 1, true, func(o []queue.Outcome) { outcomes = append(outcomes, o...) })
 	}); bytes > 4<<20 {
 		t.Errorf("%d bytes were allocated", bytes)
 	}
@@ -138,7 +174,7 @@ func TestMemoryFollowsThePacketsInFlight(t *testing.T) {
 	}
 }
 
-// BenchmarkPath counts each packet once, whether it crosses all three hops or one.
+// BenchmarkPath counts each packet once, whether it crosses all three hops or one. It takes every measure.
 func BenchmarkPath(b *testing.B) {
 	const n = 1 << 20
 	r := rand.New(rand.NewPCG(1, 1))
@@ -156,7 +192,10 @@ func BenchmarkPath(b *testing.B) {
 	}
 	b.ReportAllocs()
 	for b.Loop() {
-		run(b, followed, hops, packet.BatchSize, func([]queue.Outcome) {})
+		whole := queue.NewTallies(1)
+		whole.Sojourns = true
+		whole.Arrive(followed.Gap)
+		run(b, followed, hops, packet.BatchSize, true, whole.Add).Amend(new(result.Answer), new(whole.Summary()))
 	}
 	b.ReportMetric(4*n*float64(b.N)/1e6/b.Elapsed().Seconds(), "Mpackets/s")
 }
