@@ -28,7 +28,7 @@ type Relay struct {
 	// ends holds when each of the latest packets admitted leaves, as many as the buffer
 	// holds, from the oldest at next. It is empty without a limit in packets.
 	ends []packet.Time
-	next int
+	next uint
 
 	classes  []relayed
 	counting bool
@@ -74,6 +74,7 @@ func (r *Relay) Offer(arrivals []Transit, found []float64) error {
 		r.counting, r.duration = true, -float64(arrivals[0].At-r.now)
 	}
 	work, now, duration, found := r.work, r.now, r.duration, found[:len(arrivals)]
+	ends, next := r.ends, r.next
 	for i := range arrivals {
 		p := &arrivals[i]
 		gap, size, c := float64(p.At-now), float64(p.Size), &r.classes[p.Class]
@@ -84,18 +85,24 @@ func (r *Relay) Offer(arrivals []Transit, found []float64) error {
 			bits = 0
 		}
 		wait := math.Float64frombits(bits)
-		if work = wait + float64(size*r.byteTime); work > r.room || !r.enters(now, wait, work) {
+		work = wait + float64(size*r.byteTime)
+		// The oldest end is still to come only if it lies within the wait, which holds though instants wrap.
+		if work > r.room || next < uint(len(ends)) && uint64(ends[next]-now-instant-1) < uint64(int64(wait)) {
 			work, found[i] = wait, math.Copysign(wait, -1)
 			c.dropped, c.lost = c.dropped+1, c.lost+int64(p.Size)
 			continue
 		}
-		found[i] = wait
+		if found[i] = wait; next < uint(len(ends)) {
+			if ends[next], next = now+packet.Time(work+0.5), next+1; next == uint(len(ends)) {
+				next = 0
+			}
+		}
 		c.bytes += int64(p.Size)
 		c.wait += wait
 		c.waitSquare += float64(wait * wait)
 		c.waitBytes += float64(wait * size)
 		c.sizeSquare += float64(size * size)
-		c.waits.Add(wait)
+		c.waits[kernel.TickBin(wait*kernel.Ticks)]++ // Add would branch on a zero
 		c.sojourns.Add(work)
 		if wait > c.waitMax {
 			c.waitMax = wait
@@ -106,25 +113,8 @@ func (r *Relay) Offer(arrivals []Transit, found []float64) error {
 			}
 		}
 	}
-	r.work, r.now, r.duration = work, now, duration
+	r.work, r.now, r.duration, r.next = work, now, duration, next
 	return nil
-}
-
-// enters reports whether a limit in packets has a place for an arrival, which then takes it.
-func (r *Relay) enters(now packet.Time, wait, sojourn float64) bool {
-	if len(r.ends) == 0 {
-		return true
-	}
-	// An end is still to come only if it lies within the wait, which holds though instants wrap.
-	oldest := &r.ends[r.next]
-	if uint64(*oldest-now-instant-1) < uint64(int64(wait)) {
-		return false
-	}
-	*oldest = now + packet.Time(sojourn+0.5)
-	if r.next++; r.next == len(r.ends) {
-		r.next = 0
-	}
-	return true
 }
 
 // Summary returns the statistics of the counted packets, with their sojourns and without stretches.
