@@ -7,14 +7,17 @@ import (
 	"slices"
 
 	"lindley/pkg/internal/readable"
+	"lindley/pkg/queue"
 	"lindley/pkg/traffic"
 )
 
 // The thresholds below were set on simulated traffic, for false alarms in about one
 // run in a thousand of traffic without memory.
 const (
-	// plainScore is in standard errors, and plainlyCorrelated is for neighbouring batches.
-	plainScore, plainlyCorrelated = 3.6, 0.7
+	// The scores are in standard errors, and plainlyCorrelated is for neighbouring batches.
+	plainScore, suspectScore, plainlyCorrelated = 3.6, 2.6, 0.7
+	// burstyDispersion is a variance of the load, in that of Poisson packets of one size.
+	burstyDispersion = 10
 	// lastingCorrelation is what remains between batches where dependence does not die out.
 	lastingCorrelation = 0.15
 	// A load drifts if a step, a plateau or a parabola explains driftShare of how the batches'
@@ -49,11 +52,11 @@ func longRange(s *traffic.Source) bool {
 
 // level puts a rate between 0 and 1, with the run's own at a half. Halving and doubling
 // then count alike, and neither a silence nor a burst outweighs all else.
-func level(bytes, seconds, rate float64) float64 {
-	if bytes == 0 {
+func level(amount, per, rate float64) float64 {
+	if amount == 0 {
 		return 0
 	}
-	return bytes / (bytes + float64(seconds*rate))
+	return amount / (amount + float64(per*rate))
 }
 
 // total returns the bytes and the duration of batches i to j-1.
@@ -99,21 +102,47 @@ func correlation(x []float64, lag int) float64 {
 	return products / squares
 }
 
-// dependence looks at the arrivals rather than the waits, where one long queue hides the rest.
+// likeness returns by how many standard errors neighbouring stretches are alike in some
+// rate, and the variance of its level.
+func (r *run) likeness(rate func(*queue.Stretch) (amount, per float64)) (score, variance float64) {
+	whole := r.stretches[:len(r.stretches)-1] // the last may be short
+	var amounts, pers float64
+	for i := range whole {
+		amount, per := rate(&whole[i])
+		amounts, pers = amounts+amount, pers+per
+	}
+	var room [128]float64
+	x, mean := room[:0], amounts/pers
+	for i := range whole {
+		amount, per := rate(&whole[i])
+		x = append(x, level(amount, per, mean))
+	}
+	centre(x)
+	for _, v := range x {
+		variance += float64(v * v)
+	}
+	n := float64(len(x))
+	return (correlation(x, 1) + correlation(x, 2)/2) * math.Sqrt(n/1.25), variance / n
+}
+
+// dependence looks first at the load, since in the waits one long queue hides the rest.
+// Traffic that is far burstier than Poisson's is suspected on less, and by other signs too.
 func (r *run) dependence() dependence {
-	size, seconds := r.total(0, numBatches)
-	if !r.batched || seconds == 0 {
+	if !r.batched {
 		return independent
 	} else if longRange(r.Source) {
 		return declared
 	}
-	var room [128]float64
-	x, rate := room[:0], size/seconds
-	for i := range r.stretches[:len(r.stretches)-1] { // the last may be short
-		x = append(x, level(float64(r.stretches[i].Bytes), r.stretches[i].Duration, rate))
+	score, variance := r.likeness(func(s *queue.Stretch) (float64, float64) { return float64(s.Bytes), s.Duration })
+	// A level moves a quarter as much as its rate.
+	if dispersion := 16 * variance * float64(r.stretches[0].Packets); dispersion > burstyDispersion {
+		sizes, _ := r.likeness(func(s *queue.Stretch) (float64, float64) { return float64(s.Bytes), float64(s.Packets) })
+		waits, _ := r.likeness(func(s *queue.Stretch) (float64, float64) { return s.Wait, float64(s.Packets) })
+		if score < plainScore && max(score, sizes, waits) > suspectScore {
+			return brief
+		}
 	}
-	centre(x)
-	if (correlation(x, 1)+correlation(x, 2)/2)*math.Sqrt(float64(len(x))/1.25) < plainScore {
+	if !(score >= plainScore) {
 		return independent
 	} else if coarse := r.levels(); correlation(coarse[:], 1) < lastingCorrelation {
 		return brief

@@ -7,8 +7,10 @@ import (
 	"testing"
 
 	"lindley/pkg/internal/study/result"
+	"lindley/pkg/internal/testkit"
 	"lindley/pkg/packet"
 	"lindley/pkg/queue"
+	"lindley/pkg/trace"
 	"lindley/pkg/traffic"
 )
 
@@ -136,6 +138,22 @@ func TestBurstyTraffic(t *testing.T) {
 	}
 }
 
+func TestTheBellcoreTraceIsNeverTakenForIndependent(t *testing.T) {
+	reader, err := trace.Open([]string{testkit.Shared(t, "traces/BC-pAug89.TL")}, trace.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	b, err := packet.Collect(reader)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for load := 0.1; load < 1; load += 0.2 {
+		if a, x := assessed(&traffic.Source{BitRate: reader.Summary().BitRate}, b, load, 0); !strings.Contains(x.Note, "depend") || strings.Contains(a.Note, "drifts") {
+			t.Errorf("load %.1f: %q, %q", load, a.Note, x.Note)
+		}
+	}
+}
+
 func TestALoadThatMovesIsNoted(t *testing.T) {
 	for _, c := range []struct {
 		name    string
@@ -221,5 +239,15 @@ func TestBursts(t *testing.T) {
 	}
 	if got := WaitBursts(stretches(half), 1, 0.5).Count; got != 1 {
 		t.Errorf("one long queue above the median is %g bursts", got)
+	}
+}
+
+func BenchmarkAssess(b *testing.B) {
+	for source, packets := range generate(b, poisson(exponential, 100_000), 1) {
+		k, stretches, answer := simulated(source, packets, 0.8, 20)
+		for b.Loop() {
+			a := answer
+			Assess(k, stretches, &a)
+		}
 	}
 }

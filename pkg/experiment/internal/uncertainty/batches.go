@@ -96,10 +96,14 @@ func (r *run) margin(sum, per int, wide bool) float64 {
 // and reach further up by a term that vanishes as the run grows.
 func (r *run) intervals(x *result.Intervals, dependent bool, spread float64) {
 	waits := r.residuals(wait, admitted)
-	wide := dependent || correlation(waits[:], 1) > plainlyCorrelated
-	if wide {
-		x.Note = "the intervals are widened, as neighbouring batches of the run are alike"
+	// The error that a queue of this mean has under steady traffic: the second term rules at light load.
+	usual := math.Sqrt(float64(spread*spread) + 7/(r.get(result.Utilisation)*r.packets))
+	if dependent || correlation(waits[:], 1) > plainlyCorrelated {
+		x.Note = "the intervals are widened, as the batches of the run depend on one another"
+	} else if r.margin(wait, admitted, false) > student16*max(0.1, 3*usual) && spread > 0 {
+		x.Note = "the intervals are widened, as the waits depend on a few long bursts"
 	}
+	wide := x.Note != ""
 	// The share of the time in the system that is spent waiting, and so has the wait's error.
 	waiting := 1 - 1/BurstSize(r.measures)
 	margin := func(sum, per int, share float64) float64 {

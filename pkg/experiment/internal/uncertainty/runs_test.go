@@ -24,7 +24,7 @@ func runs(quick int) int {
 }
 
 // generate yields the source of a model, and its packets under each seed.
-func generate(t *testing.T, m traffic.Model, n int) func(func(*traffic.Source, *packet.Batch) bool) {
+func generate(t testing.TB, m traffic.Model, n int) func(func(*traffic.Source, *packet.Batch) bool) {
 	return func(yield func(*traffic.Source, *packet.Batch) bool) {
 		source, err := m.Build()
 		if err != nil {
@@ -46,9 +46,14 @@ func generate(t *testing.T, m traffic.Model, n int) func(func(*traffic.Source, *
 	}
 }
 
-// assessed runs packets through a FIFO with room for so many, or 0 for all, by the
-// plain recursion, and assesses the answer.
 func assessed(source *traffic.Source, b *packet.Batch, load float64, room int) (result.Answer, result.Intervals) {
+	k, stretches, a := simulated(source, b, load, room)
+	Assess(k, stretches, &a)
+	return a, result.IntervalsOf(a.Batches)
+}
+
+// simulated runs packets through a FIFO with room for so many, or 0 for all, by the plain recursion.
+func simulated(source *traffic.Source, b *packet.Batch, load float64, room int) (engine.Case, []queue.Stretch, result.Answer) {
 	k := engine.Case{Source: source, Speed: source.BitRate / load, Queue: queue.FIFO{Buffer: queue.Buffer{Limit: queue.Limit{Packets: int64(room)}}}}
 	length := 16
 	for b.Len() > 128*length {
@@ -80,13 +85,11 @@ func assessed(source *traffic.Source, b *packet.Batch, load float64, room int) (
 		all.Wait, all.Service, all.WaitMax, all.ByteSojourn = all.Wait+s.Wait, all.Service+s.Service, max(all.WaitMax, s.WaitMax), all.ByteSojourn+s.ByteSojourn
 	}
 	admitted := float64(all.Admitted)
-	a := result.Answer{Status: result.OK, Measures: engine.Measured(k, &queue.Result{
+	return k, stretches, result.Answer{Status: result.OK, Measures: engine.Measured(k, &queue.Result{
 		Packets: int64(b.Len()), Bytes: all.Bytes, DroppedPackets: all.Dropped, DroppedBytes: all.DroppedBytes, Duration: now,
 		WaitMean: all.Wait / admitted, WaitMax: all.WaitMax, SojournMean: (all.Wait + all.Service) / admitted,
 		Utilisation: all.Service / free, QueuePackets: (all.Wait + all.Service) / free, QueueBytes: all.ByteSojourn / free,
 	})}
-	Assess(k, stretches, &a)
-	return a, result.IntervalsOf(a.Batches)
 }
 
 // bounds returns the interval of a measure, which is NaN if it is withheld.
