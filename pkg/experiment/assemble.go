@@ -130,7 +130,7 @@ func (a *assembler) sources() error {
 				a.result.FailedCells++
 			}
 			a.emit(a.record.rows...)
-			if err := a.record.unspool(a.ctx, a.journal, a.emit); err != nil {
+			if err := a.record.unspool(a.ctx, a.journal, a.emitMany); err != nil {
 				return err
 			}
 		}
@@ -155,7 +155,7 @@ func (a *assembler) cells() error {
 			}
 			a.setLink(a.record.speed, c.Link.Load)
 			a.emit(a.record.rows...)
-			if err := a.record.unspool(a.ctx, a.journal, a.emit); err != nil {
+			if err := a.record.unspool(a.ctx, a.journal, a.emitMany); err != nil {
 				return err
 			}
 			summary.Add(own, a.record.batches)
@@ -190,7 +190,7 @@ func (a *assembler) searches() error {
 			}
 			a.setAnswer(c, a.record.rows[0])
 			a.emit(rows...)
-			if err := a.record.unspool(a.ctx, a.journal, a.emit); err != nil {
+			if err := a.record.unspool(a.ctx, a.journal, a.emitMany); err != nil {
 				return err
 			}
 		}

@@ -36,6 +36,7 @@ type sizing struct {
 	job
 	capacity.Question
 	cell *grid.Cell
+	key  journal.Key
 	base engine.Case
 	// classes are those that are goals of their own, after all packets.
 	classes []string
@@ -45,7 +46,7 @@ type sizing struct {
 
 func (e *execution) search(j job, c *grid.Cell, key journal.Key) {
 	want := e.grid.Capacity
-	s := &sizing{execution: e, job: j, cell: c}
+	s := &sizing{execution: e, job: j, cell: c, key: key}
 	s.Question = capacity.Question{Targets: want.Targets, Unit: inBytes, Simulated: c.Engine == kind.Lindley}
 	s.base, _ = e.caseOf(c, j.traffic) // validated, unless the search supplies the speed
 	s.base.Distributions = false

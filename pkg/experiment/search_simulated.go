@@ -1,6 +1,7 @@
 package experiment
 
 import (
+	"fmt"
 	"slices"
 
 	"lindley/pkg/experiment/internal/capacity"
@@ -10,6 +11,7 @@ import (
 	"lindley/pkg/internal/study/grid"
 	"lindley/pkg/internal/study/result"
 	"lindley/pkg/queue"
+	"lindley/pkg/table"
 )
 
 // attempt is some values of one search, on their way through a pass.
@@ -17,7 +19,6 @@ type attempt struct {
 	// part is nil for the whole run.
 	part   *capacity.Part
 	values []float64
-	trials []trial
 }
 
 // simulateValues searches by simulation. The parts of a trace share the passes of the
@@ -77,16 +78,45 @@ func (s *sizing) divisible() bool {
 		slices.ContainsFunc(findings.Origins(s.declared), func(origin *grid.Source) bool { return origin.Node.Get("path") != nil })
 }
 
-// try runs some attempts in one pass, tells their searches, and returns how many packets
-// were counted. A value that cannot be run, such as a link so slow that the queue
-// outgrows memory, does not meet the target.
-func (s *sizing) try(attempts []attempt, all []*pass.Consumer) (packets int64) {
-	for i := range attempts {
-		a := &attempts[i]
-		for _, value := range a.values {
-			a.trials = append(a.trials, s.trialAt(value, a.part))
+// try runs some attempts in one pass, unless an interrupted run already has. It tells
+// their searches, and returns how many packets were counted.
+func (s *sizing) try(attempts []attempt, extra []*pass.Consumer) (packets int64) {
+	step := ""
+	for _, a := range attempts {
+		step += fmt.Sprint(slices.Index(s.parts, a.part), a.values)
+	}
+	row := s.remember(s.job, s.key, step, func() (table.Row, bool) { return s.run(attempts, extra) })
+	for _, a := range attempts {
+		search, goals := &s.whole, 1+len(s.classes)
+		if a.part != nil {
+			search, goals = &a.part.Search, 1
 		}
-		for _, c := range consumers(a.trials) {
+		for _, value := range a.values {
+			readings := make([]capacity.Reading, goals)
+			for goal := range readings {
+				readings[goal], row = capacity.TakeReading(row, len(s.Targets))
+			}
+			if search.Add(value, readings); readings[0].Packets > float64(packets) {
+				packets = int64(readings[0].Packets)
+			}
+		}
+	}
+	for i, p := range s.parts {
+		p.Start, p.End, p.Bytes = row[3*i].Float(), row[3*i+1].Float(), row[3*i+2].Int()
+	}
+	return packets
+}
+
+// run returns the readings of some attempts and then where the parts lie, and reports
+// whether all could be run. A value that cannot, such as a link so slow that the queue
+// outgrows memory, does not meet the target.
+func (s *sizing) run(attempts []attempt, all []*pass.Consumer) (row table.Row, sound bool) {
+	trials := make([][]trial, len(attempts))
+	for i, a := range attempts {
+		for _, value := range a.values {
+			trials[i] = append(trials[i], s.trialAt(value, a.part))
+		}
+		for _, c := range consumers(trials[i]) {
 			if a.part != nil {
 				c = a.part.Confine(c)
 			}
@@ -94,28 +124,35 @@ func (s *sizing) try(attempts []attempt, all []*pass.Consumer) (packets int64) {
 		}
 	}
 	s.simulate(s.job, all)
-	for _, a := range attempts {
-		search, classes := &s.whole, len(s.classes)
-		if a.part != nil {
-			search, classes = &a.part.Search, 0
-		}
-		for i := range a.trials {
-			t := &a.trials[i]
-			answer := t.conclude()
-			readings := s.read(answer, classes, func(goal int) []queue.Stretch {
-				if own := t.summary.Classes; goal > 0 && goal <= len(own) && own[goal-1].Stretches != nil {
-					return own[goal-1].Stretches
-				}
-				return t.summary.Stretches // a class has no more bursts than the whole
-			})
-			// Under another discipline, a class may fare well on a link that is overloaded.
-			_, fifo := t.Queue.(queue.FIFO)
-			for goal := range readings {
-				readings[goal].Saturated = (goal == 0 || fifo) && uncertainty.Saturated(t.Case, &answer.Measures)
+	sound = true
+	for _, some := range trials {
+		for i := range some {
+			for _, r := range s.readTrial(&some[i]) {
+				row, sound = r.AppendTo(row), sound && r.Status != result.Failed
 			}
-			search.Add(a.values[i], readings)
-			packets = max(packets, answer.Measures[result.Packets].Int())
 		}
 	}
-	return packets
+	for _, p := range s.parts {
+		row = append(row, table.Float(p.Start), table.Float(p.End), table.Int(p.Bytes))
+	}
+	return row, sound
+}
+
+func (s *sizing) readTrial(t *trial) []capacity.Reading {
+	answer, classes := t.conclude(), 0
+	if t.observing.Classes {
+		classes = len(s.classes)
+	}
+	readings := s.read(answer, classes, func(goal int) []queue.Stretch {
+		if own := t.summary.Classes; goal > 0 && goal <= len(own) && own[goal-1].Stretches != nil {
+			return own[goal-1].Stretches
+		}
+		return t.summary.Stretches // a class has no more bursts than the whole
+	})
+	// Under another discipline, a class may fare well on a link that is overloaded.
+	_, fifo := t.Queue.(queue.FIFO)
+	for goal := range readings {
+		readings[goal].Saturated = (goal == 0 || fifo) && uncertainty.Saturated(t.Case, &answer.Measures)
+	}
+	return readings
 }

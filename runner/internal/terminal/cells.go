@@ -2,6 +2,7 @@ package terminal
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"lindley/pkg/table"
@@ -28,7 +29,7 @@ func (v *view) table(s *sheet, title string, more []string, show func(table.Row,
 	const how = " (means over replications)"
 	labels, measures := v.naming(s), v.measures(s)
 	if axes := s.varying(v.axes...); len(s.rows) > maxLines && len(axes) > 0 {
-		s.pivot(v.w, axes[0], measures[0], how, slices.Concat(labels, more), show)
+		s.pivot(v.w, title+": "+measures[0]+" by "+axes[0]+how, axes[0], measures[0], slices.Concat(labels, more), show)
 		return
 	}
 	var link []string // as far as it is not a label already
@@ -51,7 +52,7 @@ func (v *view) cells() error {
 		return err
 	}
 	v.answered = true
-	first, intervals := v.measures(s)[0], false
+	first := v.measures(s)[0]
 	v.table(s, "Cells", nil, func(row table.Row, name string) string {
 		if name != first {
 			return s.show(row, name)
@@ -60,12 +61,8 @@ func (v *view) cells() error {
 		if margin == "" {
 			return s.show(row, name) + s.star(row)
 		}
-		intervals = true
 		return show(s.get(row, name), s.columns[table.Index(s.columns, name)].Unit, 3) + margin + s.star(row)
 	})
-	if intervals {
-		wrap(v.w, "  ± ", "is the longer side of the 95% interval")
-	}
 	// A note is shown even where its row is not.
 	all, notes, labels := new(sheet), new(noteList), v.naming(s)
 	if s.cut {
@@ -81,8 +78,8 @@ func (v *view) cells() error {
 	return err
 }
 
-// maxClasses is the most classes that are shown: those with most bytes.
-const maxClasses = 12
+// Of more than maxClasses, only the topClasses with most bytes are shown.
+const maxClasses, topClasses = 12, 5
 
 // pooled reads the means over replications of a table whose rows some more labels tell apart.
 func (v *view) pooled(name string, more []string, columns ...string) (*sheet, error) {
@@ -115,8 +112,8 @@ func (v *view) breakDown(name, title string, more ...string) error {
 	}
 	if len(classes) > maxClasses {
 		slices.SortStableFunc(classes, func(a, b table.Value) int { return cmp.Compare(bytes[b], bytes[a]) })
-		s.rows = slices.DeleteFunc(s.rows, func(row table.Row) bool { return !slices.Contains(classes[:maxClasses], s.get(row, "class")) })
-		s.cut = true
+		s.rows = slices.DeleteFunc(s.rows, func(row table.Row) bool { return !slices.Contains(classes[:topClasses], s.get(row, "class")) })
+		title += fmt.Sprintf(", the %d largest of %d", topClasses, len(classes))
 	}
 	v.table(s, title, more, s.show)
 	return nil

@@ -186,7 +186,7 @@ func (v *view) sources(name, axis string) error {
 		return err
 	}
 	labels := append(v.naming(s), "bin_s")
-	s.pivot(v.w, axis, name, " (first replication)", labels, func(row table.Row, name string) string {
+	s.pivot(v.w, name+" by "+axis+" (first replication)", axis, name, labels, func(row table.Row, name string) string {
 		return show(s.get(row, name), "", 3) + s.star(row)
 	})
 	s.notes(append(labels, axis)).print(v.w)

@@ -77,6 +77,8 @@ type layout struct {
 	labels int
 	// cut is set if there are more rows than these.
 	cut bool
+	// shared is the labels that have moved to the title.
+	shared string
 }
 
 func (l *layout) widths() []int {
@@ -113,10 +115,30 @@ func (l *layout) shed(names ...string) {
 	}
 }
 
+// tighten makes room in a table that is too wide, at no loss: a key drops the name of
+// its section, and a label that all lines share moves to the title.
+func (l *layout) tighten() {
+	shown := l.lines[1:min(len(l.lines), maxLines+1)]
+	for i := l.labels - 1; i > 0 && len(shown) > 0; i-- {
+		if name := l.lines[0][i]; !l.fits() && !slices.ContainsFunc(shown, func(line []string) bool { return line[i] != shown[0][i] }) {
+			if shown[0][i] != "-" {
+				l.shared = ", " + name + " = " + shown[0][i] + l.shared
+			}
+			l.shed(name)
+		}
+	}
+	for i, name := range l.lines[0][:l.labels] {
+		if section, key, _ := strings.Cut(name, "_"); !l.fits() && key != "" && (section == "source" || section == "queue") && !slices.Contains(l.lines[0], key) {
+			l.lines[0][i] = key
+		}
+	}
+}
+
 // print writes the table under a title. Where it is too wide, long labels are shortened,
 // and the values that still do not fit follow in a table of their own.
 func (l *layout) print(w io.Writer, title string) {
 	const longLabel, shortLabel = 22, 3
+	l.tighten()
 	widths := l.widths()
 	labels, widest := widths[:l.labels], slices.Max(append([]int{0}, widths[l.labels:]...))
 	for len(labels) > 0 {
@@ -127,7 +149,8 @@ func (l *layout) print(w io.Writer, title string) {
 		labels[slices.Index(labels, longest)]--
 	}
 	fmt.Fprintln(w)
-	wrap(w, "", title)
+	wrap(w, "", title+l.shared)
+	intervals := false
 	for from, to := l.labels, l.labels; from < len(widths); from = to {
 		if from > l.labels {
 			fmt.Fprintln(w)
@@ -136,10 +159,13 @@ func (l *layout) print(w io.Writer, title string) {
 			to++
 		}
 		for _, line := range l.lines[:min(len(l.lines), maxLines+1)] {
+			if from > l.labels && !slices.ContainsFunc(line[from:to], func(field string) bool { return field != "-" }) {
+				continue
+			}
 			var text strings.Builder
 			for i, field := range line[:to] {
 				if i < l.labels || i >= from {
-					field = shorten(field, widths[i])
+					field, intervals = shorten(field, widths[i]), intervals || i >= from && strings.Contains(field, " ±")
 					text.WriteString(strings.Repeat(" ", gap) + field + strings.Repeat(" ", widths[i]-span(field)))
 				}
 			}
@@ -148,5 +174,8 @@ func (l *layout) print(w io.Writer, title string) {
 	}
 	if l.cut || len(l.lines) > maxLines+1 {
 		fmt.Fprintln(w, "  ... and more in the tables")
+	}
+	if intervals {
+		fmt.Fprintln(w, "  ± is the longer side of the 95% interval")
 	}
 }

@@ -11,7 +11,7 @@ import (
 )
 
 // pivot prints one measure at as many values of an axis as fit, a line for each curve.
-func (s *sheet) pivot(w io.Writer, axis, measure, how string, labels []string, show func(table.Row, string) string) {
+func (s *sheet) pivot(w io.Writer, title, axis, measure string, labels []string, show func(table.Row, string) string) {
 	var along []table.Row
 	seen := map[table.Value]bool{}
 	for _, row := range s.rows {
@@ -53,8 +53,8 @@ func (s *sheet) pivot(w io.Writer, axis, measure, how string, labels []string, s
 				curves[key][place] = show(row, measure)
 			}
 		}
-		if n <= 2 || l.fits() {
-			l.print(w, measure+" by "+axis+how)
+		if l.tighten(); n <= 2 || l.fits() {
+			l.print(w, title)
 			return
 		}
 	}

@@ -18,10 +18,11 @@ type Reading struct {
 	Status result.Status
 	// Saturated is set if the queue grew for as long as it was simulated.
 	Saturated bool
+	// Packets is NaN unless they were simulated.
+	Packets float64
 
-	fares []fare // by target
-	// packets is NaN unless they were simulated.
-	packets, burstSize float64
+	fares     []fare // by target
+	burstSize float64
 }
 
 // fare is how one value fares against one target.
@@ -37,7 +38,7 @@ func (f fare) met() bool { return f.excess <= 1 }
 
 // Read holds measures to the targets. The stretches are nil unless they were simulated.
 func Read(targets []grid.Target, m *result.Measures, stretches []queue.Stretch) Reading {
-	r := Reading{fares: make([]fare, len(targets)), packets: m[result.Packets].Float(), burstSize: uncertainty.BurstSize(m)}
+	r := Reading{fares: make([]fare, len(targets)), Packets: m[result.Packets].Float(), burstSize: uncertainty.BurstSize(m)}
 	for i, t := range targets {
 		f := &r.fares[i]
 		if x := m[t.Measure]; x.IsNull() {
@@ -54,6 +55,28 @@ func Read(targets []grid.Target, m *result.Measures, stretches []queue.Stretch) 
 		}
 	}
 	return r
+}
+
+// AppendTo adds the reading to a row, so that the journal can keep it.
+func (r *Reading) AppendTo(row table.Row) table.Row {
+	row = append(row, table.Text(r.Note), table.Text(string(r.Status)), table.Flag(r.Saturated), table.Float(r.Packets), table.Float(r.burstSize))
+	for _, f := range r.fares {
+		row = append(row, table.Float(f.excess), table.Flag(f.absent), table.Float(f.bursts.Count), table.Float(f.bursts.Effective))
+	}
+	return row
+}
+
+// TakeReading undoes AppendTo, for so many targets, and returns the rest of the row.
+func TakeReading(row table.Row, targets int) (Reading, table.Row) {
+	r := Reading{Note: row[0].String(), Status: result.Status(row[1].String()), Saturated: row[2].Bool(), Packets: row[3].Float(), burstSize: row[4].Float()}
+	for row = row[5:]; len(r.fares) < targets; row = row[4:] {
+		f := fare{excess: math.Inf(1), absent: row[1].Bool(), bursts: uncertainty.Bursts{Count: row[2].Float(), Effective: row[3].Float()}}
+		if !row[0].IsNull() {
+			f.excess = row[0].Float()
+		}
+		r.fares = append(r.fares, f)
+	}
+	return r, row
 }
 
 func (r *Reading) met() bool { return r.excess() <= 1 }

@@ -150,7 +150,7 @@ func (q *Question) weigh(v *Verdict, below []point) {
 		if share == 0 || share >= 1 || isLoss(t) && !q.MayDrop {
 			continue
 		}
-		allowed := share * at.packets
+		allowed := share * at.Packets
 		bursts, size := evidence(below, i, isLoss(t), allowed)
 		switch {
 		case allowed < leastAllowed || bursts < 1.5:
@@ -162,7 +162,7 @@ func (q *Question) weigh(v *Verdict, below []point) {
 	if unshown != nil {
 		v.Status, v.Notes = result.Unresolved, slices.Insert(v.Notes, 0, fmt.Sprintf(
 			"the run is too short to show %s, so this is only a lower bound: it takes about %s packets",
-			strings.Join(unshown, " or "), uncertainty.Packets(max(needed, 2*at.packets))))
+			strings.Join(unshown, " or "), uncertainty.Packets(max(needed, 2*at.Packets))))
 	}
 }
 

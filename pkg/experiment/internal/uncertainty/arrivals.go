@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"lindley/pkg/internal/readable"
-	"lindley/pkg/queue"
 	"lindley/pkg/traffic"
 )
 
@@ -69,9 +68,8 @@ func (r *run) total(i, j int) (size, seconds float64) {
 
 // levels returns how far the level of each batch is from their mean.
 func (r *run) levels() (x [numBatches]float64) {
-	size, seconds := r.total(0, numBatches)
 	for i := range x {
-		x[i] = level(r.batches[i][bytes], r.batches[i][duration], size/seconds)
+		x[i] = level(r.batches[i][bytes], r.batches[i][duration], r.whole[bytes]/r.whole[duration])
 	}
 	centre(x[:])
 	return x
@@ -82,47 +80,54 @@ func centre(x []float64) {
 	for _, v := range x {
 		sum += v
 	}
+	mean := sum / float64(len(x))
 	for i := range x {
-		x[i] -= sum / float64(len(x))
+		x[i] -= mean
 	}
 }
 
-// correlation returns the autocorrelation of values whose mean is 0. Those that differ
-// only by rounding have none.
-func correlation(x []float64, lag int) float64 {
-	var products, squares float64
-	for i, v := range x {
-		if squares += float64(v * v); i >= lag {
-			products += float64(v * x[i-lag])
-		}
+// rounding is a sum of squares so small that the values are the same.
+const rounding = 1e-12
+
+// correlation returns that of neighbours, among values whose mean is 0.
+func correlation(x [numBatches]float64) float64 {
+	var products, squares, previous float64
+	for _, v := range x {
+		products, squares, previous = products+float64(v*previous), squares+float64(v*v), v
 	}
-	if !(squares > 1e-12) {
+	if !(squares > rounding) {
 		return 0
 	}
 	return products / squares
 }
 
-// likeness returns by how many standard errors neighbouring stretches are alike in some
-// rate, and the variance of its level.
-func (r *run) likeness(rate func(*queue.Stretch) (amount, per float64)) (score, variance float64) {
-	whole := r.stretches[:len(r.stretches)-1] // the last may be short
-	var amounts, pers float64
-	for i := range whole {
-		amount, per := rate(&whole[i])
-		amounts, pers = amounts+amount, pers+per
-	}
+// likeness returns by how many standard errors neighbouring stretches are alike in the
+// ratio of two of their sums, and the variance of its level.
+func (r *run) likeness(sum, per int) (score, variance float64) {
 	var room [128]float64
-	x, mean := room[:0], amounts/pers
-	for i := range whole {
-		amount, per := rate(&whole[i])
-		x = append(x, level(amount, per, mean))
+	x, mean := room[:0], r.whole[sum]/r.whole[per]
+	for i := range len(r.stretches) - 1 { // the last may be short
+		s := &r.stretches[i]
+		amount, base := float64(s.Bytes), s.Duration
+		if sum == wait {
+			amount = s.Wait
+		}
+		if per == packets {
+			base = float64(s.Packets)
+		}
+		x = append(x, level(amount, base, mean))
 	}
 	centre(x)
+	var squares, products, previous, earlier float64
 	for _, v := range x {
-		variance += float64(v * v)
+		squares, products = squares+float64(v*v), products+float64(v*(previous+earlier/2))
+		previous, earlier = v, previous
+	}
+	if !(squares > rounding) {
+		return 0, 0
 	}
 	n := float64(len(x))
-	return (correlation(x, 1) + correlation(x, 2)/2) * math.Sqrt(n/1.25), variance / n
+	return products / squares * math.Sqrt(n/1.25), squares / n
 }
 
 // dependence looks first at the load, since in the waits one long queue hides the rest.
@@ -133,18 +138,18 @@ func (r *run) dependence() dependence {
 	} else if longRange(r.Source) {
 		return declared
 	}
-	score, variance := r.likeness(func(s *queue.Stretch) (float64, float64) { return float64(s.Bytes), s.Duration })
+	score, variance := r.likeness(bytes, duration)
 	// A level moves a quarter as much as its rate.
 	if dispersion := 16 * variance * float64(r.stretches[0].Packets); dispersion > burstyDispersion {
-		sizes, _ := r.likeness(func(s *queue.Stretch) (float64, float64) { return float64(s.Bytes), float64(s.Packets) })
-		waits, _ := r.likeness(func(s *queue.Stretch) (float64, float64) { return s.Wait, float64(s.Packets) })
+		sizes, _ := r.likeness(bytes, packets)
+		waits, _ := r.likeness(wait, packets)
 		if score < plainScore && max(score, sizes, waits) > suspectScore {
 			return brief
 		}
 	}
-	if !(score >= plainScore) {
+	if score < plainScore {
 		return independent
-	} else if coarse := r.levels(); correlation(coarse[:], 1) < lastingCorrelation {
+	} else if correlation(r.levels()) < lastingCorrelation {
 		return brief
 	}
 	return lasting
@@ -171,14 +176,13 @@ func (r *run) drift() string {
 	}
 	// The divisors are the sums of squares of the orthogonal polynomials.
 	explained := slope*slope/(n*(n*n-1)/12) + bend*bend/(n*(n*n-1)*(n*n-4)/180)
-	size, seconds := r.total(0, n)
 	// Batches i to j-1 against the rest: a step if they reach the end, and else a plateau.
 	for i := 1; i < n; i++ {
 		for j := i + 2; j <= n && j-i <= n-2; j++ {
 			sum, inside := before[j]-before[i], float64(j-i)
 			if fit := sum * sum * n / (inside * (n - inside)); fit > explained {
 				own, span := r.total(i, j)
-				explained, from, to = fit, load(size-own, seconds-span), load(own, span)
+				explained, from, to = fit, load(r.whole[bytes]-own, r.whole[duration]-span), load(own, span)
 			}
 		}
 	}

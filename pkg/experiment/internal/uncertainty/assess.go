@@ -31,8 +31,9 @@ type run struct {
 	packets   float64
 	// load is the nominal one, or 0 if there is none.
 	load float64
-	// batches are the stretches in fewer sums, if there are enough of them.
+	// batches are the stretches in fewer sums, if there are enough of them, and whole in one.
 	batches [numBatches]batch
+	whole   batch
 	batched bool
 }
 
@@ -126,10 +127,21 @@ func (r *run) offered() string {
 // error. It is 0 in overload, and where the buffer cuts the queue's memory short.
 func (r *run) leastError() float64 {
 	waiting := BurstSize(r.measures) - 1
-	if r.load >= 1-1e-9 || r.get(result.DroppedPackets) > 0 && DropBursts(r.stretches).Effective >= Few {
+	if r.load >= 1-1e-9 || r.oftenFull() {
 		return 0
 	}
 	return math.Sqrt(4 * waiting / ((1 - r.load) * r.packets))
+}
+
+// oftenFull reports whether more than a few batches dropped packets.
+func (r *run) oftenFull() bool {
+	n := 0
+	for i := range r.batches {
+		if r.batches[i][dropped] > 0 {
+			n++
+		}
+	}
+	return n >= Few || !r.batched && r.get(result.DroppedPackets) >= Few
 }
 
 func (r *run) shortness(spread float64) string {

@@ -5,7 +5,6 @@ import (
 
 	"lindley/pkg/internal/portable"
 	"lindley/pkg/internal/study/result"
-	"lindley/pkg/queue"
 )
 
 // numBatches is how many batches a run is judged by. An interval takes them in twos or eights.
@@ -32,19 +31,22 @@ type batch [numSums]float64
 func (r *run) sumBatches() {
 	n := len(r.stretches)
 	for i := range r.batches {
-		var sum queue.Stretch
+		b := &r.batches[i]
 		for j := i * n / numBatches; j < (i+1)*n/numBatches; j++ {
 			s := &r.stretches[j]
-			sum.Packets, sum.Bytes, sum.Admitted = sum.Packets+s.Packets, sum.Bytes+s.Bytes, sum.Admitted+s.Admitted
-			sum.Dropped, sum.DroppedBytes = sum.Dropped+s.Dropped, sum.DroppedBytes+s.DroppedBytes
-			sum.Duration, sum.Wait = sum.Duration+s.Duration, sum.Wait+s.Wait
-			sum.Service, sum.ByteSojourn = sum.Service+s.Service, sum.ByteSojourn+s.ByteSojourn
-			sum.Stay += s.Stay
+			b[packets] += float64(s.Packets)
+			b[bytes] += float64(s.Bytes)
+			b[admitted] += float64(s.Admitted)
+			b[dropped] += float64(s.Dropped)
+			b[droppedBytes] += float64(s.DroppedBytes)
+			b[duration] += s.Duration
+			b[wait] += s.Wait
+			b[sojourn] += s.Wait + s.Service
+			b[held] += s.Wait + s.Service + s.Stay
+			b[byteSojourn] += s.ByteSojourn
 		}
-		r.batches[i] = batch{
-			packets: float64(sum.Packets), bytes: float64(sum.Bytes), admitted: float64(sum.Admitted),
-			dropped: float64(sum.Dropped), droppedBytes: float64(sum.DroppedBytes), duration: sum.Duration,
-			wait: sum.Wait, sojourn: sum.Wait + sum.Service, held: sum.Wait + sum.Service + sum.Stay, byteSojourn: sum.ByteSojourn,
+		for sum, x := range b {
+			r.whole[sum] += x
 		}
 	}
 }
@@ -52,14 +54,10 @@ func (r *run) sumBatches() {
 // residuals returns how far each batch's sum is from its share of the whole's, were
 // it in proportion to another sum, as a share of the whole's. They add up to 0.
 func (r *run) residuals(sum, per int) (e [numBatches]float64) {
-	var total, base float64
-	for i := range r.batches {
-		total, base = total+r.batches[i][sum], base+r.batches[i][per]
-	}
-	if total == 0 || base == 0 {
+	if r.whole[sum] == 0 || r.whole[per] == 0 {
 		return e
 	}
-	total, base = 1/total, 1/base
+	total, base := 1/r.whole[sum], 1/r.whole[per]
 	for i := range r.batches {
 		e[i] = float64(r.batches[i][sum]*total) - float64(r.batches[i][per]*base)
 	}
@@ -72,6 +70,9 @@ const student16, student4 = 2.131449545559323, 3.182446305284263
 // margin returns the half-width of the interval of a ratio, as a share of the ratio.
 // A wide one is the greater of those that long and short batches give.
 func (r *run) margin(sum, per int, wide bool) float64 {
+	if r.whole[sum] == 0 {
+		return 0
+	}
 	e := r.residuals(sum, per)
 	standardError := func(n int) (squares float64) {
 		for i, size := 0, numBatches/n; i < numBatches; i += size {
@@ -95,10 +96,9 @@ func (r *run) margin(sum, per int, wide bool) float64 {
 // interval would miss the truth mostly from below. These are even in the logarithm,
 // and reach further up by a term that vanishes as the run grows.
 func (r *run) intervals(x *result.Intervals, dependent bool, spread float64) {
-	waits := r.residuals(wait, admitted)
 	// The error that a queue of this mean has under steady traffic: the second term rules at light load.
 	usual := math.Sqrt(float64(spread*spread) + 7/(r.get(result.Utilisation)*r.packets))
-	if dependent || correlation(waits[:], 1) > plainlyCorrelated {
+	if dependent || correlation(r.residuals(wait, admitted)) > plainlyCorrelated {
 		x.Note = "the intervals are widened, as the batches of the run depend on one another"
 	} else if r.margin(wait, admitted, false) > student16*max(0.1, 3*usual) && spread > 0 {
 		x.Note = "the intervals are widened, as the waits depend on a few long bursts"
