@@ -78,25 +78,32 @@ func (r *robin) pop() *held {
 }
 
 func (r *robin) merge(q *merge.Queue, _ *packet.Batch) {
-	for next, known := q.Next(); known; next, known = q.Next() {
-		var joining uint
-		for class := range r.accounts {
-			if !r.accounts[class].active && q.Arrival[q.Head[class]] <= next {
-				joining |= 1 << class
-			}
+	var active uint
+	for class := range r.accounts {
+		if r.accounts[class].active {
+			active |= 1 << class
 		}
-		for joining != 0 {
-			class := bits.TrailingZeros(joining)
-			if joining != 1<<class {
-				class = q.Oldest(joining, next)
+	}
+	for next, known := q.Next(); known; next, known = q.Next() {
+		arrived := q.Arrived(next)
+		// A lone packet that leaves none behind it changes nothing in the round.
+		if class := bits.TrailingZeros(arrived); active|arrived&(arrived-1) == 0 && q.Arrival[q.Head[class]+1] > next {
+			q.Send(class)
+			continue
+		}
+		for arrived != active {
+			class := bits.TrailingZeros(arrived &^ active)
+			if arrived&^active != 1<<class {
+				class = q.Oldest(arrived&^active, next)
 			}
 			r.join(uint16(class), q.Size[q.Head[class]])
-			joining &^= 1 << class
+			active |= 1 << class
 		}
 		class := r.spend()
 		q.Send(int(class))
 		if at := q.Head[class]; q.Arrival[at] > next {
 			r.leave(&r.accounts[class])
+			active &^= 1 << class
 		} else {
 			r.accounts[class].head = float64(q.Size[at])
 		}

@@ -23,7 +23,7 @@ type merger struct {
 	queue     *merge.Queue // nil once handed over
 	report    func(*Run)
 	run       Run
-	block     packet.Batch
+	own       merge.Sorted // for a batch that no other server shares
 }
 
 // schedule gives a server its scheduler, and returns the quickest way to run it.
@@ -41,25 +41,40 @@ func (s *server) schedule(scheduler merging, classes []uint16, port Port) Server
 }
 
 func (m *merger) Offer(b *packet.Batch) error {
-	for from, q := 0, m.queue; from < b.Len(); from += m.block.Len() {
-		// Blocks end at multiples of their length, which WFQ relies on.
-		if q != nil {
-			m.block = *b.Slice(from, min(from+merge.Block-int(q.Arrivals%merge.Block), b.Len()))
-		}
-		if q == nil || !q.Add(&m.block) {
-			m.handOver()
-			return m.server.Offer(b.Slice(from, b.Len()))
-		}
+	m.own.Reset()
+	return m.offer(b, &m.own)
+}
+
+// offerShared is s.Offer(b). Servers that are given the same Sorted with a batch
+// share the work of sorting it.
+func offerShared(s Server, b *packet.Batch, sorted *merge.Sorted) error {
+	if m, ok := s.(*merger); ok && sorted != nil {
+		return m.offer(b, sorted)
+	}
+	return s.Offer(b)
+}
+
+func (m *merger) offer(b *packet.Batch, sorted *merge.Sorted) error {
+	if m.queue == nil {
+		return m.server.Offer(b)
+	}
+	q, taken := m.queue, 0
+	for blocks := sorted.Blocks(b, q); len(blocks) > 0 && q.Add(&blocks[0]); blocks = blocks[1:] {
 		before := q.Head
-		m.scheduler.merge(q, &m.block)
+		m.scheduler.merge(q, &blocks[0].Batch)
 		for line, class := range q.Classes {
 			if i, j := before[line], q.Head[line]; i < j {
 				m.run = Run{class, q.Index[i:j], q.Arrival[i:j], q.Size[i:j], q.Wait[i:j], m.server.byteTime}
 				m.report(&m.run)
 			}
 		}
+		taken += blocks[0].Len()
 	}
-	return nil
+	if taken == b.Len() {
+		return nil
+	}
+	m.handOver()
+	return m.server.Offer(b.Slice(taken, b.Len()))
 }
 
 func (m *merger) Drain() error {

@@ -113,20 +113,24 @@ func (f *fair) pop() *held {
 func (f *fair) merge(q *merge.Queue, added *packet.Batch) {
 	at := q.Added
 	for i, gap := range added.Gap {
-		var class uint16
-		if len(added.Class) > 0 {
-			class = added.Class[i]
-		}
+		class := added.Class[i]
 		q.Wait[at[class]] = f.arrive(float64(float64(gap)*f.byteRate), class, added.Size[i])
 		at[class]++
 	}
 	f.updated = clock{ticks: uint64(q.Now)}
 
+	never := math.Float64bits(math.MaxFloat64)
 	for next, known := q.Next(); known; next, known = q.Next() {
-		best, finish := 0, math.Inf(1)
+		// Choosing among bits takes no branch, and which class is next cannot be predicted.
+		best, finish := 0, never
 		for class, at := range q.Head[:len(f.lines)] {
-			if q.Arrival[at] <= next && q.Wait[at] < finish {
-				best, finish = class, toBeat(q.Wait[at])
+			own := math.Float64bits(q.Wait[at])
+			if q.Arrival[at] > next {
+				own = never
+			}
+			bar := math.Float64bits(toBeat(math.Float64frombits(own)))
+			if math.Float64frombits(own) < math.Float64frombits(finish) {
+				best, finish = class, bar
 			}
 		}
 		q.Send(best)

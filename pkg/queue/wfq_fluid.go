@@ -60,7 +60,7 @@ func (f *fluid) advance(bytes float64) {
 // precision through a run of any length. It returns by how much, which the
 // caller must take from the finish of every packet that waits.
 func (f *fluid) rebase(arrivals int64, waiting int) (shift float64) {
-	if arrivals%merge.Block != 0 || arrivals-f.rebased < int64(waiting) {
+	if arrivals%merge.BlockSize != 0 || arrivals-f.rebased < int64(waiting) {
 		return 0
 	}
 	for _, flow := range f.busy {

@@ -30,6 +30,14 @@ func (q *Queue) Next() (packet.Time, bool) {
 	return next, next < q.Now
 }
 
+// Arrived has a bit for each line whose head has arrived by an instant before Now.
+func (q *Queue) Arrived(by packet.Time) (lines uint) {
+	for line, at := range q.Head[:len(q.Classes)] {
+		lines |= uint(uint64(q.Arrival[at]-by-1)>>63) << (line % MaxLines)
+	}
+	return lines
+}
+
 // Send sends the packet at the head of a line, which has arrived by Next.
 func (q *Queue) Send(line int) {
 	at := q.Head[line%MaxLines]
@@ -55,10 +63,6 @@ func (q *Queue) ByPriority() {
 
 func (q *Queue) byPriority() {
 	for next, known := q.Next(); known; next, known = q.Next() {
-		var arrived uint64
-		for line, at := range q.Head[:len(q.Classes)] {
-			arrived |= uint64(q.Arrival[at]-next-1) >> 63 << (line % MaxLines)
-		}
-		q.Send(bits.TrailingZeros64(arrived))
+		q.Send(bits.TrailingZeros(q.Arrived(next)))
 	}
 }

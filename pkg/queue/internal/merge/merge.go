@@ -11,9 +11,6 @@ import "lindley/pkg/packet"
 const (
 	// MaxLines is the most lines that a Queue has, and a power of two.
 	MaxLines = 8
-	// Block is the most packets to add at once. While the queue is short, it keeps
-	// the columns within a core's first cache.
-	Block = 512
 
 	// maxWaiting bounds the columns, which are copied as they grow.
 	maxWaiting = 1 << 17
@@ -33,9 +30,7 @@ type Queue struct {
 	// Each line has a part of the columns, so that a loop over all needs few
 	// registers. Its packets run from Head to Tail. At the Tail is an Arrival of
 	// Now, before which no more can come.
-	Arrival []packet.Time
-	Size    []uint32
-	Index   []int64
+	columns
 	// Wait is that of a packet that has been sent, in picoseconds. Until then it
 	// is the caller's to use.
 	Wait       []float64
@@ -48,52 +43,25 @@ type Queue struct {
 	end     [MaxLines]int // of each line's part
 }
 
-var unclassed [Block]uint16
-
-// Add appends up to a Block of arrivals to their lines. It takes none, and
-// returns false, if they would put the Queue out of its range.
-func (q *Queue) Add(b *packet.Batch) bool {
-	if !q.reserve(b.Len() + 1) {
+// Add appends a block to the lines. It returns false, and takes nothing, if that
+// would put the Queue out of its range.
+func (q *Queue) Add(b *Block) bool {
+	if b.starts[len(q.Classes)] < b.starts[MaxLines] || float64(b.largest)*q.Whole >= longest || !q.reserve(b.Len()+1) {
 		return false
 	}
-	classes, tails := b.Class, [MaxLines]int{}
-	if len(classes) == 0 {
-		classes = unclassed[:]
+	for _, at := range q.Head[:len(q.Classes)] {
+		if b.latest-q.Arrival[at] >= longest {
+			return false
+		}
 	}
-	for class := range tails {
-		tails[class] = len(q.Arrival)
-	}
-	oldest := q.Now
+	q.Now, q.Arrivals, q.Added = b.latest, q.Arrivals+int64(b.Len()), q.Tail
 	for line, class := range q.Classes {
-		tails[class], oldest = q.Tail[line], min(oldest, q.Arrival[q.Head[line]])
-	}
-	now, gapBits, sizeBits, known := q.split(b.Gap, b.Size, classes, &tails)
-	if !known || gapBits >= longest || now-oldest >= longest || now >= latest || float64(sizeBits)*q.Whole >= longest {
-		return false
-	}
-	q.Now, q.Arrivals, q.Added = now, q.Arrivals+int64(b.Len()), q.Tail
-	for line, class := range q.Classes {
-		q.Tail[line], q.Arrival[tails[class]] = tails[class], now
+		i, j := b.starts[class], b.starts[class+1]
+		q.copyFrom(b.sorted, i, j, q.Tail[line])
+		q.Tail[line] += j - i
+		q.Arrival[q.Tail[line]] = q.Now
 	}
 	return true
-}
-
-// split writes arrivals at the tails of their classes. It returns the last one's
-// instant, every bit that is set in a gap and in a size, and whether all classes have a line.
-func (q *Queue) split(gaps []packet.Time, sizes []uint32, classes []uint16, tails *[MaxLines]int) (now, gapBits packet.Time, sizeBits uint32, known bool) {
-	arrival, size, index := q.Arrival, q.Size[:len(q.Arrival)], q.Index[:len(q.Arrival)]
-	sizes, classes, now = sizes[:len(gaps)], classes[:len(gaps)], q.Now
-	for i, gap := range gaps {
-		class := classes[i]
-		if class >= MaxLines || uint(tails[class]) >= uint(len(arrival)) {
-			return 0, 0, 0, false
-		}
-		at := tails[class]
-		now += gap
-		arrival[at], size[at], index[at] = now, sizes[i], q.Arrivals+int64(i)
-		tails[class], gapBits, sizeBits = at+1, gapBits|gap, sizeBits|sizes[i]
-	}
-	return now, gapBits, sizeBits, true
 }
 
 // Waiting returns the number of packets in the lines.
@@ -133,9 +101,7 @@ func (q *Queue) reserve(n int) bool {
 // move puts a line's packets at a place, from where they are in some Queue.
 func (q *Queue) move(line int, from *Queue, to int) {
 	i, j := from.Head[line], from.Tail[line]
-	copy(q.Arrival[to:], from.Arrival[i:j])
-	copy(q.Size[to:], from.Size[i:j])
-	copy(q.Index[to:], from.Index[i:j])
+	q.copyFrom(&from.columns, i, j, to)
 	copy(q.Wait[to:], from.Wait[i:j])
 	q.Head[line], q.Tail[line], q.Arrival[to+j-i] = to, to+j-i, q.Now
 }
@@ -146,7 +112,7 @@ func (q *Queue) Oldest(among uint, by packet.Time) int {
 	oldest := -1
 	for line := range q.Classes {
 		at := q.Head[line]
-		if among>>line&1 == 1 && q.Arrival[at] <= by && at < q.Tail[line] && (oldest < 0 || q.Index[at] < q.Index[q.Head[oldest]]) {
+		if among>>line&1 == 1 && at < q.Tail[line] && q.Arrival[at] <= by && (oldest < 0 || q.Index[at] < q.Index[q.Head[oldest]]) {
 			oldest = line
 		}
 	}

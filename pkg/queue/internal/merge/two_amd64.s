@@ -15,8 +15,8 @@
 // func sendTwo(q *Queue)
 TEXT ·sendTwo(SB), NOSPLIT, $8-8
 	MOVQ      q+0(FP), QUEUE
-	MOVQ      Queue_Arrival(QUEUE), ARRIVALS
-	MOVQ      Queue_Size(QUEUE), SIZES
+	MOVQ      (Queue_columns+columns_Arrival)(QUEUE), ARRIVALS
+	MOVQ      (Queue_columns+columns_Size)(QUEUE), SIZES
 	MOVQ      Queue_Wait(QUEUE), WAITS
 	MOVQ      Queue_Head(QUEUE), HIGH
 	MOVQ      (Queue_Head+8)(QUEUE), LOW
