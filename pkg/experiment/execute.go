@@ -27,7 +27,6 @@ type execution struct {
 
 	cells, reused, done, failed atomic.Int64
 	meter                       meter
-	worked                      atomic.Int64
 }
 
 func (p *plan) execute(j *journal.Journal, all work) (*Result, error) {
@@ -48,8 +47,6 @@ func (p *plan) execute(j *journal.Journal, all work) (*Result, error) {
 	}
 	return &Result{Dir: p.Out, Cells: int(e.cells.Load()), Reused: int(e.reused.Load()), FailedCells: int(e.failed.Load())}, nil
 }
-
-func (s *source) weight() int64   { return 1 }
 
 // tick saves finished work, and says how much there is. Only the last tick says all.
 func (e *execution) tick(last bool) Progress {
