@@ -92,9 +92,14 @@ func (c *column) adder() func(table.Value) {
 	for i, word := range c.words {
 		codes[word] = i
 	}
+	var last table.Value
+	x := math.NaN()
 	return func(v table.Value) {
-		x := v.Float()
-		if !v.IsNull() && !figure.IsNumber(c.Column) {
+		if v == last { // as it mostly is, where it is text
+			c.values = append(c.values, x)
+			return
+		}
+		if last, x = v, v.Float(); !v.IsNull() && !figure.IsNumber(c.Column) {
 			code, ok := codes[v.String()]
 			if !ok {
 				code, codes[v.String()], c.words = len(c.words), len(c.words), append(c.words, v.String())

@@ -43,7 +43,8 @@ type listedRow struct {
 
 type field struct {
 	Text, Below string
-	Number      bool
+	Number bool
+	Long bool // whether a word of it may be broken
 }
 
 // list returns the first rows of a frame, or nil if it has none. It shows the columns that
@@ -52,7 +53,7 @@ func (s *study) list(title string, f *frame, names ...string) *listing {
 	if f.rows == 0 {
 		return nil
 	}
-	l := &listing{Title: title, Open: f.rows <= 30}
+	l := &listing{Title: title, Open: f.rows <= 20}
 	var notes []string
 	if f.rows > maxListed || f.cut {
 		notes = append(notes, fmt.Sprintf("These are the first %d rows.", min(f.rows, maxListed)))
@@ -126,14 +127,17 @@ func (f *frame) listed(c *column) (h heading, fields []field, width int) {
 		width = max(width, len(word)+1)
 	}
 	low, high, span := f.span(c.Name)
+	least := f.least()
 	for row := range f.rows {
 		text := c.spoken(row)
 		if h.Number && !c.null(row) {
 			text = readable.Number(c.values[row]/unit.Size, 4)
 		}
-		fields = append(fields, field{Text: text, Number: h.Number})
+		fields = append(fields, field{Text: text, Number: h.Number, Long: len(text) > wrapped})
 		if low != nil && low.values[row] < high.values[row] {
-			h.Below, fields[row].Below = span, readable.Number(low.values[row]/unit.Size, 3)+" to "+readable.Number(high.values[row]/unit.Size, 3)
+			if from, to := readable.Number(max(low.values[row], least)/unit.Size, 3), readable.Number(high.values[row]/unit.Size, 3); from != to {
+				h.Below, fields[row].Below = span, from+" to "+to
+			}
 		}
 		width = max(width, min(max(len(text), len(fields[row].Below)), wrapped))
 	}
@@ -158,8 +162,8 @@ func (f *frame) span(name string) (low, high *column, what string) {
 // cellListing lists a table of the measures of cells, with those that the scenario asks about first.
 func (s *study) cellListing(title, name string, leading ...string) *listing {
 	names := slices.Concat(leading, s.asked(name), []string{
-		"delay_mean_s", "delay_p99_s", "wait_mean_s", "wait_p99_s", "wait_max_s", "loss_packets", "queue_mean_bytes",
+		"delay_mean_s", "delay_p99_s", "wait_mean_s", "wait_p99_s", "loss_packets", "queue_mean_bytes", "wait_max_s",
 		"backlog_mean", "blocking", "fairness", "offered_load",
 	})
-	return s.list(title, s.pooled(name, slices.Compact(slices.Sorted(slices.Values(names)))...), append([]string{"link_bps", "load"}, names...)...)
+	return s.list(title, s.pooled(name, slices.Compact(slices.Sorted(slices.Values(names)))...), names...)
 }

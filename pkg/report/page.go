@@ -101,7 +101,7 @@ func (p *page) addSections(s *study, g *gallery, ranking, bursts, hops *frame) {
 	add("envelope", "Policing and buffering", s.envelopeFigures())
 	add("hops", "Along the path", s.hopFigures(hops), s.cellListing("Each hop", "hops", "hop_bps"))
 	add("voice", "Voice quality", automatic(s.voiceFigures), s.list("Each score", s.pooled("voice", voiceColumns...), voiceColumns...))
-	add("queueing", "Queueing", automatic(func() []*design { return s.gridFigures(s.cellTable()) }), s.cellListing("Each cell", s.cellTable()))
+	add("queueing", "Queueing", automatic(func() []*design { return s.gridFigures(s.cellTable()) }), s.cellListing("Each cell", s.cellTable(), "link_bps", "load"))
 	add("classes", "Classes", automatic(func() []*design { return s.gridFigures(result.Classes.Name) }), s.cellListing("Each class", result.Classes.Name, "bytes"))
 	add("tails", "Tails", automatic(func() []*design { return s.tailFigures(distributions(), true) }))
 	if bursts.rows == 0 {

@@ -30,6 +30,10 @@ func (p partition) split(c *column) partition {
 	finer := partition{part: make([]int32, len(p.part))}
 	parts := make(map[[2]uint64]int32, p.len())
 	for row, part := range p.part {
+		if row > 0 && part == p.part[row-1] && c.values[row] == c.values[row-1] {
+			finer.part[row] = finer.part[row-1]
+			continue
+		}
 		key := [2]uint64{uint64(part), math.Float64bits(c.values[row])}
 		number, ok := parts[key]
 		if !ok {

@@ -84,7 +84,7 @@ func (s *study) voiceFindings() []finding {
 	if !f.column("mos").informative() {
 		return nil
 	}
-	return []finding{{Text: "Voice has a mean opinion score of " + f.told("mos") + ". Above 4 satisfies most listeners, and below 3.6 many are dissatisfied.", Caveats: f.caveats(2)}}
+	return []finding{{Text: "The mean opinion score of voice is " + f.told("mos") + ". Above 4 satisfies most listeners, and below 3.6 many are dissatisfied.", Caveats: f.caveats(2)}}
 }
 
 func (s *study) voiceFigures() (designs []*design) {

@@ -59,10 +59,16 @@ func (d *design) point(f *frame, rows []int, x, y *column) (p graph.Point) {
 		p.Low, _, _ = f.column(d.low).summarise(rows)
 		p.High, _, _ = f.column(d.high).summarise(rows)
 	}
-	if f.table == result.Summary.Name { // stored intervals may reach below zero, which no measure does
-		p.Low = max(p.Low, 0)
-	}
+	p.Low = max(p.Low, f.least())
 	return p
+}
+
+// least returns where a range is cut off. Older summaries have intervals that reach below zero, which no measure does.
+func (f *frame) least() float64 {
+	if f.table == result.Summary.Name {
+		return 0
+	}
+	return math.Inf(-1)
 }
 
 // summarise returns the mean and range of some rows, which are NaN if all are null.

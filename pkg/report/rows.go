@@ -35,9 +35,9 @@ func (s *study) rows(name string, where map[string]figure.Condition, wanted []st
 				return
 			}
 			keep := true
-			for i, get := range getters {
-				out[i] = get(row)
-				keep = keep && (conditions[i] == nil || conditions[i](out[i]))
+			for i := len(getters) - 1; i >= 0 && keep; i-- { // the conditions are at the end
+				out[i] = getters[i](row)
+				keep = conditions[i] == nil || conditions[i](out[i])
 			}
 			if keep && !yield(out) {
 				return
@@ -57,7 +57,9 @@ func getter(column string, position func(string) int) func(table.Row) table.Valu
 	known := map[[2]table.Value]table.Value{}
 	return func(row table.Row) table.Value {
 		limit := [2]table.Value{packets(row), bytes(row)}
-		if known[limit].IsNull() {
+		if limit[0].IsNull() && limit[1].IsNull() {
+			return table.Text(figure.Unlimited)
+		} else if known[limit].IsNull() {
 			known[limit] = figure.Buffer(limit[0], limit[1])
 		}
 		return known[limit]

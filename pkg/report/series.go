@@ -13,7 +13,7 @@ import (
 
 const (
 	// The most cells, and classes of each, that are read for the automatic figures over time.
-	maxFollowed, maxFollowedClasses = 24, 5
+	maxFollowed, maxFollowedClasses = 12, 5
 	rateColumn                      = "rate_bps"
 )
 

@@ -33,7 +33,7 @@ var phrases = map[string]string{
 	"delay_mean_s": "mean delay", "delay_p99_s": "99th percentile of delay", "delay_max_s": "longest delay", "hop_bps": "speed of the hop",
 	"peak_bytes": "peak backlog", "burst_bytes": "burst", "start_time": "start by the trace's clock", "bytes": "data", "time_s": "time",
 	"safe_value": "safe from", "part_median": "needed by the middle part alone", "bias": "mean log ratio", "points": "points compared",
-	"mos": "mean opinion score", "r_factor": "R factor", "mouth_to_ear_s": "mouth-to-ear delay", "late_packets": "share of packets too late",
+	"mos": "mean opinion score", "r_factor": "R factor", "mouth_to_ear_s": "mouth-to-ear delay", "late_packets": "packets too late",
 	"pdv_p999_s": "99.9th percentile of delay variation", "ipdv_mean_s": "mean variation between packets", "playout_s": "playout buffer",
 	"rate_pps": "packet rate", "gap_mean_s": "mean gap", "gap_cv": "gap's coefficient of variation", "size_mean_bytes": "mean size",
 	"size_min_bytes": "least size", "size_max_bytes": "greatest size", "size_sd_bytes": "deviation of size",
@@ -80,7 +80,7 @@ func capital(s string) string {
 
 // isName reports whether a column's values speak for themselves.
 func isName(c *column) bool {
-	return slices.Contains([]string{"source", "queue", "engine", "class", "estimator", "quantity"}, c.Name)
+	return slices.Contains([]string{"source", "queue", "engine", "class", "hop", "estimator", "quantity"}, c.Name)
 }
 
 func isOrdered(c *column) bool { return figure.IsNumber(c.Column) || c.Name == figure.BufferColumn }
