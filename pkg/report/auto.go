@@ -50,7 +50,8 @@ func (s *study) measures(name string) []string {
 // against the first, and fewer against the others.
 func (s *study) gridFigures(name string) (designs []*design) {
 	measures := s.measures(name)
-	f := s.loadLines(name, nil, append(withBands(name, measures...), figure.BufferPackets, figure.BufferBytes)...)
+	where := map[string]figure.Condition{"class": s.leadingClasses(graph.Colours)}
+	f := s.heaviestFirst(s.loadLines(name, where, append(withBands(name, measures...), figure.BufferPackets, figure.BufferBytes)...))
 	room := 4
 	for _, w := range sweeps(f, numericAxes(f)) {
 		drawn := 0
@@ -61,6 +62,7 @@ func (s *study) gridFigures(name string) (designs []*design) {
 			d := w.design(s, y)
 			if name == result.Classes.Name {
 				d.title += ", by class"
+				s.noteLeading(d, graph.Colours)
 			}
 			s.markTarget(d)
 			designs = append(designs, d)
@@ -69,6 +71,13 @@ func (s *study) gridFigures(name string) (designs []*design) {
 		room = 2
 	}
 	return designs
+}
+
+// noteLeading says so if a figure has only the first n classes.
+func (s *study) noteLeading(d *design, n int) {
+	if len(s.classes) > n {
+		d.note("These are the %d of %s with most bytes.", n, count(len(s.classes), "class"))
+	}
 }
 
 func (s *study) loadRanking() *frame {

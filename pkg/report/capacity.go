@@ -75,14 +75,19 @@ func (s *study) capacityFigures() (designs []*design) {
 // partFigures shows how much an answer rests on one stretch of a trace.
 func (s *study) partFigures(needs *frame) []*design {
 	unit := needs.column("value").Unit
-	f := s.loadLines(result.CapacityParts.Name, nil, "start_s", "value", "unit").having("unit", unit).asNeed(unit, "value").without("part")
+	f := s.loadLines(result.CapacityParts.Name, nil, "start_s", "duration_s", "value", "unit").having("unit", unit).asNeed(unit, "value").without("part")
 	if !f.column("value").informative() {
 		return nil
+	}
+	starts := evenly(f.rows, f.rows)
+	f = f.take(slices.Concat(starts, starts)) // a part is a level, from its start to its end
+	for _, row := range starts {
+		f.column("start_s").values[row] += f.column("duration_s").values[row] * (1 - 1e-9)
 	}
 	f.identity = append(f.identity, "start_s")
 	d := s.design(f, "start_s", "value")
 	d.name, d.title, d.by, d.maxPanels = "capacity_parts", "What each part of the trace needs, alone", []string{}, 6
-	d.xAxis, d.yAxis.Zero, d.shapes = graph.Axis{Label: "Start of the part", Scale: graph.Linear}, true, []graph.Shape{graph.Marked}
+	d.xAxis, d.yAxis.Zero, d.shapes = graph.Axis{Scale: graph.Linear}, true, []graph.Shape{graph.Plain}
 	d.marks = func(lines *frame, line int, _ graph.Style) []graph.Mark {
 		return needMarks(needs, lines, line, "the whole needs ")
 	}

@@ -13,6 +13,16 @@ import (
 // digits matches what differs between two notes of one kind.
 var digits = regexp.MustCompile(`[0-9][0-9.,e+-]*( ?[a-zA-Zµ]{1,2}(it/s)?\b)?`)
 
+// limit matches a part of a target, as a note names it.
+var limit = regexp.MustCompile(`\b(\w+) <= [0-9.e+-]*[0-9]`)
+
+// plain puts into words the parts of a target that a note names.
+func plain(note string) string {
+	return limit.ReplaceAllStringFunc(note, func(part string) string {
+		return "the limit on the " + phrase(measureColumn(limit.FindStringSubmatch(part)[1]))
+	})
+}
+
 // urgency orders caveats by the status of their rows, the least pressing first.
 var urgency = []result.Status{result.NotApplicable, "", result.OK, result.Unresolved, result.Unreachable, result.Diverges, result.Unstable, result.Failed}
 
@@ -23,7 +33,7 @@ func (f *frame) caveats(most int) (caveats []string) {
 	pressing := func(rows []int) int { return slices.Index(urgency, result.Status(f.word("status", rows[0]))) }
 	slices.SortStableFunc(kinds, func(a, b []int) int { return pressing(b) - pressing(a) })
 	for _, rows := range kinds[:min(len(kinds), most)] {
-		text := f.word("note", rows[0])
+		text := plain(f.word("note", rows[0]))
 		if status := f.word("status", rows[0]); status != "" && status != string(result.OK) {
 			text = spaced(status) + ": " + text
 		}

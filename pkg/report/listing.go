@@ -43,8 +43,8 @@ type listedRow struct {
 
 type field struct {
 	Text, Below string
-	Number bool
-	Long bool // whether a word of it may be broken
+	Number      bool
+	Long        bool // whether a word of it may be broken
 }
 
 // list returns the first rows of a frame, or nil if it has none. It shows the columns that
@@ -84,7 +84,7 @@ func (s *study) list(title string, f *frame, names ...string) *listing {
 		}
 	}
 	for row := range f.rows {
-		if note := f.word("note", row); note != "" {
+		if note := plain(f.word("note", row)); note != "" {
 			if !slices.Contains(l.Caveats, note) {
 				l.Caveats = append(l.Caveats, note)
 			}
@@ -165,5 +165,5 @@ func (s *study) cellListing(title, name string, leading ...string) *listing {
 		"delay_mean_s", "delay_p99_s", "wait_mean_s", "wait_p99_s", "loss_packets", "queue_mean_bytes", "wait_max_s",
 		"backlog_mean", "blocking", "fairness", "offered_load",
 	})
-	return s.list(title, s.pooled(name, slices.Compact(slices.Sorted(slices.Values(names)))...), names...)
+	return s.list(title, s.heaviestFirst(s.pooled(name, slices.Compact(slices.Sorted(slices.Values(names)))...)), names...)
 }

@@ -6,6 +6,7 @@ import (
 	_ "embed"
 	"html/template"
 	"slices"
+	"strings"
 	"sync"
 
 	"lindley/pkg/internal/study/result"
@@ -63,7 +64,11 @@ func newPage(s *study, g *gallery) *page {
 		p.Findings = s.trafficFindings()
 	}
 	for _, f := range p.Findings { // a caveat is given once
-		p.Caveats = slices.DeleteFunc(p.Caveats, func(text string) bool { return slices.Contains(f.Caveats, text) })
+		p.Caveats = slices.DeleteFunc(p.Caveats, func(text string) bool {
+			return slices.ContainsFunc(f.Caveats, func(given string) bool {
+				return strings.HasSuffix(text, given[1:]) && !strings.Contains(text, "likewise")
+			})
+		})
 	}
 	p.addSections(s, g, ranking, bursts, hops)
 	p.promote(s.mostChecked())

@@ -20,11 +20,8 @@ const (
 // timeline returns the first replication of series, with each window's rate, and the length of a window.
 func (s *study) timeline() (f *frame, window float64) {
 	name := result.Series.Name
-	where, leading := s.firstReplication(name), []table.Value{{}}
-	for _, class := range s.classes[:min(len(s.classes), maxFollowedClasses)] {
-		leading = append(leading, table.Text(class))
-	}
-	where["class"] = figure.OneOf(leading...)
+	where := s.firstReplication(name)
+	where["class"] = s.leadingClasses(maxFollowedClasses)
 	if s.Columns(name) != nil {
 		if cells := s.load(s.cellTable(), map[string]figure.Condition{"engine": figure.OneOf(table.Text("lindley"))}, "cell_id").column("cell_id").words; len(cells) > maxFollowed {
 			chosen := map[string]bool{}
@@ -84,10 +81,8 @@ func (s *study) rateFigures(all *frame, window float64) (designs []*design) {
 	}
 	senders := f.filter(func(row int) bool { return f.word("class", row) != "" })
 	if d := s.overTime(senders, rateColumn, "Rate of each class over time"); d != nil && len(s.classes) > 1 {
-		if d.name = "series_rate_by_class"; len(s.classes) > maxFollowedClasses {
-			d.title = "Rate of the leading classes over time"
-			d.note("These are the %d of %s with most bytes.", maxFollowedClasses, count(len(s.classes), "class"))
-		}
+		d.name = "series_rate_by_class"
+		s.noteLeading(d, maxFollowedClasses)
 		return []*design{total, d}
 	}
 	return []*design{total}

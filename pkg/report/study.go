@@ -73,6 +73,26 @@ func (s *study) classesByBytes() (classes []string) {
 	return classes
 }
 
+// heaviestFirst puts the rows of many classes in order of their bytes.
+func (s *study) heaviestFirst(f *frame) *frame {
+	class := f.column("class")
+	if class == nil || len(s.classes) <= maxFollowedClasses {
+		return f
+	}
+	rows := evenly(f.rows, f.rows)
+	slices.SortStableFunc(rows, func(a, b int) int { return cmp.Compare(class.values[a], class.values[b]) })
+	return f.take(rows)
+}
+
+// leadingClasses returns the condition of being one of the first n classes, or of being all of them together.
+func (s *study) leadingClasses(n int) figure.Condition {
+	leading := []table.Value{{}}
+	for _, class := range s.classes[:min(len(s.classes), n)] {
+		leading = append(leading, table.Text(class))
+	}
+	return figure.OneOf(leading...)
+}
+
 // unfitted returns the rows that are not of a fitted model, unless all are.
 func (s *study) unfitted(f *frame) *frame {
 	if own := f.filter(func(row int) bool { return !slices.Contains(s.fitted, f.word("source", row)) }); own.rows > 0 {

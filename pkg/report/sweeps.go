@@ -125,10 +125,13 @@ func (w sweep) compares(y string) bool {
 
 // varies reports whether any line moves by more than a figure could show.
 func (w sweep) varies(c *column) bool {
-	const visible = 0.02
 	f := w.data.filter(func(row int) bool { return !c.null(row) })
 	_, lines := f.dimensions(f.column(w.x))
 	values := f.column(c.Name).values
+	visible := 0.02 // of a value, or of the figure's range on a log scale
+	if least, most := slices.Min(values), slices.Max(values); least > 0 {
+		visible *= max(1, math.Log(most/least))
+	}
 	for row, line := range lines.part {
 		if first := values[lines.first[line]]; math.Abs(values[row]-first) > visible*math.Abs(first) {
 			return true

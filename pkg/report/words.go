@@ -72,7 +72,7 @@ func (c *column) says() string { return cmp.Or(c.phrase, phrase(c.Column)) }
 
 func capital(s string) string {
 	first, size := utf8.DecodeRuneInString(s)
-	if size == 0 {
+	if word, _, _ := strings.Cut(s, " "); size == 0 || strings.Contains(word, "_") { // a name keeps its case
 		return s
 	}
 	return string(unicode.ToUpper(first)) + s[size:]
