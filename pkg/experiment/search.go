@@ -9,7 +9,6 @@ import (
 
 	"lindley/pkg/experiment/internal/capacity"
 	"lindley/pkg/experiment/internal/journal"
-	"lindley/pkg/experiment/internal/uncertainty"
 	"lindley/pkg/internal/param"
 	"lindley/pkg/internal/study/engine"
 	"lindley/pkg/internal/study/grid"
@@ -55,8 +54,6 @@ func (e *execution) search(j job, c *grid.Cell, key journal.Key) {
 	} else if want.InPackets(c.Queue) {
 		s.Unit = inPackets
 	}
-	s.MayDrop = !want.VarySpeed || uncertainty.MayDrop(c.Queue.Discipline) ||
-		slices.ContainsFunc(c.Hops, func(h *grid.Hop) bool { return h.Discipline != nil && uncertainty.MayDrop(h.Discipline) })
 	if len(j.traffic.Classes) <= want.Classes {
 		s.classes = j.traffic.Classes
 	}

@@ -26,6 +26,7 @@ type attempt struct {
 func (s *sizing) simulateValues() {
 	first := s.trialAt(1, nil)
 	cheap := !first.needsServer()
+	s.MayDrop = uncertainty.MayDrop(first.Queue)
 	s.whole = capacity.Search{Range: s.values(), Effort: capacity.Simulating(cheap, s.monotone(&first), s.traffic.Packets)}
 	// A class has a histogram of its own in each lane.
 	perPass := max(8, min(cellsPerPass, 2*cellsPerPass/(1+len(s.classes)))/8*8)

@@ -36,7 +36,7 @@ func (s *sizing) solveValues() {
 // exactEngine names an engine that gives the target's columns at a value without a
 // caveat, or returns "". None does for a trace.
 func (s *sizing) exactEngine(value float64) string {
-	if !s.traffic.Random || len(s.cell.Hops) > 0 {
+	if !s.traffic.Random {
 		return ""
 	}
 	for _, e := range kind.Engines {
@@ -53,7 +53,7 @@ func (s *sizing) exactEngine(value float64) string {
 
 // solved returns what an engine that calculates says of a case.
 func (e *execution) solved(j job, solver *engine.Solver, k engine.Case) (answer result.Answer) {
-	if err := solver.Accepts(k); err != nil {
+	if err := solver.Fits(k); err != nil {
 		return result.Decline(result.NotApplicable, "%v", err)
 	}
 	// A solver may have to measure the source, and so holds what a pass would.

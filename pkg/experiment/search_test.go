@@ -91,21 +91,23 @@ func TestARareLossIsUnresolvedUnlessItIsSolved(t *testing.T) {
 
 func TestWhatARunResolves(t *testing.T) {
 	const short = "source.p = { kind = 'poisson', rate = 1000, size = 1000, packets = 1000 }\n"
-	for keys, want := range map[string]string{
-		"capacity.target.wait_p999_s = '2ms'":                                            "unresolved",
-		"capacity.target.wait_p90_s = '1ms'":                                             "ok",
-		"capacity.target.wait_mean_s = '10s'":                                            "unresolved the link is no faster",
-		"capacity.target = { wait_p90_s = '1ms', loss_packets = 1e-9 }":                  "ok",
-		"queue.q.buffer = '5 packets'\ncapacity.target.loss_packets = 1e-9":              "unresolved",
-		"queue.q.buffer = '5 packets'\ncapacity.target.loss_packets = 0":                 "ok loss_packets <= 0 holds for these packets only",
-		"engines = ['mg1']\ncapacity.target.wait_p99_s = '1ms'":                          "not_applicable the engine does not give wait_p99_s",
-		"engines = ['kingman']\ncapacity.target.wait_mean_s = '1ms'":                     "ok the means are upper bounds",
-		"link.load = 0.1\ncapacity = { vary = 'queue.buffer', target.loss_bytes = 0.2 }": "ok",
+	for _, c := range []struct{ want, keys string }{
+		{"unresolved", "capacity.target.wait_p999_s = '2ms'"},
+		{"ok", "capacity.target.wait_p90_s = '1ms'"},
+		{"unresolved the link is no faster", "capacity.target.wait_mean_s = '10s'"},
+		{"ok", "capacity.target = { wait_p90_s = '1ms', loss_packets = 1e-9 }"},
+		{"unresolved", "queue.q.buffer = '5 packets'\ncapacity.target.loss_packets = 1e-9"},
+		{"ok loss_packets <= 0 holds for these packets only", "queue.q.buffer = '5 packets'\ncapacity.target.loss_packets = 0"},
+		{"unresolved the link is no faster", "sources = ['p']\nsource.x = { kind = 'poisson', rate = 9000, size = 1000, packets = 9000 }\nhop = [{ cross = ['x'] }]\ncapacity.target.delay_mean_s = '1s'"},
+		{"ok", "hop = [{ speed = '1G' }, {}]\ncapacity.target = { delay_mean_s = '1ms', loss_packets = 1e-9 }"},
+		{"not_applicable the engine does not give wait_p99_s", "engines = ['mg1']\ncapacity.target.wait_p99_s = '1ms'"},
+		{"ok the means are upper bounds", "engines = ['kingman']\ncapacity.target.wait_mean_s = '1ms'"},
+		{"ok", "link.load = 0.1\ncapacity = { vary = 'queue.buffer', target.loss_bytes = 0.2 }"},
 	} {
 		s := newStudy(t)
-		s.run(short+keys, experiment.Options{})
-		if r := s.table("capacity")[0]; !strings.HasPrefix(r.text("status")+" "+r.text("note"), want) {
-			t.Errorf("%s: got %s %s, want %s", keys, r["status"], r["note"], want)
+		s.run(short+c.keys, experiment.Options{})
+		if r := s.table("capacity")[0]; !strings.HasPrefix(r.text("status")+" "+r.text("note"), c.want) {
+			t.Errorf("%s: got %s %s, want %s", c.keys, r["status"], r["note"], c.want)
 		}
 	}
 }

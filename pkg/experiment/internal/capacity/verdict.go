@@ -140,7 +140,7 @@ const (
 func (q *Question) weigh(v *Verdict, below []point) {
 	at := below[len(below)-1]
 	if at.Saturated && slices.ContainsFunc(q.Targets, func(t grid.Target) bool { return !ofThesePackets(t) && (q.MayDrop || !isLoss(t)) }) {
-		v.Status, v.Notes = result.Unresolved, []string{"the link is no faster than the source, so this is only a lower bound: a longer run would need more"}
+		v.Status, v.Notes = result.Unresolved, []string{"the link is no faster than its traffic, so this is only a lower bound: a longer run would need more"}
 		return
 	}
 	var unshown []string

@@ -29,7 +29,7 @@ type run struct {
 	stretches []queue.Stretch
 	measures  *result.Measures
 	packets   float64
-	// load is the nominal one, or 0 if there is none.
+	// load is the nominal one where the packets are held up most, or 0 if there is none.
 	load float64
 	// batches are the stretches in fewer sums, if there are enough of them, and whole in one.
 	batches [numBatches]batch
@@ -39,7 +39,7 @@ type run struct {
 
 // Assess adds to a simulated answer its notes, and the intervals of its means.
 func Assess(k engine.Case, stretches []queue.Stretch, a *result.Answer) {
-	r := run{Case: k, stretches: stretches, measures: &a.Measures, packets: a.Measures[result.Packets].Float(), load: k.Source.BitRate / k.Speed}
+	r := run{Case: k, stretches: stretches, measures: &a.Measures, packets: a.Measures[result.Packets].Float(), load: Load(k.Queue, k.Source.BitRate, k.Speed)}
 	if !(r.packets > 0) {
 		a.Status, a.Note = result.NotApplicable, "no packet arrived"
 		return
@@ -51,8 +51,8 @@ func Assess(k engine.Case, stretches []queue.Stretch, a *result.Answer) {
 	if dependence == brief || dependence == lasting {
 		drift = r.drift()
 	}
-	saturation, spread := r.saturation(), r.leastError()
-	for _, note := range [...]string{saturation, drift, r.offered(), r.shortness(spread)} {
+	saturated, spread := Saturated(k, r.measures), r.leastError()
+	for _, note := range [...]string{r.saturation(saturated), drift, r.offered(), r.shortness(spread)} {
 		if note != "" {
 			a.Note = strings.TrimPrefix(a.Note+"; "+note, "; ")
 		}
@@ -64,7 +64,7 @@ func Assess(k engine.Case, stretches []queue.Stretch, a *result.Answer) {
 	}
 	switch {
 	case !r.batched: // which the count of packets makes plain
-	case saturation != "" || drift != "":
+	case saturated || drift != "":
 		x.Note = "no interval, as the run has no steady state"
 	case dependence >= lasting:
 		x.Note = "no interval, as the batches of the run depend on one another (long-range dependence)"
@@ -78,32 +78,9 @@ func Assess(k engine.Case, stretches []queue.Stretch, a *result.Answer) {
 
 func (r *run) get(m result.Measure) float64 { return r.measures[m].Float() }
 
-// MayDrop reports whether any traffic could make a queue drop a packet.
-func MayDrop(d queue.Discipline) bool {
-	switch d.(type) {
-	case queue.FIFO, queue.Priority, queue.WFQ, queue.DRR, queue.LeakyBucket, queue.TokenBucket, queue.Intelligent:
-	default:
-		return true
-	}
-	b := d.(interface{ Buffering() queue.Buffer }).Buffering()
-	for _, limit := range b.PerClass {
-		if limit != (queue.Limit{}) {
-			return true
-		}
-	}
-	return b.Limit != queue.Limit{} || b.Overflow == "red"
-}
-
-// Saturated reports whether a queue that dropped nothing had a load of 1 or more, so
-// that its waits say how long it ran. Traffic so regular that nothing waits is not.
-func Saturated(k engine.Case, m *result.Measures) bool {
-	load := k.Source.BitRate / k.Speed
-	return m[result.DroppedBytes].Int() == 0 && (load > 1+1e-9 || load >= 1-1e-9 && m[result.WaitMax].Float() > 0)
-}
-
-func (r *run) saturation() string {
-	switch {
-	case !Saturated(r.Case, r.measures):
+func (r *run) saturation(saturated bool) string {
+	switch _, chained := r.Queue.(Chain); {
+	case !saturated || chained && r.load > 1+1e-9: // a path says which hop it is
 		return ""
 	case r.load > 1+1e-9:
 		return "overloaded and nothing dropped: the waits grow with the length of the run"
@@ -114,11 +91,11 @@ func (r *run) saturation() string {
 // offered notes a run whose packets do not have the rate that its load was set by.
 // The second term is five standard errors of Poisson traffic with exponential sizes.
 func (r *run) offered() string {
-	offered := r.get(result.OfferedLoad)
-	if stray := math.Abs(offered/r.load - 1); !(r.load > 0 && stray > farFromNominal && stray > min(0.5, 5*math.Sqrt(2/r.packets))) || !r.batched && !r.Source.Random {
+	offered, nominal := r.get(result.OfferedLoad), r.Source.BitRate/r.Speed
+	if stray := math.Abs(offered/nominal - 1); !(nominal > 0 && stray > farFromNominal && stray > min(0.5, 5*math.Sqrt(2/r.packets))) || !r.batched && !r.Source.Random {
 		return ""
 	}
-	return fmt.Sprintf("the offered load of %s is far from the nominal %s", readable.Number(offered, 2), readable.Number(r.load, 2))
+	return fmt.Sprintf("the offered load of %s is far from the nominal %s", readable.Number(offered, 2), readable.Number(nominal, 2))
 }
 
 // leastError returns the relative standard error that the mean wait has in heavy

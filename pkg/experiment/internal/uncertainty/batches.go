@@ -99,9 +99,9 @@ func (r *run) intervals(x *result.Intervals, dependent bool, spread float64) {
 	// The error that a queue of this mean has under steady traffic: the second term rules at light load.
 	usual := math.Sqrt(float64(spread*spread) + 7/(r.get(result.Utilisation)*r.packets))
 	if dependent || correlation(r.residuals(wait, admitted)) > plainlyCorrelated {
-		x.Note = "the intervals are widened, as the batches of the run depend on one another"
+		x.Note = "the intervals are widened and may still be too narrow, as the batches of the run depend on one another"
 	} else if r.margin(wait, admitted, false) > student16*max(0.1, 3*usual) && spread > 0 {
-		x.Note = "the intervals are widened, as the waits depend on a few long bursts"
+		x.Note = "the intervals are widened and may still be too narrow, as the waits depend on a few long bursts"
 	}
 	wide := x.Note != ""
 	// The share of the time in the system that is spent waiting, and so has the wait's error.
