@@ -12,7 +12,8 @@ import (
 
 // Shuffle cuts another source into blocks and puts them in a random order, which
 // keeps what happens within a block and destroys correlation beyond it. Skip and
-// Limit select the packets first. A stream holds all of them in memory.
+// Limit, or Parts and Part, select the packets first.
+// A stream holds all of them in memory.
 //
 // In blocks of packets, each packet keeps the gap before it, so the gaps and the
 // duration stay the same. Blocks of time count from the first packet; empty ones
@@ -24,6 +25,8 @@ type Shuffle struct {
 	Skip      int64   `key:"skip" unit:"packets" range:"[0, 1e15]" help:"Packets to leave out at the start, before shuffling."`
 	Limit     int64   `key:"limit" unit:"packets" range:"[1, 1e15]" help:"Most packets to take, before shuffling; by default all."`
 	MaxMemory int64   `key:"max_memory" unit:"B" range:"[1, 1e13]" default:"2 GiB" help:"Most memory that one run may need, at 12 to 18 B a packet and up to 64 B a block."`
+	Parts     int64   `key:"parts" range:"[1, 1e9]" help:"In place of skip and limit: cut the packets into so many equal parts, and take one."`
+	Part      int64   `key:"part" range:"[1, 1e9]" help:"Which of the parts, from 1; by default the first."`
 }
 
 // Build implements [Model].
@@ -33,6 +36,9 @@ func (m Shuffle) Build() (*Source, error) {
 	}
 	if !m.Block.valid() {
 		return nil, param.Errorf("block", "%+v is not a block; give either packets, or a time from 1 ps to 5 days", m.Block)
+	}
+	if err := m.selectPart(); err != nil {
+		return nil, err
 	}
 	of := m.Of
 	if !of.Random && m.Skip > 0 && float64(m.Skip) >= of.Packets {
@@ -55,6 +61,30 @@ func (m Shuffle) Build() (*Source, error) {
 	}
 	s.Memory = of.Memory + need
 	return s, nil
+}
+
+// selectPart turns Parts and Part into Skip and Limit. A random source is cut by its nominal length.
+func (m *Shuffle) selectPart() error {
+	part, packets := cmp.Or(m.Part, 1), int64(m.Of.Packets)
+	switch {
+	case m.Parts == 0 && m.Part == 0:
+		return nil
+	case m.Parts == 0:
+		return param.Errorf("parts", "is missing; say how many parts there are, or leave part out")
+	case m.Skip != 0 || m.Limit != 0:
+		return param.Errorf("parts", "skip or limit is given too; select the packets in only one way")
+	case part > m.Parts:
+		return param.Errorf("part", "%d is past the last of %d parts; lower it", part, m.Parts)
+	case !m.Of.Random:
+		profile, err := m.Of.Profile()
+		if err != nil {
+			return param.Under("of", err)
+		}
+		packets = profile.Packets
+	}
+	end := func(part int64) int64 { return packets/m.Parts*part + packets%m.Parts*part/m.Parts }
+	m.Skip, m.Limit, m.Parts, m.Part = end(part-1), max(1, end(part)-end(part-1)), 0, 0
+	return nil
 }
 
 func (m Shuffle) limit() int64 { return cmp.Or(m.Limit, math.MaxInt64) }

@@ -226,3 +226,18 @@ func TestBlockText(t *testing.T) {
 		}
 	}
 }
+
+func TestPartsMakeUpTheWhole(t *testing.T) {
+	whole := packetsOf(t, sourceOf(t, "model", Poisson{Rate: 1, Size: Uniform{1, 1e6}, Length: Length{Packets: 100}}), Run{})
+	m := Shuffle{Of: recorded(t, "trace", whole), Block: Block{Duration: math.Inf(1)}, Parts: 7}
+	var sizes []uint32
+	for m.Part = 1; m.Part <= m.Parts; m.Part++ {
+		part := packetsOf(t, sourceOf(t, "part", m), Run{})
+		if sizes = append(sizes, part.Size...); part.Len() != 14 && part.Len() != 15 {
+			t.Errorf("part %d has %d packets", m.Part, part.Len())
+		}
+	}
+	if _, err := m.Build(); err == nil || !slices.Equal(sizes, whole.Size) {
+		t.Errorf("the parts are not the whole, or one more gave the error %v", err)
+	}
+}
