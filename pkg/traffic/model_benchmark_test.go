@@ -28,6 +28,7 @@ func BenchmarkSources(b *testing.B) {
 		Shuffle{Of: trace, Block: Block{Packets: 100}},
 		Merge{Of: []*Source{short}, Copies: 8},
 		Scale{Of: trace, By: 3},
+		Multiscale{Fit: trace},
 	} {
 		b.Run(reflect.TypeOf(m).Name(), func(b *testing.B) {
 			s, packets, run := sourceOf(b, "source", m), 0, Run{}
@@ -55,4 +56,14 @@ func BenchmarkShortRun(b *testing.B) {
 			}
 		})
 	}
+}
+
+func BenchmarkMultiscaleFit(b *testing.B) {
+	trace := recorded(b, "trace", packetsOf(b, sourceOf(b, "long", Poisson{Rate: 1000, Size: IMIX{}, Length: Length{Packets: 1 << 20}}), Run{}))
+	for b.Loop() {
+		if _, err := fitMultiscale(trace); err != nil {
+			b.Fatal(err)
+		}
+	}
+	b.ReportMetric(float64(b.N)*trace.Packets/b.Elapsed().Seconds()/1e6, "Mpackets/s")
 }

@@ -15,6 +15,7 @@ var Sources = &Family{Noun: "source", Key: "kind", Interface: reflect.TypeFor[tr
 	of[traffic.MMPP]("mmpp", "A Poisson process whose rate follows a Markov chain."),
 	of[traffic.MAP]("map", "Any Markovian arrival process, with classes that each have their own sizes."),
 	of[traffic.ParetoOnOff]("pareto_onoff", "Bursts and silences of heavy-tailed length."),
+	of[traffic.Multiscale]("multiscale", "A model that queues like the source it is fitted to, and can be stored without it."),
 	of[traffic.VoIP]("voip", "Voice calls that arrive, are blocked or admitted, talk, fall silent and end."),
 	of[traffic.Bernoulli]("bernoulli", "Independent slots, each with one packet or none."),
 	of[traffic.FGN]("fgn", "Slots filled by exact fractional Gaussian noise."),
