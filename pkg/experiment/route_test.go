@@ -85,6 +85,53 @@ func TestOneHopEqualsTheCell(t *testing.T) {
 	}
 }
 
+func TestAPathSaysWhatItsNumbersRestOn(t *testing.T) {
+	const text = `
+		sources = "p"
+		engines = ["lindley", "kingman"]
+		source.p = { kind = "poisson", rate = 100, size = 100, duration = "20s" }
+		source.web = { kind = "poisson", rate = 100, size = 100, duration = "20s" }
+		link.speed = "1M"
+		[[sweep]]
+		hop = [{}, { name = "b", cross = "web" }]
+		[[sweep]]
+		hop = []
+	`
+	for set, want := range map[string]string{
+		"name=steady":             "",
+		"hop.b.load=1.2":          "hop b is overloaded",
+		"hop.b.load=1":            "hop b has a load of exactly 1",
+		"source.web.duration=10s": "the cross traffic of hop b ends before the last",
+	} {
+		s := newStudy(t)
+		s.run(text, experiment.Options{}, set)
+		cells := s.table("cells")
+		if note := cells[0].text("note"); !strings.Contains(note, want) || want == "" && strings.Contains(note, "hop") {
+			t.Errorf("%s: the note is %q, want %q", set, note, want)
+		}
+		if cells[1].text("status") != "not_applicable" || !strings.Contains(cells[1].text("note"), "not a path") {
+			t.Errorf("%s: kingman's cell is %s (%s)", set, cells[1]["status"], cells[1]["note"])
+		}
+	}
+}
+
+// Instants wrap after 106 days, and these packets are 90 days apart.
+func TestAPathRunsForYears(t *testing.T) {
+	s := newStudy(t)
+	s.run(`
+		source.p = { kind = "renewal", gap = "90d", size = 1000, packets = 40 }
+		source.web = { kind = "renewal", gap = "90d", size = 1000, packets = 40, offset = "0.5s" }
+		link.speed = "8k"
+		queue.q = { discipline = ["fifo", "drr"], buffer = "2 packets" }
+		hop = [{}, { cross = "web", delay = "1h" }, {}]
+	`, experiment.Options{})
+	for _, r := range s.table("cells") {
+		if r.float("dropped_packets") != 0 || r.float("wait_mean_s") != 0.5 || r.float("delay_max_s") != 3603.5 {
+			t.Errorf("%s: %v dropped, a wait of %v and a delay of %v (%s)", r["queue_discipline"], r["dropped_packets"], r["wait_mean_s"], r["delay_max_s"], r["note"])
+		}
+	}
+}
+
 // A probe of no size that crosses M/M/1 queues meets in each its stationary work, independently of the others.
 func TestTandemOfExponentialLinks(t *testing.T) {
 	const replications = 16

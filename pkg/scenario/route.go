@@ -133,36 +133,6 @@ func (e *expander) with(r route, hop grid.Hop, named *grid.Queue) route {
 	return r
 }
 
-// crossed returns routes bound to every combination of the variants of their cross traffic.
-func (v *variants) crossed(routes []route) (bound []route) {
-	if len(v.block.hops) == 0 {
-		return routes
-	}
-	for _, r := range routes {
-		var mentions []*document.Node
-		var joins []int // the hop of each mention
-		for i, h := range r.hops {
-			for _, s := range h.Settings(nil) {
-				mentions, joins = append(mentions, s.Sources...), append(joins, slices.Repeat([]int{i}, len(s.Sources))...)
-			}
-		}
-		v.all(mentions, nil, func(cross []*grid.Source) { bound = append(bound, r.join(cross, joins)) })
-	}
-	return bound
-}
-
-// join returns the route with sources joining it, each at the hop of that index.
-func (r route) join(cross []*grid.Source, at []int) route {
-	r.hops = slices.Clone(r.hops)
-	for i, s := range cross {
-		hop := *r.hops[at[i]]
-		hop.Cross = append(slices.Clip(hop.Cross), s)
-		r.hops[at[i]], r.random = &hop, r.random || s.Random
-		r.hash = grid.NewHash().Number(r.hash).Number(s.Unseeded).Sum()
-	}
-	return r
-}
-
 // gather lists in the grid what its cells need besides their sources.
 func (e *expander) gather() {
 	g, seen := e.grid, map[uint64]bool{}

@@ -2,6 +2,7 @@ package path
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -101,9 +102,13 @@ func (h *hop) addRows(rows *result.Rows, summary *queue.Summary) (followed []res
 // notes returns the hop's caveats, given how many followed packets were counted.
 func (h *hop) notes(summary *queue.Summary, followed int64) []string {
 	notes := []string{queue.Caveat(h.Queue)}
-	offered := 8 * float64(summary.Bytes) / summary.Duration
-	if min(offered, h.rate) > h.Port.Speed*(1+1e-9) && summary.DroppedBytes == 0 {
+	// A slower hop upstream may spare this one some of its nominal load.
+	switch load, offered := h.rate/h.Port.Speed, 8*float64(summary.Bytes)/summary.Duration/h.Port.Speed; {
+	case summary.DroppedBytes > 0 || len(h.path.hops) == 1 && h.Cross == nil: // the cell's own notes then tell
+	case min(load, offered) > 1+1e-9:
 		notes = append(notes, "hop "+h.Name+" is overloaded and dropped nothing: its waits grow with the length of the run")
+	case math.Abs(load-1) <= 1e-9:
+		notes = append(notes, "hop "+h.Name+" has a load of exactly 1 and dropped nothing: its waits have no steady state")
 	}
 	if h.Cross == nil {
 		return notes

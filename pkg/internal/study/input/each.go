@@ -1,9 +1,7 @@
 package input
 
 import (
-	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 )
 
@@ -14,8 +12,8 @@ func Each(pattern string, dirs []string) []string {
 	if !strings.ContainsAny(pattern, "*?[") {
 		return []string{pattern}
 	}
-	for _, dir := range slices.Concat(dirs, filepath.SplitList(os.Getenv("RUNNER_DATA")), []string{cacheDir()}) {
-		files, err := new(Library).find(pattern, []string{dir})
+	for _, dir := range searched(dirs, "") {
+		files, err := find(pattern, []string{dir})
 		if err != nil { // loading the trace meets it again, and reports it
 			break
 		}

@@ -20,10 +20,11 @@ func near(t *testing.T, what string, got, want, tolerance float64) {
 func TestConstantsFollowFromTheDefaults(t *testing.T) {
 	const slr, rlr, stmr, lstr, ds, room, circuit, floor = 8.0, 2.0, 15.0, 18.0, 3.0, 35.0, -70.0, -64.0
 	power := func(dB float64) float64 { return math.Pow(10, dB/10) }
+	square := func(x float64) float64 { return x * x }
 	norm := func(x, p float64) float64 { return math.Pow(1+math.Pow(x, p), 1/p) }
-	nos := room - slr - ds - 100 + 0.004*math.Pow(room-slr-rlr-ds-14, 2)
+	nos := room - slr - ds - 100 + 0.004*square(room-slr-rlr-ds-14)
 	pre := room + 10*math.Log10(1+power(10-lstr))
-	nor := rlr - 121 + pre + 0.008*math.Pow(pre-35, 2)
+	nor := rlr - 121 + pre + 0.008*square(pre-35)
 	near(t, "No", 10*math.Log10(power(circuit)+power(nos)+power(nor)+power(floor+rlr)), noise, 1e-9)
 
 	xolr := slr + rlr + 0.2*(64+noise-rlr)
