@@ -94,8 +94,11 @@ func (s *Schedule) reach(from int, bytes float64) (step int, left, until float64
 	return step, max(0, left), float64(skipped+s.times[step]-s.times[first]) + float64(periods*float64(s.period()))
 }
 
-// crumb returns the bytes that are too few to count: an instant's worth, and
-// the rounding of their sums.
+// crumb returns the bytes that are too few to count: the rounding of their sums,
+// and in a table an instant's worth.
 func (s *Schedule) crumb() float64 {
+	if s.lumpy() {
+		return 0x1p-28
+	}
 	return s.total()/float64(s.period()) + float64(s.total()*0x1p-48)
 }

@@ -1,4 +1,4 @@
-"""Times ns.py's schedulers on the workload of BenchmarkPriority and BenchmarkWFQ in pkg/queue.
+"""Times ns.py's schedulers on the workload of BenchmarkServer in pkg/queue.
 
 Poisson arrivals load a 3 Mbit/s link to 0.8. Half are voice packets of 200 B and half are data
 packets of 1500 B. As in Go, they are drawn before the clock starts, and their delays are added up.
