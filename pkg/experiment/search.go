@@ -64,6 +64,7 @@ func (e *execution) search(j job, c *grid.Cell, key journal.Key) {
 	}
 	if e.ctx.Err() == nil {
 		r, failed := s.record()
+		failed = !s.describeAnswer(r) || failed
 		e.save(key, r, failed)
 	}
 }

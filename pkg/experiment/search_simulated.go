@@ -2,6 +2,7 @@ package experiment
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"lindley/pkg/experiment/internal/capacity"
@@ -156,4 +157,24 @@ func (s *sizing) readTrial(t *trial) []capacity.Reading {
 		readings[goal].Saturated = (goal == 0 || fifo) && uncertainty.Saturated(t.Case, &answer.Measures)
 	}
 	return readings
+}
+
+// describeAnswer adds the rows that [analysis] wants of a cell, at the value that the search
+// found, if the scenario has no cell to give them. It reports whether nothing failed.
+func (s *sizing) describeAnswer(r *record) bool {
+	a, value := s.grid.Analysis, s.whole.Answer(0).Least
+	if a == nil || a.Window == 0 && a.Bursts == 0 && !a.Packets || len(s.grid.Cells) > 0 || !s.Simulated || math.IsNaN(value) {
+		return true
+	}
+	trials := []trial{s.trialAt(value, nil)}
+	s.addTables(&trials[0].observing)
+	s.simulate(s.job, consumers(trials))
+	answer := trials[0].conclude()
+	if answer.Status == result.Failed {
+		columns := result.Capacity.Columns
+		r.rows[0].Values[table.Index(columns, "status")], r.rows[0].Values[table.Index(columns, "note")] = failed, table.Text("at the answer: "+answer.Note)
+		return false
+	}
+	r.rows, r.spool = append(r.rows, slices.DeleteFunc(answer.Rows, func(row result.TableRow) bool { return row.Table != result.Bursts && row.Table != result.Talkers })...), answer.Spool
+	return true
 }

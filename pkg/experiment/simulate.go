@@ -13,6 +13,7 @@ import (
 	"lindley/pkg/internal/study/analysis"
 	"lindley/pkg/internal/study/engine"
 	"lindley/pkg/internal/study/grid"
+	"lindley/pkg/internal/study/input"
 	"lindley/pkg/internal/study/result"
 	"lindley/pkg/packet"
 	"lindley/pkg/queue"
@@ -130,8 +131,10 @@ func (t *trial) conclude() *result.Answer {
 // qualify gives an answer its caveats.
 func (t *trial) qualify() {
 	uncertainty.Assess(t.Case, t.summary.Stretches, &t.answer)
-	if caveat := queue.Caveat(t.Queue); caveat != "" {
-		t.answer.Note = strings.TrimPrefix(t.answer.Note+"; "+caveat, "; ")
+	for _, caveat := range [...]string{queue.Caveat(t.Queue), input.ClockCaveat(t.Source, t.Speed, t.summary.WaitMean)} {
+		if caveat != "" {
+			t.answer.Note = strings.TrimPrefix(t.answer.Note+"; "+caveat, "; ")
+		}
 	}
 }
 

@@ -129,8 +129,12 @@ func (p *plan) load(s *grid.Source, t input.Trace) (*traffic.Source, error) {
 	if err != nil {
 		return nil, err
 	}
+	other := replaced(s, r, in)
+	if other {
+		in.Source.Notes = append(in.Source.Notes, inherited(s, t.Options, input.SummaryOf(in.Source))...)
+	}
 	f := traceRead{
-		Path: strings.Join(t.Path, ", "), Digest: in.Digest, StandIn: in.StandIn, Foreign: in.Foreign,
+		Path: strings.Join(t.Path, ", "), Digest: in.Digest, StandIn: in.StandIn, Foreign: in.Foreign, Replaced: other,
 		Fingerprint: in.Fingerprint + strings.Join(in.Source.Notes, "\n"),
 	}
 	if in.Notice != "" {

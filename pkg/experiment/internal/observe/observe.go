@@ -79,6 +79,9 @@ func newCell(k engine.Case, o Options) (c cell, err error) {
 	if o.Packets {
 		c.followers = append(c.followers, &packetRows{names: k.Source.Classes, spool: o.Spool})
 	}
+	if o.Bursts > 0 {
+		c.followers = append(c.followers, newBursts(k, o.Bursts))
+	}
 	return c, err
 }
 

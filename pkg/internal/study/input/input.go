@@ -30,6 +30,8 @@ type Trace struct {
 	Digest  string        `key:"digest" help:"Digest of the packets selected, as runner inspect prints it."`
 	StandIn traffic.Model `key:"stand_in" help:"A synthetic source to run, clearly marked, if the file is absent."`
 	trace.Options
+
+	summary *trace.Summary // once it has been read
 }
 
 // Build reads a trace whose path is absolute or starts at the working folder.
@@ -149,7 +151,7 @@ func (l *Library) verify(ctx context.Context, r Request, files []string) (*Input
 	if r.Digest == "" || strings.EqualFold(r.Digest, in.Digest) {
 		return in, nil
 	}
-	if !r.Altered && !r.renamed() {
+	if !r.Altered && !r.Renamed() {
 		return nil, param.Errorf("digest", "the packets selected from %s have digest %s, not %s; get the right file, or change or remove the digest",
 			files[0], in.Digest, r.Digest)
 	}
@@ -159,8 +161,8 @@ func (l *Library) verify(ctx context.Context, r Request, files []string) (*Input
 	return in, nil
 }
 
-// renamed reports whether url ends in a file's name, and path in another. Endings do not count.
-func (r Request) renamed() bool {
+// Renamed reports whether url ends in a file's name, and path in another. Endings do not count.
+func (r Request) Renamed() bool {
 	address, err := url.Parse(r.URL)
 	if err != nil || address.RawQuery != "" {
 		return false

@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 
+	"lindley/pkg/internal/readable"
 	"lindley/pkg/packet"
 	"lindley/pkg/trace"
 	"lindley/pkg/traffic"
@@ -19,6 +20,7 @@ func (l *Library) read(ctx context.Context, r Request, files []string) (*Input, 
 	if err != nil {
 		return nil, err
 	}
+	r.Unranked = true
 	reader, err := trace.Open(files, r.Options)
 	if err != nil {
 		return nil, err
@@ -30,7 +32,11 @@ func (l *Library) read(ctx context.Context, r Request, files []string) (*Input, 
 	kept := l.Shelf.New(expected)
 	err = packet.Each(packet.WithContext(ctx, reader), func(b *packet.Batch) error {
 		l.Read.Add(int64(b.Len()))
-		kept.Record(b)
+		var labels []uint32
+		if r.Top > 0 {
+			labels = reader.Labels()
+		}
+		kept.Record(b, labels)
 		return nil
 	})
 	if err != nil {
@@ -38,22 +44,43 @@ func (l *Library) read(ctx context.Context, r Request, files []string) (*Input, 
 		return nil, err
 	}
 	summary := reader.Summary()
+	var classes []uint16
+	if r.summary = &summary; r.Top > 0 {
+		classes = reader.Ranking()
+	}
 	s := &traffic.Source{
 		Model: r.Trace, BitRate: summary.BitRate, Packets: float64(summary.Packets), Notes: summary.Warnings,
 		Classes: summary.Classes, Destinations: summary.Destinations,
-		Stream: func(traffic.Draw) (packet.Stream, error) { return kept.Play(), nil },
+		Stream: func(traffic.Draw) (packet.Stream, error) { return kept.Play(classes), nil },
 	}
 	if kept.Lost() {
 		if l.Say != nil {
 			l.Say(fmt.Sprintf("source %s is read again for each pass, as there is no room to keep its packets in %s; set TMPDIR, or raise --memory", r.Name, os.TempDir()))
 		}
-		r.SkipDigest, s.Memory = true, 16<<20
+		s.Memory = 16 << 20
 		s.Stream = func(traffic.Draw) (packet.Stream, error) {
-			reader, err := trace.Open(files, r.Options)
-			return &unchanged{reader, files, stamp}, err
+			again, err := reader.Reopen()
+			return &unchanged{again, files, stamp}, err
 		}
 	}
-	return &Input{Source: s, Digest: summary.Digest, Fingerprint: summary.Fingerprint}, nil
+	// The rows of bursts depend on the clock too, which the packets do not show.
+	fingerprint := fmt.Sprint(summary.Fingerprint, summary.FirstTime.UnixNano(), summary.FirstSeconds, summary.Filter)
+	return &Input{Source: s, Digest: summary.Digest, Fingerprint: fingerprint}, nil
+}
+
+// SummaryOf returns what was read of a source, or nil unless it is a real trace.
+func SummaryOf(s *traffic.Source) *trace.Summary {
+	t, _ := s.Model.(Trace)
+	return t.summary
+}
+
+// ClockCaveat tells if a trace's clock is too coarse for the waits on a link of some speed.
+func ClockCaveat(s *traffic.Source, speed, meanWait float64) string {
+	read := SummaryOf(s)
+	if read == nil || read.Tied < 0.01 || read.Resolution <= max(8*float64(read.Bytes)/float64(read.Packets)/speed, meanWait/10) {
+		return ""
+	}
+	return "the trace's clock steps by " + readable.Quantity(read.Resolution, "s", 3) + ", longer than this link takes over a packet, so packets that only seem to arrive together lengthen the waits"
 }
 
 // unchanged fails a pass over files that were written to since the first, whose

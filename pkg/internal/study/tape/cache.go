@@ -24,7 +24,7 @@ func (s *Shelf) Cache(source *traffic.Source) {
 			stream, err := open(d)
 			if err == nil {
 				err = packet.Each(stream, func(b *packet.Batch) error {
-					if t.Record(b); t.lost {
+					if t.Record(b, nil); t.lost {
 						return errLost
 					}
 					return nil
@@ -36,7 +36,7 @@ func (s *Shelf) Cache(source *traffic.Source) {
 			return t
 		}))
 		if t := record.(func() *Tape)(); !t.lost {
-			return t.Play(), nil
+			return t.Play(nil), nil
 		}
 		return open(d)
 	}

@@ -36,9 +36,9 @@ var units = [...]struct {
 }{{1, 1, 0}, {1e3, 0x1cac083126e978d5, 3}, {1e6, 0x790fb65668c26139, 6}}
 
 // pack replaces the contents of to with a batch. It tries the given unit first.
-func pack(to []byte, b *packet.Batch, likely int) (shape, []byte) {
+func pack(to []byte, b *packet.Batch, labels []uint32, likely int) (shape, []byte) {
 	s := shape{packets: int32(b.Len()), gap: 8}
-	to = slices.Grow(to[:0], 18*b.Len()+32)[:18*b.Len()+32]
+	to = slices.Grow(to[:0], 20*b.Len()+32)[:20*b.Len()+32]
 	for _, unit := range [...]int{likely, 2, 1, 0} {
 		if all := divide(view[uint32](to, b.Len()), b.Gap, unit); all <= math.MaxUint32 {
 			s.unit, s.gap = uint8(unit), 4
@@ -51,7 +51,9 @@ func pack(to []byte, b *packet.Batch, likely int) (shape, []byte) {
 	at := s.column(s.gap)
 	s.length = narrow(to[at:], b.Size)
 	at += s.column(s.length)
-	s.class = narrow(to[at:], b.Class)
+	if s.class = narrow(to[at:], labels); labels == nil {
+		s.class = narrow(to[at:], b.Class)
+	}
 	at += s.column(s.class)
 	s.dest = narrow(to[at:], b.Dest)
 	return s, to[:s.size()]
@@ -91,7 +93,7 @@ func convert[To, From uint8 | uint16 | uint32](to []To, from []From) (all From) 
 }
 
 // unpack fills an empty batch.
-func (s shape) unpack(b *packet.Batch, data []byte) {
+func (s shape) unpack(b *packet.Batch, data []byte, classes []uint16) {
 	n := int(s.packets)
 	b.Gap = slices.Grow(b.Gap, n)[:n]
 	if s.gap == 8 {
@@ -105,8 +107,15 @@ func (s shape) unpack(b *packet.Batch, data []byte) {
 	data = data[s.column(s.gap):]
 	b.Size = widen(b.Size, data, n, s.length)
 	data = data[s.column(s.length):]
-	b.Class = widen(b.Class, data, n, s.class)
-	b.Dest = widen(b.Dest, data[s.column(s.class):], n, s.dest)
+	if classes == nil {
+		b.Class = widen(b.Class, data, n, s.class)
+	} else { // by way of the column that is filled last
+		b.Dest, b.Class = widen(b.Dest, data, n, s.class), slices.Grow(b.Class, n)[:n]
+		for i, label := range b.Dest {
+			b.Class[i] = classes[label]
+		}
+	}
+	b.Dest = widen(b.Dest[:0], data[s.column(s.class):], n, s.dest)
 }
 
 func widen[T uint16 | uint32](to []T, data []byte, n int, width uint8) []T {

@@ -59,13 +59,14 @@ func (s *Shelf) New(expected int64) *Tape {
 	return &Tape{shelf: s, allowance: s.Memory}
 }
 
-// Record appends a batch. If there is no room for it, the tape is lost.
-func (t *Tape) Record(b *packet.Batch) {
+// Record appends a batch. If there is no room for it, the tape is lost. Labels, unless
+// nil, stand for classes that will be known only at the end.
+func (t *Tape) Record(b *packet.Batch, labels []uint32) {
 	if t.lost || b.Len() == 0 {
 		return
 	}
 	var next block
-	next.shape, t.scratch = pack(t.scratch, b, t.unit)
+	next.shape, t.scratch = pack(t.scratch, b, labels, t.unit)
 	t.unit = int(next.unit)
 	size := int64(len(t.scratch))
 	if size > t.allowance || !t.shelf.reserve(size) {
@@ -94,13 +95,16 @@ func (t *Tape) Discard() {
 // made again for each pass.
 func (t *Tape) Lost() bool { return t.lost }
 
-// Play returns the packets of a tape that is not lost.
-func (t *Tape) Play() packet.Stream { return &player{shelf: t.shelf, blocks: t.blocks} }
+// Play returns the packets of a tape that is not lost. If it has labels, they index classes.
+func (t *Tape) Play(classes []uint16) packet.Stream {
+	return &player{shelf: t.shelf, blocks: t.blocks, classes: classes}
+}
 
 type player struct {
-	shelf  *Shelf
-	blocks []block
-	buffer []byte
+	shelf   *Shelf
+	blocks  []block
+	classes []uint16
+	buffer  []byte
 }
 
 func (p *player) Read(b *packet.Batch) error {
@@ -116,7 +120,7 @@ func (p *player) Read(b *packet.Batch) error {
 		}
 		data = p.buffer
 	}
-	next.unpack(b, data)
+	next.unpack(b, data, p.classes)
 	return nil
 }
 

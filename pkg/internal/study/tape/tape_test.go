@@ -38,10 +38,10 @@ func TestPacketsComeBackFromMemoryAndFromDisk(t *testing.T) {
 			shelf, want := &Shelf{Memory: memory}, new(packet.Batch)
 			tape := shelf.New(0)
 			for _, b := range varied(classed) {
-				tape.Record(b)
+				tape.Record(b, nil)
 				want.Append(b)
 			}
-			if got, err := packet.Collect(tape.Play()); err != nil || tape.Lost() || !reflect.DeepEqual(got, want) {
+			if got, err := packet.Collect(tape.Play(nil)); err != nil || tape.Lost() || !reflect.DeepEqual(got, want) {
 				t.Errorf("with %d bytes of memory, other packets came back (%v)", memory, err)
 			}
 			if held := shelf.held.Load(); held > memory || (shelf.end == 0) != (memory == 1<<30) {
@@ -55,12 +55,24 @@ func TestPacketsComeBackFromMemoryAndFromDisk(t *testing.T) {
 	}
 }
 
+func TestLabelsBecomeClasses(t *testing.T) {
+	classes := make([]uint16, 70_001)
+	classes[3], classes[70_000] = 1, 2
+	tape := (&Shelf{Memory: 1000}).New(0)
+	b := &packet.Batch{Gap: []packet.Time{0, 5, 6}, Size: []uint32{1, 2, 3}, Dest: []uint32{9, 8, 7}}
+	tape.Record(b, []uint32{70_000, 0, 3})
+	b.Class = []uint16{2, 0, 1}
+	if got, err := packet.Collect(tape.Play(classes)); err != nil || !reflect.DeepEqual(got, b) {
+		t.Errorf("got %v (%v), want %v", got, err, b)
+	}
+}
+
 func TestNanosecondsTakeSixBytesAPacket(t *testing.T) {
 	var b packet.Batch
 	for i := range packet.BatchSize {
 		b.Add(packet.Time(i)*7001*packet.Nanosecond, 1500)
 	}
-	if _, data := pack(nil, &b, 0); len(data) != 6*b.Len() {
+	if _, data := pack(nil, &b, nil, 0); len(data) != 6*b.Len() {
 		t.Errorf("%d packets take %d bytes", b.Len(), len(data))
 	}
 }
