@@ -22,8 +22,8 @@ import (
 type flags struct {
 	scenario scenario.Options
 	experiment.Options
-	quiet bool
-	junit string
+	quiet, json bool
+	junit       string
 }
 
 // reading adds the flags that decide what a scenario means and where its data is.
@@ -38,8 +38,10 @@ func (f *flags) reading(cmd *cobra.Command) {
 	})
 	s.BoolVar(&f.Fetch, "fetch", false, "download a missing trace from its url")
 	f.limits(cmd)
-	f.Warn = func(text string) { fmt.Fprintln(os.Stderr, "warning:", text) }
+	f.Warn = warn
 }
+
+func warn(text string) { fmt.Fprintln(os.Stderr, "warning:", text) }
 
 // writing adds the flags that decide what is stored.
 func (f *flags) writing(cmd *cobra.Command) {
@@ -66,6 +68,12 @@ func (f *flags) computing(cmd *cobra.Command) {
 	s := cmd.Flags()
 	s.Func("shard", "compute only share `I/N` of the grid, for runner merge to join", f.parseShard)
 	f.pinning(cmd)
+	f.sharing(cmd)
+}
+
+// sharing adds the flags that say how much of the machine to use.
+func (f *flags) sharing(cmd *cobra.Command) {
+	s := cmd.Flags()
 	s.FuncP("jobs", "j", "use `N` cores (default all)", positive(&f.Jobs))
 	s.Func("memory", "hold at most `SIZE` in all passes at once (default 1GiB)", func(text string) error {
 		var size queue.Limit

@@ -2,8 +2,6 @@ package main
 
 import (
 	"cmp"
-	"fmt"
-	"os"
 
 	"github.com/spf13/cobra"
 
@@ -21,7 +19,7 @@ func newMerge() *cobra.Command {
 		Long:  "Merge needs neither the scenario nor its data. Its flags default to those that the shards were given.",
 		Args:  cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			f.Out, f.Warn = args[0], func(text string) { fmt.Fprintln(os.Stderr, "warning:", text) }
+			f.Out, f.Warn = args[0], warn
 			r, err := experiment.Merge(cmd.Context(), f.Options)
 			suite := terminal.Suite{Name: args[0], Err: err}
 			if err == nil {

@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -13,6 +14,7 @@ import (
 
 	"lindley/pkg/experiment"
 	"lindley/pkg/scenario"
+	"lindley/pkg/trace"
 	"lindley/scenarios"
 	"lindley/schemas"
 )
@@ -47,8 +49,15 @@ func locate(name string) string {
 
 // load reads a scenario's file or, if there is none, the shipped one of that name.
 func (f *flags) load(name string) (s *scenario.Scenario, err error) {
-	if file := locate(name); file != "" {
-		s, err = scenario.Load(file, f.scenario)
+	if name == "-" {
+		var text []byte
+		if text, err = io.ReadAll(io.LimitReader(os.Stdin, 64<<20)); err == nil {
+			s, err = scenario.Parse("stdin", text, f.scenario)
+		}
+	} else if file := locate(name); file != "" {
+		if s, err = scenario.Load(file, f.scenario); err != nil && !strings.HasSuffix(file, ".toml") && trace.Sniff(file) != "" {
+			err = fmt.Errorf("%s is a trace, not a scenario; for the link that it needs: runner size %[1]s\nor for what is in it: runner inspect %[1]s", file)
+		}
 	} else if text, absent := shipped(name); absent == nil {
 		s, err = scenario.Parse(strings.TrimSuffix(name, ".toml")+".toml", text, f.scenario)
 	} else {

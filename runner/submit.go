@@ -76,6 +76,9 @@ func (f *submitFlags) parseMemory(text string) error {
 }
 
 func (f *submitFlags) submit(cmd *cobra.Command, name string) error {
+	if name == "-" {
+		return badInput(errors.New("shards cannot read standard input; save the scenario to a file, and name that"))
+	}
 	s, err := f.load(name)
 	if err != nil {
 		return err

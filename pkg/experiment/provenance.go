@@ -109,7 +109,7 @@ const (
 	cellWork   = "cell"
 )
 
-func searchWork(g *grid.Grid) string { return fmt.Sprint("search", *g.Capacity) }
+func searchWork(g *grid.Grid) string { return fmt.Sprint("search", *g.Capacity, len(g.Cells) > 0) }
 
 // version is set by the linker in a release's archives.
 var version string

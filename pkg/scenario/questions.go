@@ -45,6 +45,19 @@ func (r *reader) refuseDelays(n *document.Node) {
 	}
 }
 
+// addLinkRates gives the envelope the speeds of the links, unless they are many.
+func (r *reader) addLinkRates() {
+	a := r.grid.Analysis
+	for i := 0; a != nil && a.Envelope && i < len(r.grid.Cells); i++ {
+		if speed := r.grid.Cells[i].Link.Speed; speed > 0 && !slices.Contains(a.Links, speed) {
+			if a.Links = append(a.Links, speed); len(a.Links) > 64 {
+				a.Links = nil
+				return
+			}
+		}
+	}
+}
+
 func (r *reader) readCompare(n *document.Node) {
 	if n == nil {
 		return

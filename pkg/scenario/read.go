@@ -61,6 +61,7 @@ func (r *reader) read(root *document.Node) error {
 		r.expand(blocks)
 	}
 	r.refuseDelays(root.Get("capacity"))
+	r.addLinkRates()
 	r.readVoice(root.Get("voice"))
 	r.readCompare(root.Get("compare"))
 	r.readExpects(root.Get("expect"))

@@ -196,9 +196,7 @@ func (b *bursts) filter(p *burst, condition string) table.Value {
 	bound := func(at time.Time) string { return fmt.Sprintf("%d.%09d", at.Unix(), at.Nanosecond()) }
 	terms := []string{field + " >= " + bound(b.instant(p.start, 0)), field + " <= " + bound(b.instant(p.last, late))}
 	for _, term := range []string{b.read.Filter, condition} {
-		if strings.Contains(term, "||") {
-			terms = append(terms, "("+term+")")
-		} else if term != "" {
+		if term != "" {
 			terms = append(terms, term)
 		}
 	}

@@ -20,10 +20,12 @@ type envelope struct {
 	drains, levels, peaks []float64
 }
 
-func newEnvelope(rates []float64, mean float64) *envelope {
-	if rates = slices.Compact(slices.Sorted(slices.Values(rates))); len(rates) == 0 {
-		rates = roundRates(mean)
+func newEnvelope(o Options, mean float64) *envelope {
+	rates := o.Rates
+	if len(rates) == 0 {
+		rates = append(roundRates(mean), o.Links...)
 	}
+	rates = slices.Compact(slices.Sorted(slices.Values(rates)))
 	n := (len(rates) + 3) &^ 3
 	e := &envelope{rates: rates, drains: make([]float64, n), levels: make([]float64, n), peaks: make([]float64, n)}
 	for i, rate := range rates {

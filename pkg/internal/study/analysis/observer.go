@@ -35,7 +35,7 @@ func New(o Options, source *traffic.Source) *Observer {
 		ob.shapes = newShapes(source.Slots)
 	}
 	if o.Envelope {
-		ob.envelope = newEnvelope(o.Rates, source.BitRate)
+		ob.envelope = newEnvelope(o, source.BitRate)
 	}
 	return ob
 }

@@ -21,7 +21,10 @@ type Options struct {
 	Packets       bool      `key:"packets" help:"Whether to write the packets table, with a row for every packet of every simulated cell."`
 	Bursts        int       `key:"bursts" range:"[1, 1000]" help:"How many of each cell's worst busy periods go in the bursts and talkers tables, which it turns on."`
 	Envelope      bool      `key:"envelope" help:"Whether to write the envelope table."`
-	Rates         []float64 `key:"rates" unit:"bit/s" range:"[0.001, 1e18]" help:"The rates of the envelope table; by default round ones from the source's mean rate to a thousand times it."`
+	Rates         []float64 `key:"rates" unit:"bit/s" range:"[0.001, 1e18]" help:"The rates of the envelope table; by default round ones from the source's mean rate to a thousand times it, and the speeds of up to 64 links."`
+
+	// Links are the speeds that the scenario gives its links.
+	Links []float64
 }
 
 // Complete fills in the defaults, and returns every fault as a *param.Error.
