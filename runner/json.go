@@ -10,8 +10,8 @@ import (
 	"lindley/runner/internal/records"
 )
 
-// outcome is what --json prints of one scenario, on one line.
-type outcome struct {
+// printed is what --json says of one scenario, on one line.
+type printed struct {
 	Scenario string `json:"scenario"`
 	// Status is ok; failed, if a cell or a check did; or error, if there are no results.
 	Status   string   `json:"status"`
@@ -35,7 +35,7 @@ const mostJSONRows = 1000
 
 // printOutcome writes how a run ended: with a result, or else an error.
 func (f *flags) printOutcome(name string, r *experiment.Result, warnings []string, failure error) error {
-	o := outcome{Scenario: name, Status: "ok", Warnings: append([]string{}, warnings...)}
+	o := printed{Scenario: name, Status: "ok", Warnings: append([]string{}, warnings...)}
 	if r == nil {
 		o.Status, o.Error = "error", failure.Error()
 		return printJSON(o)

@@ -166,7 +166,7 @@ func (l *law) points() (values, shares []float64, err error) {
 		for low, left := l.least, 1.0; left > negligible && low < asSize.most; {
 			high := min(l.most, low+min(max(float64(low*(width-1)), l.mean/20000), (l.most-l.least)/200, math.Sqrt(l.variance)/100+float64(math.Abs(low-l.mean)/200)))
 			above := min(left, l.above(high))
-			add((low+high)/2, left-above)
+			add(float64((low+high)/2), left-above)
 			low, left = high, above
 		}
 	}
