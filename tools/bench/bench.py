@@ -11,46 +11,27 @@ from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 import fgn_numpy
 import ns_disciplines
 import peer_simulators
 import workload
-from measure import HERE, ROOT, RUNNER, Command, go_benchmarks, heading, median, run_command, show
-
-PACKETS = 10_000_000
+from measure import ROOT, RUNNER, Command, go_benchmarks, heading, median, run_command, show
+from questions import questions
+from workload import PACKETS
 
 
 def sweep_scenario(folder: Path) -> Path:
-    """Returns the main workload, which is made once."""
-    scenario = folder / "sweep.toml"
-    if not scenario.exists():
-        workload.write_sweep(scenario, workload.write_text(folder / "trace.txt", PACKETS))
-    return scenario
-
-
-def check_agreement(ours: Path, theirs: Path) -> None:
-    """Stops unless both did the same job. The peer's times are floats, which limits its precision."""
-    got, want = pd.read_parquet(ours), pd.read_parquet(theirs)
-    for column in want:
-        tolerance = 0.01 if str(column).startswith("wait_p") else 1e-6
-        np.testing.assert_allclose(got[column], want[column], rtol=tolerance, atol=1e-10, err_msg=str(column))
+    """Returns the main workload's scenario."""
+    return workload.write_sweep(folder / "sweep.toml", workload.text(folder))
 
 
 def sweep(folder: Path) -> None:
-    """The headline: a text trace over 64 loads, whole process."""
+    """What cores and buffers do to the totals of a sweep."""
     heading("10,000,000 packets of text, 64 loads, every column, whole process")
     scenario = sweep_scenario(folder)
-    peer = median([sys.executable, HERE / "peer_pandas.py", folder / "trace.txt", folder / "peer.parquet"], runs=3)
     ours = median(run_command(scenario), runs=9)
-    check_agreement(folder / "sweep" / "cells.parquet", folder / "peer.parquet")
     one, two = (median(run_command(scenario, "--jobs", jobs), runs=9) for jobs in "12")
-    show("pandas + numba", peer.seconds, "s")
-    show("pandas + numba, memory", peer.megabytes, "MB")
-    show("runner", ours.seconds, "s")
-    show("runner, memory", ours.megabytes, "MB", most=300)
-    show("runner against pandas + numba", peer.seconds / ours.seconds, "times", least=20)
     show("two cores against one", one.seconds / two.seconds, "times", least=1.7)
     for buffer, most in (("16000 B", None), ("20 packets", 4)):
         limited = median(run_command(scenario, "--set", f"queue.buffer={buffer}"))
@@ -144,7 +125,17 @@ def studies(folder: Path) -> None:
         show("  of which the report", whole.seconds - bare.seconds, "s", most=2)
 
 
-PARTS: list[Callable[[Path], None]] = [sweep, simulators, kernel, reading, sources, disciplines, solvers, studies]
+PARTS: list[Callable[[Path], None]] = [
+    questions,
+    sweep,
+    simulators,
+    kernel,
+    reading,
+    sources,
+    disciplines,
+    solvers,
+    studies,
+]
 
 
 def main() -> None:
