@@ -112,6 +112,14 @@ func (b *Bank) Observe(observer func(*Block)) {
 	}
 }
 
+// KeepTails has the Summaries give Tails, which take up to 16 bytes more for each packet
+// in a lane. It is called before any are presented.
+func (b *Bank) KeepTails() {
+	for _, g := range b.groups {
+		g.tailed = true
+	}
+}
+
 // Warm presents packets that fill the queues but are not counted. They all come
 // before the first Offer.
 func (b *Bank) Warm(a *Arrivals) {

@@ -8,7 +8,7 @@ import (
 )
 
 // Block is a few hundred consecutive packets that some lanes of a Bank have just
-// run. [Block.Fates], [Spans] and [Finder] read what they met there. It is valid only
+// run. [Block.Fates] and [Spans] read what they met there. It is valid only
 // during the observer's call.
 type Block struct {
 	packet.Batch

@@ -11,18 +11,19 @@ import (
 
 // group is up to eight lanes of one mode.
 type group struct {
-	mode      kernel.Mode
-	queues    []kernel.Queue
-	lanes     []int // of the Bank
-	classes   int
-	stretched bool
-	observer  func(*Block)
+	mode              kernel.Mode
+	queues            []kernel.Queue
+	lanes             []int // of the Bank
+	classes           int
+	stretched, tailed bool
+	observer          func(*Block)
 
 	// The rest is set by start.
 	run     *kernel.Group
 	rows    *rows // nil unless the waits are needed
 	block   Block
 	counted arrivalTotals
+	tails   *laneTails
 	byClass []kernel.Sums
 	// few has the histograms that the kernel counts in: of each class if they are few,
 	// and otherwise of all together. Those of each are then in many.
@@ -56,6 +57,9 @@ func (g *group) memory() int64 {
 	few := int64(g.fewClasses())
 	bytes := max(1, few)*int64(unsafe.Sizeof(kernel.Histograms{})) + (1+few)*maxStretches*int64(unsafe.Sizeof(mark{})) +
 		(int64(g.classes)-few)*(int64(unsafe.Sizeof(kernel.Sums{}))+int64(len(g.queues))*kernel.SparseMemory)
+	if g.tailed {
+		bytes += int64(unsafe.Sizeof(laneTails{}))
+	}
 	for _, q := range g.queues {
 		bytes += 8 * min(q.Packets, kernel.LastRing)
 	}
@@ -77,7 +81,10 @@ func (g *group) start() {
 	}
 	g.run, g.byClass = kernel.NewGroup(g.mode, g.queues, waits), make([]kernel.Sums, g.classes)
 	g.marks = make([]ledger[mark, *mark], 1+g.fewClasses())
-	if g.classes > 0 || g.observer != nil {
+	if g.tailed {
+		g.tails = new(laneTails)
+	}
+	if g.classes > 0 || g.tailed || g.observer != nil {
 		g.rows = spareRows.Get().(*rows)
 	}
 }
@@ -132,6 +139,11 @@ func (g *group) present(a *Arrivals, from, to int, warm bool) {
 		}
 		if g.many != nil && !warm {
 			g.run.CountByClass(g.many, &b.met)
+		}
+		if g.tailed {
+			if met := g.tails.finder.Find(g.run, &b.met); !warm {
+				g.tails.count(met, len(g.queues))
+			}
 		}
 		if g.observer != nil {
 			g.observer(b)

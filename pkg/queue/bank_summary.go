@@ -75,7 +75,10 @@ func (g *group) summary(l int) Summary {
 		}
 	}
 	t := g.totals(0, l, new(g.whole(0)), &g.counted)
-	s.Result = t.result(all, duration, span)
+	if s.Result = t.result(all, duration, span); g.tailed {
+		s.Tails = &g.tails.lanes[l]
+		s.Tails.Wait.Total, s.Tails.Packets.Total, s.Tails.Bytes.Total = t.admitted, t.packets, t.packets
+	}
 	return s
 }
 

@@ -30,6 +30,8 @@ type Summary struct {
 	Start, End float64
 	// SojournP99 and SojournMax are given by Tallies that were asked for them.
 	SojournP99, SojournMax float64
+	// Tails are given by a Bank that was asked to keep them.
+	Tails *Tails
 	// Err is why a lane of a Bank has no result.
 	Err error
 }

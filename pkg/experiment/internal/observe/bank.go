@@ -1,8 +1,6 @@
 package observe
 
 import (
-	"cmp"
-
 	"lindley/pkg/internal/study/engine"
 	"lindley/pkg/queue"
 )
@@ -16,31 +14,23 @@ func Lane(k engine.Case) (queue.Lane, bool) {
 // Bank is the running queues of a few plain FIFO cells.
 type Bank struct {
 	bank    *queue.Bank
-	lanes   []lane
+	lanes   []cell
 	windows *laneWindows // nil unless asked for
 	err     error        // that ends all lanes
 
-	// These are room for one lane's part of a block.
-	fates queue.Fates
-	found queue.Found
-}
-
-type lane struct {
-	cell
-	finder queue.Finder
-	err    error
+	fates queue.Fates // room for one lane's part of a block
 }
 
 // NewBanks divides plain FIFO cases of one source among banks. Each case has its
-// options, which agree in Window and Classes.
+// options. All agree in Distributions, Window and Classes.
 func NewBanks(cases []engine.Case, options []Options) ([]*Bank, error) {
 	if len(cases) == 0 {
 		return nil, nil
 	}
-	all, lanes := make([]lane, len(cases)), make([]queue.Lane, len(cases))
+	all, lanes := make([]cell, len(cases)), make([]queue.Lane, len(cases))
 	for i, k := range cases {
 		var err error
-		if all[i].cell, err = newCell(k, options[i]); err != nil {
+		if all[i], err = newCell(k, options[i]); err != nil {
 			return nil, err
 		}
 		if lanes[i], _ = Lane(k); options[i].Watch != nil {
@@ -55,16 +45,19 @@ func NewBanks(cases []engine.Case, options []Options) ([]*Bank, error) {
 	return banks, err
 }
 
-func newBank(bank *queue.Bank, all []lane) *Bank {
-	b := &Bank{bank: bank, lanes: make([]lane, len(bank.Lanes()))}
+func newBank(bank *queue.Bank, all []cell) *Bank {
+	b := &Bank{bank: bank, lanes: make([]cell, len(bank.Lanes()))}
 	var series []*series
 	for l, i := range bank.Lanes() {
 		c := &all[i]
 		if b.lanes[l] = *c; c.series != nil {
 			series = append(series, c.series)
 		}
-		if c.series != nil || c.tails != nil || c.followers != nil {
+		if c.series != nil || c.followers != nil {
 			bank.Observe(b.observe)
+		}
+		if c.Distributions {
+			bank.KeepTails()
 		}
 	}
 	if series != nil {
@@ -92,11 +85,6 @@ func (b *Bank) observe(block *queue.Block) {
 	}
 	for l := range b.lanes {
 		c := &b.lanes[l]
-		if c.tails != nil && c.err == nil {
-			if c.err = c.finder.Find(block, l, &b.found); c.err == nil && !block.Warm {
-				c.tails.addFound(&b.found)
-			}
-		}
 		if c.followers != nil && !block.Warm {
 			block.Fates(l, &b.fates)
 		}
@@ -117,7 +105,7 @@ func (b *Bank) Finish() []Measurement {
 	}
 	all := make([]Measurement, len(b.lanes))
 	for l, s := range b.bank.Summaries() {
-		if all[l].Summary.Err = cmp.Or(s.Err, b.lanes[l].err); all[l].Summary.Err == nil {
+		if all[l].Summary.Err = s.Err; s.Err == nil {
 			all[l] = b.lanes[l].measurement(s)
 		}
 	}
@@ -130,7 +118,7 @@ func (b *Bank) Memory() int64 {
 	bytes := b.bank.Memory()
 	for l := range b.lanes {
 		c := &b.lanes[l]
-		if bytes += c.memory(); c.tails != nil {
+		if bytes += c.memory(); c.Distributions {
 			bytes += perFound * c.held()
 		}
 	}

@@ -59,7 +59,6 @@ type cell struct {
 	spool     *result.Spool
 	names     []string // of the classes with rows of their own
 	series    *series  // nil unless asked for
-	tails     *tails   // likewise
 	followers []follower
 }
 
@@ -72,9 +71,6 @@ func newCell(k engine.Case, o Options) (c cell, err error) {
 	}
 	if o.Window != 0 {
 		c.series, err = newSeries(o.Window, c.names, k.Source, o.Spool)
-	}
-	if k.Distributions {
-		c.tails = new(tails)
 	}
 	if o.Packets {
 		c.followers = append(c.followers, &packetRows{names: k.Source.Classes, spool: o.Spool})
@@ -91,19 +87,23 @@ func (c *cell) measurement(s queue.Summary) Measurement {
 	for class, name := range c.names {
 		answer.Rows.AddClass(name, new(engine.Measured(c.Case, &s.Classes[class].Result)))
 	}
-	if c.tails != nil {
-		c.tails.rows(&answer.Rows)
+	if s.Tails != nil {
+		tailsRows(s.Tails, &answer.Rows)
 	}
 	for _, f := range c.followers {
 		f.finish(&answer.Rows)
 	}
+	s.Tails = nil // which are large
 	return Measurement{answer, s}
 }
 
 // memory estimates the most bytes that the observers and the answer will need.
 func (c *cell) memory() int64 {
-	const perClass = 1500 // its summary and its row
+	const perClass, perTails = 1500, 128 << 10 // rows included
 	bytes := int64(perClass * len(c.names))
+	if c.Distributions {
+		bytes += perTails
+	}
 	if c.series != nil {
 		bytes += c.series.memory()
 	}

@@ -184,17 +184,6 @@ func TestTailsOfAWorkedExample(t *testing.T) {
 		"queue_bytes 0 0.2 0.8 -", "queue_bytes 3 0.2 0.6 -", "queue_bytes 4 0.2 0.4 -", "queue_bytes 7 0.2 0.2 -", "queue_bytes 9 0.2 0 -")
 }
 
-func TestHistogramPutsEachValueUnderItsEdge(t *testing.T) {
-	for i, edge := range edges[:len(edges)-8] {
-		var h histogram
-		h.add(edge)
-		h.add(math.Nextafter(edge, math.Inf(1)))
-		if h.counts[i] != 1 || h.counts[i+1] != 1 {
-			t.Fatalf("%v and the next float are counted as %v", edge, h.counts[max(0, i-1):i+3])
-		}
-	}
-}
-
 // mm1 has a mean service of 1000 s, a load of 0.6, and two classes.
 func mm1(seed uint64, n int) *packet.Batch {
 	r := rand.New(rand.NewPCG(seed, 3))

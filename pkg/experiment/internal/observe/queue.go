@@ -18,6 +18,7 @@ type Queue struct {
 
 	// These are nil unless they are needed.
 	windows *openWindows
+	tails   *queue.Tails
 	order   *order
 	watch   func([]queue.Outcome)
 
@@ -36,12 +37,15 @@ func New(k engine.Case, o Options) (*Queue, error) {
 	if c.series != nil {
 		q.windows = &openWindows{series: c.series, clock: c.series.clock()}
 	}
+	if k.Distributions {
+		q.tails = new(queue.Tails)
+	}
 	if c.followers != nil {
 		q.order = &order{followers: c.followers}
 	}
 	port := k.Source.Port(k.Speed)
 	port.Schedule = k.Schedule
-	port.Rand, port.Report, port.Brief = o.Rand, q.record, c.series == nil && c.tails == nil && c.followers == nil
+	port.Rand, port.Report, port.Brief = o.Rand, q.record, c.series == nil && !k.Distributions && c.followers == nil
 	if port.Brief && q.watch == nil {
 		if port.Report = q.tallies.Add; len(k.Source.Classes) <= queue.FewClasses {
 			port.ReportRun = q.tallies.AddRun
@@ -94,7 +98,7 @@ func (q *Queue) record(outcomes []queue.Outcome) {
 		q.err = q.windows.add(outcomes, q.warm)
 	}
 	if q.tails != nil {
-		q.tails.addOutcomes(outcomes)
+		q.tails.Add(outcomes)
 	}
 	if q.order != nil {
 		q.order.add(outcomes, q.warm)
@@ -113,7 +117,7 @@ func (q *Queue) Finish() (Measurement, error) {
 		q.windows.close(true)
 	}
 	s := q.tallies.Summary()
-	if q.Schedule != nil {
+	if s.Tails = q.tails; q.Schedule != nil {
 		setUtilisation(&s, queue.Port{Speed: q.Speed, Schedule: q.Schedule}.Capacity(s.Start, s.End))
 	}
 	return q.measurement(s), nil

@@ -130,7 +130,16 @@ func (c *windowClock) advance(gaps []packet.Time) (n int, err error) {
 		}
 		c.window, into = c.window+int64(into/c.width), into%c.width
 	}
-	for n = 1; n < len(gaps) && into+uint64(gaps[n]) < c.width; n++ {
+	// Eight at a time, while no sum of them can overflow.
+	for n = 1; n+8 <= len(gaps); n += 8 {
+		g := (*[8]packet.Time)(gaps[n:])
+		next := into + uint64(g[0]+g[1]+g[2]+g[3]+g[4]+g[5]+g[6]+g[7])
+		if g[0]|g[1]|g[2]|g[3]|g[4]|g[5]|g[6]|g[7] >= 1<<60 || next >= c.width {
+			break
+		}
+		into = next
+	}
+	for ; n < len(gaps) && into+uint64(gaps[n]) < c.width; n++ {
 		into += uint64(gaps[n])
 	}
 	c.into = into

@@ -38,19 +38,45 @@ DATA wordOffsets<>+16(SB)/8, $0x0000000000000010
 DATA wordOffsets<>+24(SB)/8, $0x0000000000000018
 GLOBL wordOffsets<>(SB), RODATA|NOPTR, $32
 
-DATA laneOffsets<>+0(SB)/8, $0x0000000000000000
-DATA laneOffsets<>+8(SB)/8, $0x000000000000a440
-DATA laneOffsets<>+16(SB)/8, $0x0000000000014880
-DATA laneOffsets<>+24(SB)/8, $0x000000000001ecc0
-DATA laneOffsets<>+32(SB)/8, $0x0000000000029100
-DATA laneOffsets<>+40(SB)/8, $0x0000000000033540
-DATA laneOffsets<>+48(SB)/8, $0x000000000003d980
-DATA laneOffsets<>+56(SB)/8, $0x0000000000047dc0
-GLOBL laneOffsets<>(SB), RODATA|NOPTR, $64
+DATA wholeUnits<>+0(SB)/8, $0x4330000000000000
+DATA wholeUnits<>+8(SB)/8, $0x4330000000000000
+DATA wholeUnits<>+16(SB)/8, $0x4330000000000000
+DATA wholeUnits<>+24(SB)/8, $0x4330000000000000
+GLOBL wholeUnits<>(SB), RODATA|NOPTR, $32
 
-// func runAVX2(loop int, s *byte, b *byte, waits []*byte, ring []float64)
+DATA wholeTicks<>+0(SB)/8, $0x4350000000000000
+DATA wholeTicks<>+8(SB)/8, $0x4350000000000000
+DATA wholeTicks<>+16(SB)/8, $0x4350000000000000
+DATA wholeTicks<>+24(SB)/8, $0x4350000000000000
+GLOBL wholeTicks<>(SB), RODATA|NOPTR, $32
+
+DATA halfInstant<>+0(SB)/8, $0x4000000000000000
+DATA halfInstant<>+8(SB)/8, $0x4000000000000000
+DATA halfInstant<>+16(SB)/8, $0x4000000000000000
+DATA halfInstant<>+24(SB)/8, $0x4000000000000000
+GLOBL halfInstant<>(SB), RODATA|NOPTR, $32
+
+DATA maxFound<>+0(SB)/8, $0x4270000000000000
+DATA maxFound<>+8(SB)/8, $0x4270000000000000
+DATA maxFound<>+16(SB)/8, $0x4270000000000000
+DATA maxFound<>+24(SB)/8, $0x4270000000000000
+GLOBL maxFound<>(SB), RODATA|NOPTR, $32
+
+DATA oneBit<>+0(SB)/8, $0x0000000000000001
+DATA oneBit<>+8(SB)/8, $0x0000000000000001
+DATA oneBit<>+16(SB)/8, $0x0000000000000001
+DATA oneBit<>+24(SB)/8, $0x0000000000000001
+GLOBL oneBit<>(SB), RODATA|NOPTR, $32
+
+DATA countMask<>+0(SB)/8, $0x00000000001fffff
+DATA countMask<>+8(SB)/8, $0x00000000001fffff
+DATA countMask<>+16(SB)/8, $0x00000000001fffff
+DATA countMask<>+24(SB)/8, $0x00000000001fffff
+GLOBL countMask<>(SB), RODATA|NOPTR, $32
+
+// func runAVX2(loop int, s *byte, b *byte, firsts []byte, ring []float64)
 // Requires: AVX, AVX2
-TEXT ·runAVX2(SB), $3200-72
+TEXT ·runAVX2(SB), $3136-72
 	MOVQ         loop+0(FP), AX
 	CMPQ         AX, $0x01
 	JEQ          loop1
@@ -76,7 +102,7 @@ TEXT ·runAVX2(SB), $3200-72
 	MOVQ         24(CX), CX
 	IMUL3Q       $0x08, DX, SI
 	SUBQ         SI, CX
-	MOVQ         waits_base+24(FP), SI
+	MOVQ         firsts_base+24(FP), SI
 	LEAQ         2047(SP), DI
 	ANDQ         $-2048, DI
 	LEAQ         3072(SP), R8
@@ -119,12 +145,6 @@ TEXT ·runAVX2(SB), $3200-72
 	VMOVDQA      Y0, 864(DI)
 	VMOVDQA      Y0, 928(DI)
 	VMOVDQA      Y0, 992(DI)
-	VPBROADCASTQ (SI), Y0
-	VPADDQ       laneOffsets<>+0(SB), Y0, Y0
-	VMOVDQU      Y0, 3136(SP)
-	VPBROADCASTQ (SI), Y0
-	VPADDQ       laneOffsets<>+32(SB), Y0, Y0
-	VMOVDQU      Y0, 3168(SP)
 	VMOVUPD      192(AX), Y0
 	VMOVUPD      224(AX), Y1
 	VMOVUPD      256(AX), Y2
@@ -137,22 +157,22 @@ TEXT ·runAVX2(SB), $3200-72
 	VMOVUPD      480(AX), Y9
 
 packet1:
-	MOVQ         (DI), SI
-	MOVQ         8(DI), R8
-	MOVQ         16(DI), R9
-	MOVQ         24(DI), R10
-	ADDQ         $0x01, (SI)
+	MOVQ         (DI), R8
+	MOVQ         8(DI), R9
+	MOVQ         16(DI), R10
+	MOVQ         24(DI), R11
 	ADDQ         $0x01, (R8)
 	ADDQ         $0x01, (R9)
 	ADDQ         $0x01, (R10)
-	MOVQ         32(DI), SI
-	MOVQ         40(DI), R8
-	MOVQ         48(DI), R9
-	MOVQ         56(DI), R10
-	ADDQ         $0x01, (SI)
+	ADDQ         $0x01, (R11)
+	MOVQ         32(DI), R8
+	MOVQ         40(DI), R9
+	MOVQ         48(DI), R10
+	MOVQ         56(DI), R11
 	ADDQ         $0x01, (R8)
 	ADDQ         $0x01, (R9)
 	ADDQ         $0x01, (R10)
+	ADDQ         $0x01, (R11)
 	VBROADCASTSD (BX)(DX*8), Y10
 	VADDPD       instant<>+0(SB), Y10, Y11
 	VSUBPD       Y10, Y0, Y12
@@ -170,21 +190,21 @@ packet1:
 	VADDPD       Y1, Y4, Y4
 	VMULPD       Y12, Y11, Y1
 	VADDPD       Y1, Y6, Y6
-	VPSRLQ       $0x2b, Y12, Y12
-	VPAND        binMask<>+0(SB), Y12, Y12
-	VPADDQ       3136(SP), Y12, Y12
-	VMOVDQA      Y12, (DI)
 	VMULPD       32(AX), Y11, Y1
 	VADDPD       Y1, Y10, Y1
 	VADDPD       Y10, Y3, Y3
 	VMAXPD       Y10, Y9, Y9
-	VMULPD       Y10, Y10, Y12
-	VADDPD       Y12, Y5, Y5
-	VMULPD       Y10, Y11, Y12
-	VADDPD       Y12, Y7, Y7
+	VMULPD       Y10, Y10, Y13
+	VADDPD       Y13, Y5, Y5
+	VMULPD       Y10, Y11, Y13
+	VADDPD       Y13, Y7, Y7
+	VPSRLQ       $0x2b, Y12, Y12
+	VPAND        binMask<>+0(SB), Y12, Y12
+	VPADDQ       (SI), Y12, Y12
+	VMOVDQA      Y12, (DI)
 	VPSRLQ       $0x2b, Y10, Y10
 	VPAND        binMask<>+0(SB), Y10, Y10
-	VPADDQ       3168(SP), Y10, Y10
+	VPADDQ       32(SI), Y10, Y10
 	VMOVDQA      Y10, 32(DI)
 	ADDQ         $0x40, DI
 	ANDQ         $-1025, DI
@@ -236,7 +256,7 @@ loop1:
 	MOVQ         24(CX), SI
 	IMUL3Q       $0x08, DX, DI
 	SUBQ         DI, SI
-	MOVQ         waits_base+24(FP), DI
+	MOVQ         firsts_base+24(FP), DI
 	MOVQ         48(CX), R8
 	IMUL3Q       $0x02, DX, R9
 	SUBQ         R9, R8
@@ -329,28 +349,24 @@ packet3:
 	VADDPD       Y1, Y4, Y4
 	VMULPD       Y12, Y11, Y1
 	VADDPD       Y1, Y6, Y6
-	VPSRLQ       $0x2b, Y12, Y12
-	VPAND        binMask<>+0(SB), Y12, Y12
-	MOVWLZX      (R8)(DX*2), R10
-	VPBROADCASTQ (DI)(R10*8), Y1
-	VPADDQ       laneOffsets<>+0(SB), Y12, Y12
-	VPADDQ       Y1, Y12, Y12
-	VMOVDQA      Y12, (R9)
 	VMOVUPD      Y10, 32(CX)
 	VMULPD       32(AX), Y11, Y1
 	VADDPD       Y1, Y10, Y1
 	VADDPD       Y10, Y3, Y3
 	VMAXPD       Y10, Y9, Y9
-	VMULPD       Y10, Y10, Y12
-	VADDPD       Y12, Y5, Y5
-	VMULPD       Y10, Y11, Y12
-	VADDPD       Y12, Y7, Y7
+	VMULPD       Y10, Y10, Y13
+	VADDPD       Y13, Y5, Y5
+	VMULPD       Y10, Y11, Y13
+	VADDPD       Y13, Y7, Y7
+	MOVWLZX      (R8)(DX*2), R10
+	SHLQ         $0x06, R10
+	VPSRLQ       $0x2b, Y12, Y12
+	VPAND        binMask<>+0(SB), Y12, Y12
+	VPADDQ       (DI)(R10*1), Y12, Y12
+	VMOVDQA      Y12, (R9)
 	VPSRLQ       $0x2b, Y10, Y10
 	VPAND        binMask<>+0(SB), Y10, Y10
-	MOVWLZX      (R8)(DX*2), R10
-	VPBROADCASTQ (DI)(R10*8), Y11
-	VPADDQ       laneOffsets<>+32(SB), Y10, Y10
-	VPADDQ       Y11, Y10, Y10
+	VPADDQ       32(DI)(R10*1), Y10, Y10
 	VMOVDQA      Y10, 32(R9)
 	ADDQ         $0x40, R9
 	ANDQ         $-1025, R9
@@ -403,7 +419,7 @@ loop2:
 	MOVQ         24(CX), CX
 	IMUL3Q       $0x08, DX, SI
 	SUBQ         SI, CX
-	MOVQ         waits_base+24(FP), SI
+	MOVQ         firsts_base+24(FP), SI
 	LEAQ         2047(SP), DI
 	ANDQ         $-2048, DI
 	LEAQ         3072(SP), R8
@@ -446,12 +462,6 @@ loop2:
 	VMOVDQA      Y0, 864(DI)
 	VMOVDQA      Y0, 928(DI)
 	VMOVDQA      Y0, 992(DI)
-	VPBROADCASTQ (SI), Y0
-	VPADDQ       laneOffsets<>+0(SB), Y0, Y0
-	VMOVDQU      Y0, 3136(SP)
-	VPBROADCASTQ (SI), Y0
-	VPADDQ       laneOffsets<>+32(SB), Y0, Y0
-	VMOVDQU      Y0, 3168(SP)
 	VMOVUPD      192(AX), Y0
 	VMOVUPD      224(AX), Y1
 	VMOVUPD      256(AX), Y2
@@ -462,22 +472,22 @@ loop2:
 	VMOVUPD      416(AX), Y7
 
 packet5:
-	MOVQ         (DI), SI
-	MOVQ         8(DI), R8
-	MOVQ         16(DI), R9
-	MOVQ         24(DI), R10
-	ADDQ         $0x01, (SI)
+	MOVQ         (DI), R8
+	MOVQ         8(DI), R9
+	MOVQ         16(DI), R10
+	MOVQ         24(DI), R11
 	ADDQ         $0x01, (R8)
 	ADDQ         $0x01, (R9)
 	ADDQ         $0x01, (R10)
-	MOVQ         32(DI), SI
-	MOVQ         40(DI), R8
-	MOVQ         48(DI), R9
-	MOVQ         56(DI), R10
-	ADDQ         $0x01, (SI)
+	ADDQ         $0x01, (R11)
+	MOVQ         32(DI), R8
+	MOVQ         40(DI), R9
+	MOVQ         48(DI), R10
+	MOVQ         56(DI), R11
 	ADDQ         $0x01, (R8)
 	ADDQ         $0x01, (R9)
 	ADDQ         $0x01, (R10)
+	ADDQ         $0x01, (R11)
 	VBROADCASTSD (BX)(DX*8), Y8
 	VADDPD       instant<>+0(SB), Y8, Y9
 	VSUBPD       Y8, Y0, Y10
@@ -508,34 +518,34 @@ packet5:
 	VADDPD       Y11, Y4, Y4
 	VMULPD       Y10, Y1, Y11
 	VADDPD       Y11, Y6, Y6
-	VPSRLQ       $0x2b, Y10, Y10
-	VPAND        binMask<>+0(SB), Y10, Y10
-	VPADDQ       3136(SP), Y10, Y10
-	VMOVDQA      Y10, (DI)
 	VMULPD       32(AX), Y9, Y1
 	VADDPD       Y1, Y8, Y1
-	VCMPPD       $0x12, 160(AX), Y1, Y10
-	VBLENDVPD    Y10, Y1, Y8, Y1
-	VANDPD       Y10, Y9, Y9
-	VANDPD       Y10, Y8, Y8
-	VANDNPD      one<>+0(SB), Y10, Y10
-	VADDPD       672(AX), Y10, Y10
-	VMOVUPD      Y10, 672(AX)
-	VADDPD       544(AX), Y9, Y10
-	VMOVUPD      Y10, 544(AX)
-	VMULPD       Y9, Y9, Y10
-	VADDPD       608(AX), Y10, Y10
-	VMOVUPD      Y10, 608(AX)
+	VCMPPD       $0x12, 160(AX), Y1, Y11
+	VBLENDVPD    Y11, Y1, Y8, Y1
+	VANDPD       Y11, Y9, Y9
+	VANDPD       Y11, Y8, Y8
+	VANDNPD      one<>+0(SB), Y11, Y11
+	VADDPD       672(AX), Y11, Y11
+	VMOVUPD      Y11, 672(AX)
+	VADDPD       544(AX), Y9, Y11
+	VMOVUPD      Y11, 544(AX)
+	VMULPD       Y9, Y9, Y11
+	VADDPD       608(AX), Y11, Y11
+	VMOVUPD      Y11, 608(AX)
 	VADDPD       Y8, Y3, Y3
-	VMAXPD       480(AX), Y8, Y10
-	VMOVUPD      Y10, 480(AX)
-	VMULPD       Y8, Y8, Y10
-	VADDPD       Y10, Y5, Y5
-	VMULPD       Y8, Y9, Y10
-	VADDPD       Y10, Y7, Y7
+	VMAXPD       480(AX), Y8, Y11
+	VMOVUPD      Y11, 480(AX)
+	VMULPD       Y8, Y8, Y11
+	VADDPD       Y11, Y5, Y5
+	VMULPD       Y8, Y9, Y11
+	VADDPD       Y11, Y7, Y7
+	VPSRLQ       $0x2b, Y10, Y10
+	VPAND        binMask<>+0(SB), Y10, Y10
+	VPADDQ       (SI), Y10, Y10
+	VMOVDQA      Y10, (DI)
 	VPSRLQ       $0x2b, Y8, Y8
 	VPAND        binMask<>+0(SB), Y8, Y8
-	VPADDQ       3168(SP), Y8, Y8
+	VPADDQ       32(SI), Y8, Y8
 	VMOVDQA      Y8, 32(DI)
 	ADDQ         $0x40, DI
 	ANDQ         $-1025, DI
@@ -585,7 +595,7 @@ loop3:
 	MOVQ         24(CX), SI
 	IMUL3Q       $0x08, DX, DI
 	SUBQ         DI, SI
-	MOVQ         waits_base+24(FP), DI
+	MOVQ         firsts_base+24(FP), DI
 	MOVQ         48(CX), R8
 	IMUL3Q       $0x02, DX, R9
 	SUBQ         R9, R8
@@ -693,44 +703,40 @@ packet7:
 	VADDPD       Y11, Y4, Y4
 	VMULPD       Y10, Y1, Y11
 	VADDPD       Y11, Y6, Y6
-	VPSRLQ       $0x2b, Y10, Y10
-	VPAND        binMask<>+0(SB), Y10, Y10
-	MOVWLZX      (R8)(DX*2), R11
-	VPBROADCASTQ (DI)(R11*8), Y1
-	VPADDQ       laneOffsets<>+0(SB), Y10, Y10
-	VPADDQ       Y1, Y10, Y10
-	VMOVDQA      Y10, (R10)
 	VMOVUPD      Y8, 32(CX)
 	VMULPD       32(AX), Y9, Y1
 	VADDPD       Y1, Y8, Y1
-	VCMPPD       $0x12, 160(AX), Y1, Y10
-	VBLENDVPD    Y10, Y1, Y8, Y1
-	VANDPD       Y10, Y9, Y9
-	VANDNPD      sign<>+0(SB), Y10, Y11
-	VORPD        Y9, Y11, Y11
-	VMOVUPD      Y11, 32(R9)
-	VANDPD       Y10, Y8, Y8
-	VANDNPD      one<>+0(SB), Y10, Y11
-	VADDPD       672(AX), Y11, Y10
-	VMOVUPD      Y10, 672(AX)
-	VADDPD       544(AX), Y9, Y10
-	VMOVUPD      Y10, 544(AX)
-	VMULPD       Y9, Y9, Y10
-	VADDPD       608(AX), Y10, Y10
-	VMOVUPD      Y10, 608(AX)
+	VCMPPD       $0x12, 160(AX), Y1, Y11
+	VBLENDVPD    Y11, Y1, Y8, Y1
+	VANDPD       Y11, Y9, Y9
+	VANDNPD      sign<>+0(SB), Y11, Y12
+	VORPD        Y9, Y12, Y12
+	VMOVUPD      Y12, 32(R9)
+	VANDPD       Y11, Y8, Y8
+	VANDNPD      one<>+0(SB), Y11, Y12
+	VADDPD       672(AX), Y12, Y11
+	VMOVUPD      Y11, 672(AX)
+	VADDPD       544(AX), Y9, Y11
+	VMOVUPD      Y11, 544(AX)
+	VMULPD       Y9, Y9, Y11
+	VADDPD       608(AX), Y11, Y11
+	VMOVUPD      Y11, 608(AX)
 	VADDPD       Y8, Y3, Y3
-	VMAXPD       480(AX), Y8, Y10
-	VMOVUPD      Y10, 480(AX)
-	VMULPD       Y8, Y8, Y10
-	VADDPD       Y10, Y5, Y5
-	VMULPD       Y8, Y9, Y10
-	VADDPD       Y10, Y7, Y7
+	VMAXPD       480(AX), Y8, Y11
+	VMOVUPD      Y11, 480(AX)
+	VMULPD       Y8, Y8, Y11
+	VADDPD       Y11, Y5, Y5
+	VMULPD       Y8, Y9, Y11
+	VADDPD       Y11, Y7, Y7
+	MOVWLZX      (R8)(DX*2), R11
+	SHLQ         $0x06, R11
+	VPSRLQ       $0x2b, Y10, Y10
+	VPAND        binMask<>+0(SB), Y10, Y10
+	VPADDQ       (DI)(R11*1), Y10, Y10
+	VMOVDQA      Y10, (R10)
 	VPSRLQ       $0x2b, Y8, Y8
 	VPAND        binMask<>+0(SB), Y8, Y8
-	MOVWLZX      (R8)(DX*2), R11
-	VPBROADCASTQ (DI)(R11*8), Y9
-	VPADDQ       laneOffsets<>+32(SB), Y8, Y8
-	VPADDQ       Y9, Y8, Y8
+	VPADDQ       32(DI)(R11*1), Y8, Y8
 	VMOVDQA      Y8, 32(R10)
 	ADDQ         $0x40, R10
 	ANDQ         $-1025, R10
@@ -782,7 +788,7 @@ loop4:
 	MOVQ         24(CX), CX
 	IMUL3Q       $0x08, DX, SI
 	SUBQ         SI, CX
-	MOVQ         waits_base+24(FP), SI
+	MOVQ         firsts_base+24(FP), SI
 	LEAQ         2047(SP), DI
 	ANDQ         $-2048, DI
 	LEAQ         3072(SP), R8
@@ -825,12 +831,6 @@ loop4:
 	VMOVDQA      Y0, 864(DI)
 	VMOVDQA      Y0, 928(DI)
 	VMOVDQA      Y0, 992(DI)
-	VPBROADCASTQ (SI), Y0
-	VPADDQ       laneOffsets<>+0(SB), Y0, Y0
-	VMOVDQU      Y0, 3136(SP)
-	VPBROADCASTQ (SI), Y0
-	VPADDQ       laneOffsets<>+32(SB), Y0, Y0
-	VMOVDQU      Y0, 3168(SP)
 	VMOVUPD      192(AX), Y0
 	VMOVUPD      224(AX), Y1
 	VMOVUPD      256(AX), Y2
@@ -841,22 +841,22 @@ loop4:
 	VMOVUPD      416(AX), Y7
 
 packet9:
-	MOVQ         (DI), SI
-	MOVQ         8(DI), R8
-	MOVQ         16(DI), R9
-	MOVQ         24(DI), R10
-	ADDQ         $0x01, (SI)
+	MOVQ         (DI), R8
+	MOVQ         8(DI), R9
+	MOVQ         16(DI), R10
+	MOVQ         24(DI), R11
 	ADDQ         $0x01, (R8)
 	ADDQ         $0x01, (R9)
 	ADDQ         $0x01, (R10)
-	MOVQ         32(DI), SI
-	MOVQ         40(DI), R8
-	MOVQ         48(DI), R9
-	MOVQ         56(DI), R10
-	ADDQ         $0x01, (SI)
+	ADDQ         $0x01, (R11)
+	MOVQ         32(DI), R8
+	MOVQ         40(DI), R9
+	MOVQ         48(DI), R10
+	MOVQ         56(DI), R11
 	ADDQ         $0x01, (R8)
 	ADDQ         $0x01, (R9)
 	ADDQ         $0x01, (R10)
+	ADDQ         $0x01, (R11)
 	VBROADCASTSD (BX)(DX*8), Y8
 	VADDPD       instant<>+0(SB), Y8, Y9
 	VSUBPD       Y8, Y0, Y10
@@ -897,32 +897,28 @@ packet9:
 	VADDPD       Y11, Y4, Y4
 	VMULPD       Y10, Y1, Y11
 	VADDPD       Y11, Y6, Y6
-	VPSRLQ       $0x2b, Y10, Y10
-	VPAND        binMask<>+0(SB), Y10, Y10
-	VPADDQ       3136(SP), Y10, Y10
-	VMOVDQA      Y10, (DI)
-	VMOVUPD      160(AX), Y10
-	VSUBPD       Y8, Y10, Y10
-	VMULPD       96(AX), Y10, Y10
-	VROUNDPD     $0x09, Y10, Y10
-	VMAXPD       zero<>+0(SB), Y10, Y10
-	VMINPD       Y9, Y10, Y10
-	VMULPD       32(AX), Y10, Y12
-	VADDPD       Y12, Y8, Y1
-	VCMPPD       $0x1e, zero<>+0(SB), Y10, Y11
-	VCMPPD       $0x00, Y9, Y10, Y12
-	VORPD        Y12, Y11, Y11
-	VANDNPD      Y11, Y12, Y12
-	VANDPD       one<>+0(SB), Y12, Y12
-	VADDPD       736(AX), Y12, Y9
+	VMOVUPD      160(AX), Y11
+	VSUBPD       Y8, Y11, Y11
+	VMULPD       96(AX), Y11, Y11
+	VROUNDPD     $0x09, Y11, Y11
+	VMAXPD       zero<>+0(SB), Y11, Y11
+	VMINPD       Y9, Y11, Y11
+	VMULPD       32(AX), Y11, Y13
+	VADDPD       Y13, Y8, Y1
+	VCMPPD       $0x1e, zero<>+0(SB), Y11, Y12
+	VCMPPD       $0x00, Y9, Y11, Y13
+	VORPD        Y13, Y12, Y12
+	VANDNPD      Y12, Y13, Y13
+	VANDPD       one<>+0(SB), Y13, Y13
+	VADDPD       736(AX), Y13, Y9
 	VMOVUPD      Y9, 736(AX)
-	VANDPD       Y11, Y8, Y8
-	VANDNPD      one<>+0(SB), Y11, Y9
+	VANDPD       Y12, Y8, Y8
+	VANDNPD      one<>+0(SB), Y12, Y9
 	VADDPD       672(AX), Y9, Y9
 	VMOVUPD      Y9, 672(AX)
-	VADDPD       544(AX), Y10, Y9
+	VADDPD       544(AX), Y11, Y9
 	VMOVUPD      Y9, 544(AX)
-	VMULPD       Y10, Y10, Y9
+	VMULPD       Y11, Y11, Y9
 	VADDPD       608(AX), Y9, Y9
 	VMOVUPD      Y9, 608(AX)
 	VADDPD       Y8, Y3, Y3
@@ -930,11 +926,15 @@ packet9:
 	VMOVUPD      Y9, 480(AX)
 	VMULPD       Y8, Y8, Y9
 	VADDPD       Y9, Y5, Y5
-	VMULPD       Y8, Y10, Y9
+	VMULPD       Y8, Y11, Y9
 	VADDPD       Y9, Y7, Y7
+	VPSRLQ       $0x2b, Y10, Y10
+	VPAND        binMask<>+0(SB), Y10, Y10
+	VPADDQ       (SI), Y10, Y10
+	VMOVDQA      Y10, (DI)
 	VPSRLQ       $0x2b, Y8, Y8
 	VPAND        binMask<>+0(SB), Y8, Y8
-	VPADDQ       3168(SP), Y8, Y8
+	VPADDQ       32(SI), Y8, Y8
 	VMOVDQA      Y8, 32(DI)
 	ADDQ         $0x40, DI
 	ANDQ         $-1025, DI
@@ -984,7 +984,7 @@ loop5:
 	MOVQ         24(CX), SI
 	IMUL3Q       $0x08, DX, DI
 	SUBQ         DI, SI
-	MOVQ         waits_base+24(FP), DI
+	MOVQ         firsts_base+24(FP), DI
 	MOVQ         48(CX), R8
 	IMUL3Q       $0x02, DX, R9
 	SUBQ         R9, R8
@@ -1102,39 +1102,32 @@ packet11:
 	VADDPD       Y11, Y4, Y4
 	VMULPD       Y10, Y1, Y11
 	VADDPD       Y11, Y6, Y6
-	VPSRLQ       $0x2b, Y10, Y10
-	VPAND        binMask<>+0(SB), Y10, Y10
-	MOVWLZX      (R8)(DX*2), R11
-	VPBROADCASTQ (DI)(R11*8), Y1
-	VPADDQ       laneOffsets<>+0(SB), Y10, Y10
-	VPADDQ       Y1, Y10, Y10
-	VMOVDQA      Y10, (R10)
 	VMOVUPD      Y8, 32(CX)
-	VMOVUPD      160(AX), Y10
-	VSUBPD       Y8, Y10, Y10
-	VMULPD       96(AX), Y10, Y10
-	VROUNDPD     $0x09, Y10, Y10
-	VMAXPD       zero<>+0(SB), Y10, Y10
-	VMINPD       Y9, Y10, Y10
-	VMULPD       32(AX), Y10, Y12
-	VADDPD       Y12, Y8, Y1
-	VCMPPD       $0x1e, zero<>+0(SB), Y10, Y11
-	VCMPPD       $0x00, Y9, Y10, Y12
-	VORPD        Y12, Y11, Y11
-	VANDNPD      Y11, Y12, Y12
-	VANDPD       one<>+0(SB), Y12, Y12
-	VADDPD       736(AX), Y12, Y9
+	VMOVUPD      160(AX), Y11
+	VSUBPD       Y8, Y11, Y11
+	VMULPD       96(AX), Y11, Y11
+	VROUNDPD     $0x09, Y11, Y11
+	VMAXPD       zero<>+0(SB), Y11, Y11
+	VMINPD       Y9, Y11, Y11
+	VMULPD       32(AX), Y11, Y13
+	VADDPD       Y13, Y8, Y1
+	VCMPPD       $0x1e, zero<>+0(SB), Y11, Y12
+	VCMPPD       $0x00, Y9, Y11, Y13
+	VORPD        Y13, Y12, Y12
+	VANDNPD      Y12, Y13, Y13
+	VANDPD       one<>+0(SB), Y13, Y13
+	VADDPD       736(AX), Y13, Y9
 	VMOVUPD      Y9, 736(AX)
-	VANDNPD      sign<>+0(SB), Y11, Y9
-	VORPD        Y10, Y9, Y9
+	VANDNPD      sign<>+0(SB), Y12, Y9
+	VORPD        Y11, Y9, Y9
 	VMOVUPD      Y9, 32(R9)
-	VANDPD       Y11, Y8, Y8
-	VANDNPD      one<>+0(SB), Y11, Y9
+	VANDPD       Y12, Y8, Y8
+	VANDNPD      one<>+0(SB), Y12, Y9
 	VADDPD       672(AX), Y9, Y9
 	VMOVUPD      Y9, 672(AX)
-	VADDPD       544(AX), Y10, Y9
+	VADDPD       544(AX), Y11, Y9
 	VMOVUPD      Y9, 544(AX)
-	VMULPD       Y10, Y10, Y9
+	VMULPD       Y11, Y11, Y9
 	VADDPD       608(AX), Y9, Y9
 	VMOVUPD      Y9, 608(AX)
 	VADDPD       Y8, Y3, Y3
@@ -1142,14 +1135,17 @@ packet11:
 	VMOVUPD      Y9, 480(AX)
 	VMULPD       Y8, Y8, Y9
 	VADDPD       Y9, Y5, Y5
-	VMULPD       Y8, Y10, Y9
+	VMULPD       Y8, Y11, Y9
 	VADDPD       Y9, Y7, Y7
+	MOVWLZX      (R8)(DX*2), R11
+	SHLQ         $0x06, R11
+	VPSRLQ       $0x2b, Y10, Y10
+	VPAND        binMask<>+0(SB), Y10, Y10
+	VPADDQ       (DI)(R11*1), Y10, Y10
+	VMOVDQA      Y10, (R10)
 	VPSRLQ       $0x2b, Y8, Y8
 	VPAND        binMask<>+0(SB), Y8, Y8
-	MOVWLZX      (R8)(DX*2), R11
-	VPBROADCASTQ (DI)(R11*8), Y9
-	VPADDQ       laneOffsets<>+32(SB), Y8, Y8
-	VPADDQ       Y9, Y8, Y8
+	VPADDQ       32(DI)(R11*1), Y8, Y8
 	VMOVDQA      Y8, 32(R10)
 	ADDQ         $0x40, R10
 	ANDQ         $-1025, R10
@@ -1202,7 +1198,7 @@ loop6:
 	MOVQ         24(CX), CX
 	IMUL3Q       $0x08, DX, DI
 	SUBQ         DI, CX
-	MOVQ         waits_base+24(FP), DI
+	MOVQ         firsts_base+24(FP), DI
 	LEAQ         2047(SP), R8
 	ANDQ         $-2048, R8
 	LEAQ         3072(SP), R9
@@ -1245,12 +1241,6 @@ loop6:
 	VMOVDQA      Y0, 864(R8)
 	VMOVDQA      Y0, 928(R8)
 	VMOVDQA      Y0, 992(R8)
-	VPBROADCASTQ (DI), Y0
-	VPADDQ       laneOffsets<>+0(SB), Y0, Y0
-	VMOVDQU      Y0, 3136(SP)
-	VPBROADCASTQ (DI), Y0
-	VPADDQ       laneOffsets<>+32(SB), Y0, Y0
-	VMOVDQU      Y0, 3168(SP)
 	VMOVUPD      192(AX), Y0
 	VMOVUPD      224(AX), Y3
 	VMOVUPD      960(AX), Y4
@@ -1259,22 +1249,22 @@ loop6:
 	VMOVUPD      1120(AX), Y7
 
 packet13:
-	MOVQ         (R8), DI
-	MOVQ         8(R8), R9
-	MOVQ         16(R8), R10
-	MOVQ         24(R8), R11
-	ADDQ         $0x01, (DI)
+	MOVQ         (R8), R9
+	MOVQ         8(R8), R10
+	MOVQ         16(R8), R11
+	MOVQ         24(R8), R12
 	ADDQ         $0x01, (R9)
 	ADDQ         $0x01, (R10)
 	ADDQ         $0x01, (R11)
-	MOVQ         32(R8), DI
-	MOVQ         40(R8), R9
-	MOVQ         48(R8), R10
-	MOVQ         56(R8), R11
-	ADDQ         $0x01, (DI)
+	ADDQ         $0x01, (R12)
+	MOVQ         32(R8), R9
+	MOVQ         40(R8), R10
+	MOVQ         48(R8), R11
+	MOVQ         56(R8), R12
 	ADDQ         $0x01, (R9)
 	ADDQ         $0x01, (R10)
 	ADDQ         $0x01, (R11)
+	ADDQ         $0x01, (R12)
 	VBROADCASTSD (SI)(DX*8), Y8
 	VADDPD       instant<>+0(SB), Y8, Y9
 	VSUBPD       Y8, Y0, Y10
@@ -1291,21 +1281,21 @@ packet13:
 	VCMPPD       $0x12, Y11, Y10, Y11
 	VBLENDVPD    Y11, Y0, Y10, Y0
 	VEXTRACTI128 $0x01, Y6, X2
-	VMOVQ        X6, DI
-	VPEXTRQ      $0x01, X6, R9
-	VMOVQ        X2, R10
-	VPEXTRQ      $0x01, X2, R11
-	VMOVSD       (BX)(DI*8), X1
-	VMOVHPD      (BX)(R9*8), X1, X1
-	VMOVSD       (BX)(R10*8), X2
-	VMOVHPD      (BX)(R11*8), X2, X2
+	VMOVQ        X6, R9
+	VPEXTRQ      $0x01, X6, R10
+	VMOVQ        X2, R11
+	VPEXTRQ      $0x01, X2, R12
+	VMOVSD       (BX)(R9*8), X1
+	VMOVHPD      (BX)(R10*8), X1, X1
+	VMOVSD       (BX)(R11*8), X2
+	VMOVHPD      (BX)(R12*8), X2, X2
 	VINSERTF128  $0x01, X2, Y1, Y1
 	VBLENDVPD    Y11, Y9, Y1, Y3
 	VEXTRACTF128 $0x01, Y3, X2
-	VMOVLPD      X3, (BX)(DI*8)
-	VMOVHPD      X3, (BX)(R9*8)
-	VMOVLPD      X2, (BX)(R10*8)
-	VMOVHPD      X2, (BX)(R11*8)
+	VMOVLPD      X3, (BX)(R9*8)
+	VMOVHPD      X3, (BX)(R10*8)
+	VMOVLPD      X2, (BX)(R11*8)
+	VMOVHPD      X2, (BX)(R12*8)
 	VSUBPD       Y1, Y3, Y3
 	VADDPD       Y3, Y4, Y4
 	VPSUBQ       Y11, Y6, Y6
@@ -1332,61 +1322,61 @@ packet13:
 	VMULPD       Y10, Y3, Y11
 	VADDPD       384(AX), Y11, Y3
 	VMOVUPD      Y3, 384(AX)
-	VPSRLQ       $0x2b, Y10, Y10
-	VPAND        binMask<>+0(SB), Y10, Y10
-	VPADDQ       3136(SP), Y10, Y10
-	VMOVDQA      Y10, (R8)
 	VMULPD       32(AX), Y9, Y3
 	VADDPD       Y3, Y8, Y3
-	VMULPD       1056(AX), Y5, Y10
-	VADDPD       instant<>+0(SB), Y10, Y10
-	VCMPPD       $0x12, Y10, Y8, Y10
-	VBLENDVPD    Y10, Y3, Y8, Y3
+	VMULPD       1056(AX), Y5, Y11
+	VADDPD       instant<>+0(SB), Y11, Y11
+	VCMPPD       $0x12, Y11, Y8, Y11
+	VBLENDVPD    Y11, Y3, Y8, Y3
 	VEXTRACTI128 $0x01, Y7, X1
-	VMOVQ        X7, DI
-	VPEXTRQ      $0x01, X7, R9
-	VMOVQ        X1, R10
-	VPEXTRQ      $0x01, X1, R11
-	VMOVSD       (BX)(DI*8), X2
-	VMOVHPD      (BX)(R9*8), X2, X2
-	VMOVSD       (BX)(R10*8), X1
-	VMOVHPD      (BX)(R11*8), X1, X1
+	VMOVQ        X7, R9
+	VPEXTRQ      $0x01, X7, R10
+	VMOVQ        X1, R11
+	VPEXTRQ      $0x01, X1, R12
+	VMOVSD       (BX)(R9*8), X2
+	VMOVHPD      (BX)(R10*8), X2, X2
+	VMOVSD       (BX)(R11*8), X1
+	VMOVHPD      (BX)(R12*8), X1, X1
 	VINSERTF128  $0x01, X1, Y2, Y2
-	VBLENDVPD    Y10, Y9, Y2, Y11
-	VEXTRACTF128 $0x01, Y11, X1
-	VMOVLPD      X11, (BX)(DI*8)
-	VMOVHPD      X11, (BX)(R9*8)
-	VMOVLPD      X1, (BX)(R10*8)
-	VMOVHPD      X1, (BX)(R11*8)
-	VSUBPD       Y2, Y11, Y11
-	VADDPD       Y11, Y5, Y5
-	VPSUBQ       Y10, Y7, Y7
-	VPCMPEQQ     1184(AX), Y7, Y11
-	VPAND        1248(AX), Y11, Y11
+	VBLENDVPD    Y11, Y9, Y2, Y12
+	VEXTRACTF128 $0x01, Y12, X1
+	VMOVLPD      X12, (BX)(R9*8)
+	VMOVHPD      X12, (BX)(R10*8)
+	VMOVLPD      X1, (BX)(R11*8)
+	VMOVHPD      X1, (BX)(R12*8)
+	VSUBPD       Y2, Y12, Y12
+	VADDPD       Y12, Y5, Y5
 	VPSUBQ       Y11, Y7, Y7
-	VANDPD       Y10, Y9, Y9
-	VANDPD       Y10, Y8, Y8
-	VANDNPD      one<>+0(SB), Y10, Y10
-	VADDPD       672(AX), Y10, Y10
-	VMOVUPD      Y10, 672(AX)
-	VADDPD       544(AX), Y9, Y10
-	VMOVUPD      Y10, 544(AX)
-	VMULPD       Y9, Y9, Y10
-	VADDPD       608(AX), Y10, Y10
-	VMOVUPD      Y10, 608(AX)
-	VADDPD       288(AX), Y8, Y10
-	VMOVUPD      Y10, 288(AX)
-	VMAXPD       480(AX), Y8, Y10
-	VMOVUPD      Y10, 480(AX)
-	VMULPD       Y8, Y8, Y10
-	VADDPD       352(AX), Y10, Y10
-	VMOVUPD      Y10, 352(AX)
-	VMULPD       Y8, Y9, Y10
-	VADDPD       416(AX), Y10, Y9
+	VPCMPEQQ     1184(AX), Y7, Y12
+	VPAND        1248(AX), Y12, Y12
+	VPSUBQ       Y12, Y7, Y7
+	VANDPD       Y11, Y9, Y9
+	VANDPD       Y11, Y8, Y8
+	VANDNPD      one<>+0(SB), Y11, Y11
+	VADDPD       672(AX), Y11, Y11
+	VMOVUPD      Y11, 672(AX)
+	VADDPD       544(AX), Y9, Y11
+	VMOVUPD      Y11, 544(AX)
+	VMULPD       Y9, Y9, Y11
+	VADDPD       608(AX), Y11, Y11
+	VMOVUPD      Y11, 608(AX)
+	VADDPD       288(AX), Y8, Y11
+	VMOVUPD      Y11, 288(AX)
+	VMAXPD       480(AX), Y8, Y11
+	VMOVUPD      Y11, 480(AX)
+	VMULPD       Y8, Y8, Y11
+	VADDPD       352(AX), Y11, Y11
+	VMOVUPD      Y11, 352(AX)
+	VMULPD       Y8, Y9, Y11
+	VADDPD       416(AX), Y11, Y9
 	VMOVUPD      Y9, 416(AX)
+	VPSRLQ       $0x2b, Y10, Y10
+	VPAND        binMask<>+0(SB), Y10, Y10
+	VPADDQ       (DI), Y10, Y10
+	VMOVDQA      Y10, (R8)
 	VPSRLQ       $0x2b, Y8, Y8
 	VPAND        binMask<>+0(SB), Y8, Y8
-	VPADDQ       3168(SP), Y8, Y8
+	VPADDQ       32(DI), Y8, Y8
 	VMOVDQA      Y8, 32(R8)
 	ADDQ         $0x40, R8
 	ANDQ         $-1025, R8
@@ -1435,7 +1425,7 @@ loop7:
 	MOVQ         24(CX), DI
 	IMUL3Q       $0x08, DX, R8
 	SUBQ         R8, DI
-	MOVQ         waits_base+24(FP), R8
+	MOVQ         firsts_base+24(FP), R8
 	MOVQ         48(CX), R9
 	IMUL3Q       $0x02, DX, R10
 	SUBQ         R10, R9
@@ -1568,20 +1558,13 @@ packet15:
 	VMULPD       Y10, Y3, Y11
 	VADDPD       384(AX), Y11, Y3
 	VMOVUPD      Y3, 384(AX)
-	VPSRLQ       $0x2b, Y10, Y10
-	VPAND        binMask<>+0(SB), Y10, Y10
-	MOVWLZX      (R9)(DX*2), R12
-	VPBROADCASTQ (R8)(R12*8), Y3
-	VPADDQ       laneOffsets<>+0(SB), Y10, Y10
-	VPADDQ       Y3, Y10, Y10
-	VMOVDQA      Y10, (R11)
 	VMOVUPD      Y8, 32(CX)
 	VMULPD       32(AX), Y9, Y3
 	VADDPD       Y3, Y8, Y3
-	VMULPD       1056(AX), Y5, Y10
-	VADDPD       instant<>+0(SB), Y10, Y10
-	VCMPPD       $0x12, Y10, Y8, Y10
-	VBLENDVPD    Y10, Y3, Y8, Y3
+	VMULPD       1056(AX), Y5, Y11
+	VADDPD       instant<>+0(SB), Y11, Y11
+	VCMPPD       $0x12, Y11, Y8, Y11
+	VBLENDVPD    Y11, Y3, Y8, Y3
 	VEXTRACTI128 $0x01, Y7, X1
 	VMOVQ        X7, R12
 	VPEXTRQ      $0x01, X7, R13
@@ -1592,47 +1575,50 @@ packet15:
 	VMOVSD       (BX)(R14*8), X1
 	VMOVHPD      (BX)(R15*8), X1, X1
 	VINSERTF128  $0x01, X1, Y2, Y2
-	VBLENDVPD    Y10, Y9, Y2, Y11
-	VEXTRACTF128 $0x01, Y11, X1
-	VMOVLPD      X11, (BX)(R12*8)
-	VMOVHPD      X11, (BX)(R13*8)
+	VBLENDVPD    Y11, Y9, Y2, Y12
+	VEXTRACTF128 $0x01, Y12, X1
+	VMOVLPD      X12, (BX)(R12*8)
+	VMOVHPD      X12, (BX)(R13*8)
 	VMOVLPD      X1, (BX)(R14*8)
 	VMOVHPD      X1, (BX)(R15*8)
-	VSUBPD       Y2, Y11, Y11
-	VADDPD       Y11, Y5, Y5
-	VPSUBQ       Y10, Y7, Y7
-	VPCMPEQQ     1184(AX), Y7, Y11
-	VPAND        1248(AX), Y11, Y11
+	VSUBPD       Y2, Y12, Y12
+	VADDPD       Y12, Y5, Y5
 	VPSUBQ       Y11, Y7, Y7
-	VANDPD       Y10, Y9, Y9
-	VANDNPD      sign<>+0(SB), Y10, Y11
-	VORPD        Y9, Y11, Y11
-	VMOVUPD      Y11, 32(R10)
-	VANDPD       Y10, Y8, Y8
-	VANDNPD      one<>+0(SB), Y10, Y11
-	VADDPD       672(AX), Y11, Y10
-	VMOVUPD      Y10, 672(AX)
-	VADDPD       544(AX), Y9, Y10
-	VMOVUPD      Y10, 544(AX)
-	VMULPD       Y9, Y9, Y10
-	VADDPD       608(AX), Y10, Y10
-	VMOVUPD      Y10, 608(AX)
-	VADDPD       288(AX), Y8, Y10
-	VMOVUPD      Y10, 288(AX)
-	VMAXPD       480(AX), Y8, Y10
-	VMOVUPD      Y10, 480(AX)
-	VMULPD       Y8, Y8, Y10
-	VADDPD       352(AX), Y10, Y10
-	VMOVUPD      Y10, 352(AX)
-	VMULPD       Y8, Y9, Y10
-	VADDPD       416(AX), Y10, Y9
+	VPCMPEQQ     1184(AX), Y7, Y12
+	VPAND        1248(AX), Y12, Y12
+	VPSUBQ       Y12, Y7, Y7
+	VANDPD       Y11, Y9, Y9
+	VANDNPD      sign<>+0(SB), Y11, Y12
+	VORPD        Y9, Y12, Y12
+	VMOVUPD      Y12, 32(R10)
+	VANDPD       Y11, Y8, Y8
+	VANDNPD      one<>+0(SB), Y11, Y12
+	VADDPD       672(AX), Y12, Y11
+	VMOVUPD      Y11, 672(AX)
+	VADDPD       544(AX), Y9, Y11
+	VMOVUPD      Y11, 544(AX)
+	VMULPD       Y9, Y9, Y11
+	VADDPD       608(AX), Y11, Y11
+	VMOVUPD      Y11, 608(AX)
+	VADDPD       288(AX), Y8, Y11
+	VMOVUPD      Y11, 288(AX)
+	VMAXPD       480(AX), Y8, Y11
+	VMOVUPD      Y11, 480(AX)
+	VMULPD       Y8, Y8, Y11
+	VADDPD       352(AX), Y11, Y11
+	VMOVUPD      Y11, 352(AX)
+	VMULPD       Y8, Y9, Y11
+	VADDPD       416(AX), Y11, Y9
 	VMOVUPD      Y9, 416(AX)
+	MOVWLZX      (R9)(DX*2), R12
+	SHLQ         $0x06, R12
+	VPSRLQ       $0x2b, Y10, Y10
+	VPAND        binMask<>+0(SB), Y10, Y10
+	VPADDQ       (R8)(R12*1), Y10, Y10
+	VMOVDQA      Y10, (R11)
 	VPSRLQ       $0x2b, Y8, Y8
 	VPAND        binMask<>+0(SB), Y8, Y8
-	MOVWLZX      (R9)(DX*2), R12
-	VPBROADCASTQ (R8)(R12*8), Y9
-	VPADDQ       laneOffsets<>+32(SB), Y8, Y8
-	VPADDQ       Y9, Y8, Y8
+	VPADDQ       32(R8)(R12*1), Y8, Y8
 	VMOVDQA      Y8, 32(R11)
 	ADDQ         $0x40, R11
 	ANDQ         $-1025, R11
@@ -2105,5 +2091,443 @@ packet22:
 	ADDQ         $0x40, R8
 	INCQ         DX
 	JNZ          packet22
+	VZEROUPPER
+	RET
+
+// func findAVX2(loop int, s *byte, b *byte, rows *byte) int
+// Requires: AVX, AVX2, POPCNT
+TEXT ·findAVX2(SB), $0-40
+	MOVQ    loop+0(FP), AX
+	CMPQ    AX, $0x01
+	JEQ     loop1
+	MOVQ    s+8(FP), AX
+	MOVQ    b+16(FP), CX
+	MOVQ    8(CX), DX
+	NEGQ    DX
+	MOVQ    rows+24(FP), BX
+	MOVQ    72(CX), SI
+	MOVQ    24(CX), CX
+	IMUL3Q  $0x08, DX, DI
+	SUBQ    DI, CX
+	MOVQ    128(AX), DI
+	MOVQ    136(AX), R8
+	MOVQ    144(AX), R9
+	MOVQ    152(AX), R10
+	MOVQ    160(AX), R11
+	MOVQ    168(AX), R12
+	MOVQ    176(AX), R13
+	MOVQ    184(AX), R14
+	VMOVDQU 64(AX), Y0
+	VMOVDQU 96(AX), Y1
+
+packet23:
+	VMOVUPD      (SI), Y2
+	VSUBPD       instant<>+0(SB), Y2, Y2
+	VMULPD       (AX), Y2, Y2
+	VMAXPD       zero<>+0(SB), Y2, Y2
+	VMINPD       maxFound<>+0(SB), Y2, Y2
+	VROUNDPD     $0x0a, Y2, Y2
+	VADDPD       wholeUnits<>+0(SB), Y2, Y2
+	VPSLLQ       $0x15, Y2, Y2
+	VPSUBQ       Y2, Y0, Y2
+	VPADDQ       oneBit<>+0(SB), Y2, Y2
+	VMOVDQU      Y2, (BX)
+	VMOVDQU      Y0, 128(BX)
+	VBROADCASTSD (CX)(DX*8), Y2
+	VADDPD       wholeUnits<>+0(SB), Y2, Y2
+	VPSLLQ       $0x15, Y2, Y2
+	VPADDQ       oneBit<>+0(SB), Y2, Y2
+	VPADDQ       Y2, Y0, Y0
+	VMOVUPD      32(SI), Y2
+	VSUBPD       instant<>+0(SB), Y2, Y2
+	VMULPD       32(AX), Y2, Y2
+	VMAXPD       zero<>+0(SB), Y2, Y2
+	VMINPD       maxFound<>+0(SB), Y2, Y2
+	VROUNDPD     $0x0a, Y2, Y2
+	VADDPD       wholeUnits<>+0(SB), Y2, Y2
+	VPSLLQ       $0x15, Y2, Y2
+	VPSUBQ       Y2, Y1, Y2
+	VPADDQ       oneBit<>+0(SB), Y2, Y2
+	VMOVDQU      Y2, 32(BX)
+	VMOVDQU      Y1, 160(BX)
+	VMOVDQA      Y0, Y1
+	VPBROADCASTQ (BX), Y2
+
+ahead24:
+	VPCMPGTQ     8(DI), Y2, Y3
+	VMOVMSKPD    Y3, R15
+	POPCNTL      R15, R15
+	LEAQ         (DI)(R15*8), DI
+	CMPL         R15, $0x04
+	JEQ          ahead24
+	MOVQ         (DI), R15
+	MOVQ         R15, 64(BX)
+	VPBROADCASTQ 8(BX), Y2
+
+ahead25:
+	VPCMPGTQ     8(R8), Y2, Y3
+	VMOVMSKPD    Y3, R15
+	POPCNTL      R15, R15
+	LEAQ         (R8)(R15*8), R8
+	CMPL         R15, $0x04
+	JEQ          ahead25
+	MOVQ         (R8), R15
+	MOVQ         R15, 72(BX)
+	VPBROADCASTQ 16(BX), Y2
+
+ahead26:
+	VPCMPGTQ     8(R9), Y2, Y3
+	VMOVMSKPD    Y3, R15
+	POPCNTL      R15, R15
+	LEAQ         (R9)(R15*8), R9
+	CMPL         R15, $0x04
+	JEQ          ahead26
+	MOVQ         (R9), R15
+	MOVQ         R15, 80(BX)
+	VPBROADCASTQ 24(BX), Y2
+
+ahead27:
+	VPCMPGTQ     8(R10), Y2, Y3
+	VMOVMSKPD    Y3, R15
+	POPCNTL      R15, R15
+	LEAQ         (R10)(R15*8), R10
+	CMPL         R15, $0x04
+	JEQ          ahead27
+	MOVQ         (R10), R15
+	MOVQ         R15, 88(BX)
+	VPBROADCASTQ 32(BX), Y2
+
+ahead28:
+	VPCMPGTQ     8(R11), Y2, Y3
+	VMOVMSKPD    Y3, R15
+	POPCNTL      R15, R15
+	LEAQ         (R11)(R15*8), R11
+	CMPL         R15, $0x04
+	JEQ          ahead28
+	MOVQ         (R11), R15
+	MOVQ         R15, 96(BX)
+	VPBROADCASTQ 40(BX), Y2
+
+ahead29:
+	VPCMPGTQ     8(R12), Y2, Y3
+	VMOVMSKPD    Y3, R15
+	POPCNTL      R15, R15
+	LEAQ         (R12)(R15*8), R12
+	CMPL         R15, $0x04
+	JEQ          ahead29
+	MOVQ         (R12), R15
+	MOVQ         R15, 104(BX)
+	VPBROADCASTQ 48(BX), Y2
+
+ahead30:
+	VPCMPGTQ     8(R13), Y2, Y3
+	VMOVMSKPD    Y3, R15
+	POPCNTL      R15, R15
+	LEAQ         (R13)(R15*8), R13
+	CMPL         R15, $0x04
+	JEQ          ahead30
+	MOVQ         (R13), R15
+	MOVQ         R15, 112(BX)
+	VPBROADCASTQ 56(BX), Y2
+
+ahead31:
+	VPCMPGTQ  8(R14), Y2, Y3
+	VMOVMSKPD Y3, R15
+	POPCNTL   R15, R15
+	LEAQ      (R14)(R15*8), R14
+	CMPL      R15, $0x04
+	JEQ       ahead31
+	MOVQ      (R14), R15
+	MOVQ      R15, 120(BX)
+	ADDQ      $0x000000c0, BX
+	ADDQ      $0x40, SI
+	INCQ      DX
+	JNZ       packet23
+	MOVQ      DI, 128(AX)
+	MOVQ      R8, 136(AX)
+	MOVQ      R9, 144(AX)
+	MOVQ      R10, 152(AX)
+	MOVQ      R11, 160(AX)
+	MOVQ      R12, 168(AX)
+	MOVQ      R13, 176(AX)
+	MOVQ      R14, 184(AX)
+	MOVQ      s+8(FP), AX
+	MOVQ      b+16(FP), AX
+	MOVQ      8(AX), CX
+	NEGQ      CX
+	MOVQ      rows+24(FP), DX
+	MOVQ      rows+24(FP), BX
+	MOVQ      72(AX), AX
+	XORL      SI, SI
+
+packet32:
+	VMOVDQU 128(DX), Y0
+	VPSUBQ  64(DX), Y0, Y0
+	VPAND   countMask<>+0(SB), Y0, Y1
+	VPOR    wholeTicks<>+0(SB), Y1, Y1
+	VSUBPD  wholeTicks<>+0(SB), Y1, Y1
+	VMAXPD  one<>+0(SB), Y1, Y1
+	VMOVUPD Y1, 64(BX)
+	VPSRLQ  $0x15, Y0, Y1
+	VPOR    wholeTicks<>+0(SB), Y1, Y1
+	VSUBPD  wholeTicks<>+0(SB), Y1, Y1
+	VMAXPD  one<>+0(SB), Y1, Y1
+	VMOVUPD Y1, 128(BX)
+	VMOVUPD (AX), Y1
+	VSUBPD  halfInstant<>+0(SB), Y1, Y1
+	VMAXPD  one<>+0(SB), Y1, Y1
+	VMOVUPD Y1, (BX)
+	VMOVDQU 160(DX), Y0
+	VPSUBQ  96(DX), Y0, Y0
+	VPAND   countMask<>+0(SB), Y0, Y1
+	VPOR    wholeTicks<>+0(SB), Y1, Y1
+	VSUBPD  wholeTicks<>+0(SB), Y1, Y1
+	VMAXPD  one<>+0(SB), Y1, Y1
+	VMOVUPD Y1, 96(BX)
+	VPSRLQ  $0x15, Y0, Y1
+	VPOR    wholeTicks<>+0(SB), Y1, Y1
+	VSUBPD  wholeTicks<>+0(SB), Y1, Y1
+	VMAXPD  one<>+0(SB), Y1, Y1
+	VMOVUPD Y1, 160(BX)
+	VMOVUPD 32(AX), Y1
+	VSUBPD  halfInstant<>+0(SB), Y1, Y1
+	VMAXPD  one<>+0(SB), Y1, Y1
+	VMOVUPD Y1, 32(BX)
+	VMOVDQU (AX), Y0
+	VPOR    32(AX), Y0, Y0
+	XORL    DI, DI
+	VPTEST  Y0, Y0
+	SETNE   DI
+	ADDQ    DI, SI
+	IMUL3Q  $0x000000c0, DI, DI
+	ADDQ    DI, BX
+	ADDQ    $0x000000c0, DX
+	ADDQ    $0x40, AX
+	INCQ    CX
+	JNZ     packet32
+	MOVQ    SI, ret+32(FP)
+	VZEROUPPER
+	RET
+
+loop1:
+	MOVQ    s+8(FP), AX
+	MOVQ    b+16(FP), CX
+	MOVQ    8(CX), DX
+	NEGQ    DX
+	MOVQ    rows+24(FP), BX
+	MOVQ    96(CX), SI
+	MOVQ    72(CX), CX
+	MOVQ    128(AX), DI
+	MOVQ    136(AX), R8
+	MOVQ    144(AX), R9
+	MOVQ    152(AX), R10
+	MOVQ    160(AX), R11
+	MOVQ    168(AX), R12
+	MOVQ    176(AX), R13
+	MOVQ    184(AX), R14
+	VMOVDQU 64(AX), Y0
+	VMOVDQU 96(AX), Y1
+
+packet33:
+	VMOVUPD      (CX), Y2
+	VSUBPD       instant<>+0(SB), Y2, Y2
+	VMULPD       (AX), Y2, Y2
+	VMAXPD       zero<>+0(SB), Y2, Y2
+	VMINPD       maxFound<>+0(SB), Y2, Y2
+	VROUNDPD     $0x0a, Y2, Y2
+	VADDPD       wholeUnits<>+0(SB), Y2, Y2
+	VPSLLQ       $0x15, Y2, Y2
+	VPSUBQ       Y2, Y0, Y2
+	VPADDQ       oneBit<>+0(SB), Y2, Y2
+	VMOVDQU      Y2, (BX)
+	VMOVDQU      Y0, 128(BX)
+	VMOVUPD      (SI), Y2
+	VPCMPEQQ     sign<>+0(SB), Y2, Y3
+	VPADDQ       Y3, Y0, Y0
+	VADDPD       wholeUnits<>+0(SB), Y2, Y2
+	VPSLLQ       $0x15, Y2, Y2
+	VPADDQ       oneBit<>+0(SB), Y2, Y2
+	VPADDQ       Y2, Y0, Y0
+	VMOVUPD      32(CX), Y2
+	VSUBPD       instant<>+0(SB), Y2, Y2
+	VMULPD       32(AX), Y2, Y2
+	VMAXPD       zero<>+0(SB), Y2, Y2
+	VMINPD       maxFound<>+0(SB), Y2, Y2
+	VROUNDPD     $0x0a, Y2, Y2
+	VADDPD       wholeUnits<>+0(SB), Y2, Y2
+	VPSLLQ       $0x15, Y2, Y2
+	VPSUBQ       Y2, Y1, Y2
+	VPADDQ       oneBit<>+0(SB), Y2, Y2
+	VMOVDQU      Y2, 32(BX)
+	VMOVDQU      Y1, 160(BX)
+	VMOVUPD      32(SI), Y2
+	VPCMPEQQ     sign<>+0(SB), Y2, Y3
+	VPADDQ       Y3, Y1, Y1
+	VADDPD       wholeUnits<>+0(SB), Y2, Y2
+	VPSLLQ       $0x15, Y2, Y2
+	VPADDQ       oneBit<>+0(SB), Y2, Y2
+	VPADDQ       Y2, Y1, Y1
+	VPBROADCASTQ (BX), Y2
+
+ahead34:
+	VPCMPGTQ     8(DI), Y2, Y3
+	VMOVMSKPD    Y3, R15
+	POPCNTL      R15, R15
+	LEAQ         (DI)(R15*8), DI
+	CMPL         R15, $0x04
+	JEQ          ahead34
+	MOVQ         (DI), R15
+	MOVQ         R15, 64(BX)
+	VPBROADCASTQ 8(BX), Y2
+
+ahead35:
+	VPCMPGTQ     8(R8), Y2, Y3
+	VMOVMSKPD    Y3, R15
+	POPCNTL      R15, R15
+	LEAQ         (R8)(R15*8), R8
+	CMPL         R15, $0x04
+	JEQ          ahead35
+	MOVQ         (R8), R15
+	MOVQ         R15, 72(BX)
+	VPBROADCASTQ 16(BX), Y2
+
+ahead36:
+	VPCMPGTQ     8(R9), Y2, Y3
+	VMOVMSKPD    Y3, R15
+	POPCNTL      R15, R15
+	LEAQ         (R9)(R15*8), R9
+	CMPL         R15, $0x04
+	JEQ          ahead36
+	MOVQ         (R9), R15
+	MOVQ         R15, 80(BX)
+	VPBROADCASTQ 24(BX), Y2
+
+ahead37:
+	VPCMPGTQ     8(R10), Y2, Y3
+	VMOVMSKPD    Y3, R15
+	POPCNTL      R15, R15
+	LEAQ         (R10)(R15*8), R10
+	CMPL         R15, $0x04
+	JEQ          ahead37
+	MOVQ         (R10), R15
+	MOVQ         R15, 88(BX)
+	VPBROADCASTQ 32(BX), Y2
+
+ahead38:
+	VPCMPGTQ     8(R11), Y2, Y3
+	VMOVMSKPD    Y3, R15
+	POPCNTL      R15, R15
+	LEAQ         (R11)(R15*8), R11
+	CMPL         R15, $0x04
+	JEQ          ahead38
+	MOVQ         (R11), R15
+	MOVQ         R15, 96(BX)
+	VPBROADCASTQ 40(BX), Y2
+
+ahead39:
+	VPCMPGTQ     8(R12), Y2, Y3
+	VMOVMSKPD    Y3, R15
+	POPCNTL      R15, R15
+	LEAQ         (R12)(R15*8), R12
+	CMPL         R15, $0x04
+	JEQ          ahead39
+	MOVQ         (R12), R15
+	MOVQ         R15, 104(BX)
+	VPBROADCASTQ 48(BX), Y2
+
+ahead40:
+	VPCMPGTQ     8(R13), Y2, Y3
+	VMOVMSKPD    Y3, R15
+	POPCNTL      R15, R15
+	LEAQ         (R13)(R15*8), R13
+	CMPL         R15, $0x04
+	JEQ          ahead40
+	MOVQ         (R13), R15
+	MOVQ         R15, 112(BX)
+	VPBROADCASTQ 56(BX), Y2
+
+ahead41:
+	VPCMPGTQ  8(R14), Y2, Y3
+	VMOVMSKPD Y3, R15
+	POPCNTL   R15, R15
+	LEAQ      (R14)(R15*8), R14
+	CMPL      R15, $0x04
+	JEQ       ahead41
+	MOVQ      (R14), R15
+	MOVQ      R15, 120(BX)
+	ADDQ      $0x000000c0, BX
+	ADDQ      $0x40, SI
+	ADDQ      $0x40, CX
+	INCQ      DX
+	JNZ       packet33
+	MOVQ      DI, 128(AX)
+	MOVQ      R8, 136(AX)
+	MOVQ      R9, 144(AX)
+	MOVQ      R10, 152(AX)
+	MOVQ      R11, 160(AX)
+	MOVQ      R12, 168(AX)
+	MOVQ      R13, 176(AX)
+	MOVQ      R14, 184(AX)
+	MOVQ      s+8(FP), AX
+	MOVQ      b+16(FP), AX
+	MOVQ      8(AX), CX
+	NEGQ      CX
+	MOVQ      rows+24(FP), DX
+	MOVQ      rows+24(FP), BX
+	MOVQ      96(AX), SI
+	MOVQ      72(AX), AX
+	XORL      DI, DI
+
+packet42:
+	VMOVDQU   128(DX), Y0
+	VPSUBQ    64(DX), Y0, Y0
+	VPAND     countMask<>+0(SB), Y0, Y1
+	VPOR      wholeTicks<>+0(SB), Y1, Y1
+	VSUBPD    wholeTicks<>+0(SB), Y1, Y1
+	VMAXPD    one<>+0(SB), Y1, Y1
+	VMOVUPD   Y1, 64(BX)
+	VPSRLQ    $0x15, Y0, Y1
+	VPOR      wholeTicks<>+0(SB), Y1, Y1
+	VSUBPD    wholeTicks<>+0(SB), Y1, Y1
+	VMAXPD    one<>+0(SB), Y1, Y1
+	VMOVUPD   Y1, 128(BX)
+	VMOVUPD   (AX), Y1
+	VMOVUPD   (SI), Y0
+	VBLENDVPD Y0, zero<>+0(SB), Y1, Y1
+	VSUBPD    halfInstant<>+0(SB), Y1, Y1
+	VMAXPD    one<>+0(SB), Y1, Y1
+	VMOVUPD   Y1, (BX)
+	VMOVDQU   160(DX), Y0
+	VPSUBQ    96(DX), Y0, Y0
+	VPAND     countMask<>+0(SB), Y0, Y1
+	VPOR      wholeTicks<>+0(SB), Y1, Y1
+	VSUBPD    wholeTicks<>+0(SB), Y1, Y1
+	VMAXPD    one<>+0(SB), Y1, Y1
+	VMOVUPD   Y1, 96(BX)
+	VPSRLQ    $0x15, Y0, Y1
+	VPOR      wholeTicks<>+0(SB), Y1, Y1
+	VSUBPD    wholeTicks<>+0(SB), Y1, Y1
+	VMAXPD    one<>+0(SB), Y1, Y1
+	VMOVUPD   Y1, 160(BX)
+	VMOVUPD   32(AX), Y1
+	VMOVUPD   32(SI), Y0
+	VBLENDVPD Y0, zero<>+0(SB), Y1, Y1
+	VSUBPD    halfInstant<>+0(SB), Y1, Y1
+	VMAXPD    one<>+0(SB), Y1, Y1
+	VMOVUPD   Y1, 32(BX)
+	VMOVDQU   (AX), Y0
+	VPOR      32(AX), Y0, Y0
+	XORL      R8, R8
+	VPTEST    Y0, Y0
+	SETNE     R8
+	ADDQ      R8, DI
+	IMUL3Q    $0x000000c0, R8, R8
+	ADDQ      R8, BX
+	ADDQ      $0x000000c0, DX
+	ADDQ      $0x40, SI
+	ADDQ      $0x40, AX
+	INCQ      CX
+	JNZ       packet42
+	MOVQ      DI, ret+32(FP)
 	VZEROUPPER
 	RET

@@ -25,7 +25,8 @@ type Histograms = [Lanes]Histogram
 
 // Bin returns the bin of a wait in picoseconds.
 func Bin(wait float64) int {
-	return max(0, min(int(math.Float64bits(wait)>>BinShift)-zeroBin, lastBin))
+	bin := int64(math.Float64bits(wait)>>BinShift) - zeroBin
+	return int(min(bin&^(bin>>63), lastBin)) // max would branch on whether it is zero
 }
 
 // TickBin returns the bin of a wait in ticks, which is zero or above an Instant.

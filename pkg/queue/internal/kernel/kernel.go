@@ -1,10 +1,12 @@
 // Package kernel runs Lindley's recursion for eight FIFO queues over the same
-// packets, and adds up the waits. The plain Go loops in loop.go and sums.go say what
-// is computed; the AVX2 code that gen writes gives the same bits, and is chosen at
+// packets, and adds up the waits. The plain Go loops in loop.go, sums.go and
+// finder.go say what is computed; the AVX2 code that gen writes gives the same bits, and is chosen at
 // run time.
 //
 // Times are ticks and sizes bytes, both as float64.
 package kernel
+
+import "unsafe"
 
 //go:generate go run ./gen -out avx2_amd64.s
 
@@ -119,11 +121,13 @@ type Group struct {
 	Queues []Queue
 	// Waits has an entry for each class, which classes may share.
 	Waits []*Histograms
-	// Overrun marks the lanes that came to hold more packets than a ring can.
+	// Overrun marks the lanes that came to hold more packets than a ring or a Finder can.
 	Overrun [Lanes]bool
 
-	ring  []float64
-	short bool // whether any lane's ring is shorter than its limit
+	// firsts has, for the vector code, the address of each histogram in Waits.
+	firsts [][Lanes]uintptr
+	ring   []float64
+	short  bool // whether any lane's ring is shorter than its limit
 }
 
 // Slack widens a full buffer by the rounding that a long sum of transmission times
@@ -138,6 +142,12 @@ func NewGroup(mode Mode, queues []Queue, waits []*Histograms) *Group {
 		g.Room[l] = float64(float64(q.Bytes)*q.ByteTime*Slack) + min(Instant, q.ByteTime/2) // never a whole byte
 		if q.Packets > 1 {
 			g.Reach[l] = q.ByteTime * Slack
+		}
+	}
+	g.firsts = make([][Lanes]uintptr, len(waits))
+	for class, lanes := range waits {
+		for l := range lanes {
+			g.firsts[class][l] = uintptr(unsafe.Pointer(&lanes[l]))
 		}
 	}
 	if mode == DropPackets {

@@ -70,13 +70,20 @@ func TestVectorGivesTheBitsOfThePlainLoop(t *testing.T) {
 				if sums[2].Pivot[0] = 1000. / 3; classes > 0 {
 					all.Found, all.Sent = make([]Vector, packets), make([]Vector, packets)
 				}
+				var finder Finder
+				var met []uint64
 				for _, b := range []Block{all.Slice(0, cut), all.Slice(cut, packets)} {
 					if g.Run(&b); classes > 0 {
 						g.ByClass(sums[:2], &b)
 						g.ByWindow(sums[2:], &b)
+						for _, row := range finder.Find(g, &b) {
+							for _, x := range slices.Concat(row.Wait[:n], row.Packets[:n], row.Bytes[:n]) {
+								met = append(met, math.Float64bits(x))
+							}
+						}
 					}
 				}
-				return g.bits(sums...)
+				return append(g.bits(sums...), met...)
 			}
 			var want []uint64
 			plainly(func() { want = run(0) })

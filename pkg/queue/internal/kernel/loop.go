@@ -26,14 +26,10 @@ func (g *Group) runPlain(b *Block) {
 }
 
 // left returns the bits of the work that is left after a gap, or zero if that is
-// within an Instant. It takes no branch, since whether a queue has emptied cannot be
-// predicted.
+// within an Instant. Whether a queue has emptied cannot be predicted, and the compiler
+// would branch on a comparison; but as integers, times that are not negative order alike.
 func left(work, gap, gapAndInstant float64) uint64 {
-	bits := math.Float64bits(work - gap)
-	if work <= gapAndInstant {
-		bits = 0
-	}
-	return bits
+	return math.Float64bits(work-gap) & uint64(int64(math.Float64bits(gapAndInstant)-math.Float64bits(work))>>63)
 }
 
 // step presents one packet to every lane.

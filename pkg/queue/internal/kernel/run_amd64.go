@@ -1,6 +1,11 @@
 package kernel
 
-import "golang.org/x/sys/cpu"
+import (
+	"math"
+	"unsafe"
+
+	"golang.org/x/sys/cpu"
+)
 
 var hasVectors = cpu.X86.HasAVX2
 
@@ -10,7 +15,7 @@ func (g *Group) runVector(b *Block) {
 	if b.Found != nil {
 		loop, whole.Classes = loop+1, b.classes()
 	}
-	runAVX2(loop, g.State, &whole, g.Waits, g.ring)
+	runAVX2(loop, g.State, &whole, g.firsts, g.ring)
 }
 
 func (g *Group) sumVector(loop int, classes []Sums, b *Block) {
@@ -23,8 +28,28 @@ func (g *Group) sumVector(loop int, classes []Sums, b *Block) {
 	}
 }
 
+// findVector searches a block that is not empty. Idle lanes search a line that none leave.
+func (f *Finder) findVector(g *Group, b *Block, s *Search) (rows int) {
+	for l := range Lanes {
+		if s.Head[l] = uintptr(unsafe.Pointer(&noMarks)); l < len(g.Queues) {
+			s.Head[l] = uintptr(unsafe.Pointer(&f.lineOf(g, l).marks[f.heads[l]]))
+		}
+	}
+	before := s.Head
+	rows = findAVX2(min(1, int(g.Mode)), s, b, &f.rows)
+	for l := range g.Queues {
+		f.heads[l] += int(s.Head[l]-before[l]) / 8
+	}
+	return rows
+}
+
+var noMarks = [1 + lookAhead]int64{0, math.MaxInt64, math.MaxInt64, math.MaxInt64, math.MaxInt64}
+
 //go:noescape
-func runAVX2(loop int, s *State, b *Block, waits []*Histograms, ring []float64)
+func findAVX2(loop int, s *Search, b *Block, rows *[BlockSize]Met) int
+
+//go:noescape
+func runAVX2(loop int, s *State, b *Block, firsts [][Lanes]uintptr, ring []float64)
 
 //go:noescape
 func sumAVX2(loop int, s *State, b *Block, classes []Sums)

@@ -7,3 +7,7 @@ const hasVectors = false
 func (g *Group) runVector(*Block) { panic("kernel: no vector code for this processor") }
 
 func (g *Group) sumVector(int, []Sums, *Block) { panic("kernel: no vector code for this processor") }
+
+func (f *Finder) findVector(*Group, *Block, *Search) int {
+	panic("kernel: no vector code for this processor")
+}

@@ -1,5 +1,5 @@
-// Gen writes the AVX2 form of the loops in ../loop.go and ../sums.go, operation for
-// operation. Eight lanes are two vectors, whose recursions overlap in the processor.
+// Gen writes the AVX2 form of the loops in ../loop.go, ../sums.go and ../finder.go.
+// Eight lanes are two vectors, whose recursions overlap in the processor.
 package main
 
 //revive:disable:dot-imports // avo reads as assembly only with its names in scope
@@ -22,7 +22,10 @@ const (
 	greater   = U8(0x1e)
 )
 
-var instant, one, zero, sign, binMask, wordOffsets, laneOffsets Mem
+var instant, one, zero, sign, binMask, wordOffsets Mem
+
+// wholeUnits and wholeTicks are the floats whose last bit is worth 1, and Ticks.
+var wholeUnits, wholeTicks, halfInstant, maxFound, oneBit, countMask Mem
 
 func main() {
 	instant = constant("instant", 4, math.Float64bits(kernel.Instant), 0)
@@ -31,13 +34,20 @@ func main() {
 	sign = constant("sign", 4, 1<<63, 0)
 	binMask = constant("binMask", 4, 8*kernel.BinMask, 0)
 	wordOffsets = constant("wordOffsets", 4, 0, 8)
-	laneOffsets = constant("laneOffsets", kernel.Lanes, 0, uint64(reflect.TypeFor[kernel.Histogram]().Size()))
+	wholeUnits = constant("wholeUnits", 4, math.Float64bits(1<<52), 0)
+	wholeTicks = constant("wholeTicks", 4, math.Float64bits(kernel.Ticks<<52), 0)
+	halfInstant = constant("halfInstant", 4, math.Float64bits(kernel.Instant/2), 0)
+	maxFound = constant("maxFound", 4, math.Float64bits(kernel.MaxFoundBytes), 0)
+	oneBit = constant("oneBit", 4, 1, 0)
+	countMask = constant("countMask", 4, 1<<kernel.CountBits-1, 0)
 
-	TEXT("runAVX2", 0, "func(loop int, s, b *byte, waits []*byte, ring []float64)")
+	TEXT("runAVX2", 0, "func(loop int, s, b *byte, firsts []byte, ring []float64)")
 	frame := AllocLocal(frameBytes)
 	loops(2*int(kernel.DropPackets+1), func(number int) { run(kernel.Mode(number/2), number%2 == 1, frame) })
 	TEXT("sumAVX2", 0, "func(loop int, s, b *byte, classes []byte)")
 	loops(kernel.ClassWindowLoop+2, func(number int) { sum(number&^1, number%2 == 1) })
+	TEXT("findAVX2", 0, "func(loop int, s, b, rows *byte) int")
+	loops(2, func(number int) { find(number == 1) })
 	Generate()
 }
 

@@ -15,7 +15,7 @@ import (
 const (
 	delay      = 16 // a power of two
 	ringBytes  = 8 * kernel.Lanes * delay
-	frameBytes = 3*ringBytes + 128
+	frameBytes = 3*ringBytes + 64
 )
 
 // recursion is a loop of Group.Run.
@@ -35,20 +35,13 @@ func run(mode kernel.Mode, observed bool, frame Mem) {
 		held = []string{"Work", "Latest", "At"}
 		l.ring = Load(Param("ring").Base(), GP64())
 	}
-	gaps, sizes, waits := l.column("Gaps"), l.column("Sizes"), Load(Param("waits").Base(), GP64())
+	gaps, sizes, firsts := l.column("Gaps"), l.column("Sizes"), Load(Param("firsts").Base(), GP64())
 	var classes, founds, sents Mem
 	if observed {
 		classes = l.column("Classes")
 		founds, sents = l.waits(mode != kernel.Infinite)
 	}
 	pending := startPending(frame)
-	firsts := frame.Offset(frameBytes - 64) // the address of each lane's first bin
-	for h := 0; h < 2 && !observed; h++ {
-		t := YMM()
-		VPBROADCASTQ(Mem{Base: waits}, t)
-		VPADDQ(laneOffsets.Offset(32*h), t, t)
-		VMOVDQU(t, firsts.Offset(32*h))
-	}
 
 	l.each(held, func() {
 		count(pending)
@@ -62,17 +55,18 @@ func run(mode kernel.Mode, observed bool, frame Mem) {
 				VMOVUPD(wait, founds.Offset(32*h))
 			}
 			l.enter(h, wait, size, sents)
+		}
+		histograms := Mem{Base: firsts}
+		if observed {
+			class := GP64()
+			MOVWLZX(classes, class.As32())
+			SHLQ(U8(6), class)
+			histograms = histograms.Idx(class, 1)
+		}
+		for h, wait := range found {
 			VPSRLQ(U8(kernel.BinShift-3), wait, wait)
 			VPAND(binMask, wait, wait)
-			if observed {
-				class, t := GP64(), YMM()
-				MOVWLZX(classes, class.As32())
-				VPBROADCASTQ(Mem{Base: waits, Index: class, Scale: 8}, t)
-				VPADDQ(laneOffsets.Offset(32*h), wait, wait)
-				VPADDQ(t, wait, wait)
-			} else {
-				VPADDQ(firsts.Offset(32*h), wait, wait)
-			}
+			VPADDQ(histograms.Offset(32*h), wait, wait)
 			VMOVDQA(wait, pending.Offset(32*h))
 		}
 		ADDQ(U8(8*kernel.Lanes), pending.Base)
