@@ -68,7 +68,7 @@ func servers(trials []trial) (consumers []*pass.Consumer) {
 			if c.Warm {
 				return q.Warm(&c.Batch)
 			}
-			return q.Offer(&c.Batch)
+			return q.Offer(&c.Arrivals)
 		}
 		p.Finish = func() error {
 			t.keep(q.Finish())

@@ -7,6 +7,7 @@ import (
 
 	"lindley/pkg/packet"
 	"lindley/pkg/queue/internal/kernel"
+	"lindley/pkg/queue/internal/merge"
 )
 
 // Arrivals is a batch in the form that a Bank consumes. Loading it once serves
@@ -20,6 +21,8 @@ type Arrivals struct {
 	// before has the totals of the packets before every totalsStep-th, so that each
 	// bank finds those at the end of a stretch in a few steps.
 	before []arrivalTotals
+	// sorted is the batch by class, once a Server has needed that.
+	sorted *merge.Sorted
 }
 
 const totalsStep = 128
@@ -32,8 +35,8 @@ type arrivalTotals struct {
 	duration              packet.Clock // from the first packet to the last
 }
 
-// Load replaces the arrivals with the packets of b. If a Bank is observed or comes
-// from NewBanks, b must not change until that has been offered them.
+// Load replaces the arrivals with the packets of b. Only a Bank from NewBank that nothing
+// observes has no further need of b; for other uses, b must not change meanwhile.
 func (a *Arrivals) Load(b *packet.Batch) {
 	n := b.Len()
 	a.gaps, a.sizes = slices.Grow(a.gaps[:0], n)[:n], slices.Grow(a.sizes[:0], n)[:n]
@@ -53,6 +56,20 @@ func (a *Arrivals) Load(b *packet.Batch) {
 		top = max(top, class)
 	}
 	a.topClass = top
+	if a.sorted == nil {
+		a.sorted = new(merge.Sorted)
+	}
+	a.sorted.Reset()
+}
+
+// Batch returns what was loaded.
+func (a *Arrivals) Batch() *packet.Batch { return &a.batch }
+
+// OfferTo tells some tallies of the arrivals, and offers them to the Server that reports
+// there. Servers that take the same packets in this way share some of their work.
+func (a *Arrivals) OfferTo(s Server, t *Tallies) error {
+	t.arriveLoaded(a)
+	return offerShared(s, &a.batch, a.sorted)
 }
 
 // totalsOf returns the totals of the first n packets.

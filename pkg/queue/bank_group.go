@@ -23,7 +23,7 @@ type group struct {
 	rows    *rows // nil unless the waits are needed
 	block   Block
 	counted arrivalTotals
-	tails   *laneTails
+	finder  *kernel.Finder
 	byClass []kernel.Sums
 	// few has the histograms that the kernel counts in: of each class if they are few,
 	// and otherwise of all together. Those of each are then in many.
@@ -58,7 +58,7 @@ func (g *group) memory() int64 {
 	bytes := max(1, few)*int64(unsafe.Sizeof(kernel.Histograms{})) + (1+few)*maxStretches*int64(unsafe.Sizeof(mark{})) +
 		(int64(g.classes)-few)*(int64(unsafe.Sizeof(kernel.Sums{}))+int64(len(g.queues))*kernel.SparseMemory)
 	if g.tailed {
-		bytes += int64(unsafe.Sizeof(laneTails{}))
+		bytes += int64(unsafe.Sizeof(kernel.Finder{}))
 	}
 	for _, q := range g.queues {
 		bytes += 8 * min(q.Packets, kernel.LastRing)
@@ -82,7 +82,7 @@ func (g *group) start() {
 	g.run, g.byClass = kernel.NewGroup(g.mode, g.queues, waits), make([]kernel.Sums, g.classes)
 	g.marks = make([]ledger[mark, *mark], 1+g.fewClasses())
 	if g.tailed {
-		g.tails = new(laneTails)
+		g.finder = new(kernel.Finder)
 	}
 	if g.classes > 0 || g.tailed || g.observer != nil {
 		g.rows = spareRows.Get().(*rows)
@@ -93,7 +93,9 @@ func (g *group) warm(a *Arrivals) {
 	g.start()
 	g.present(a, 0, len(a.gaps), true)
 	g.forget(&g.run.WaitMax)
-	g.run.Sums = kernel.Sums{}
+	if g.run.Sums = (kernel.Sums{}); g.tailed {
+		clear(g.finder.Tails[:])
+	}
 }
 
 func (g *group) offer(a *Arrivals) {
@@ -141,9 +143,7 @@ func (g *group) present(a *Arrivals, from, to int, warm bool) {
 			g.run.CountByClass(g.many, &b.met)
 		}
 		if g.tailed {
-			if met := g.tails.finder.Find(g.run, &b.met); !warm {
-				g.tails.count(met, len(g.queues))
-			}
+			g.finder.Find(g.run, &b.met)
 		}
 		if g.observer != nil {
 			g.observer(b)

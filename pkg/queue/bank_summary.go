@@ -65,7 +65,7 @@ func (g *group) summary(l int) Summary {
 	for class := range s.Classes {
 		t := g.totals(1+class, l, new(g.whole(1+class)), nil)
 		if g.many != nil {
-			s.Classes[class].Result = t.sparseResult(duration, span, &g.many[class][l])
+			s.Classes[class].Result = counts{sparse: &g.many[class][l]}.finish(&t, duration, span, nil)
 			continue
 		}
 		waits := &g.few[class][l]
@@ -76,8 +76,8 @@ func (g *group) summary(l int) Summary {
 	}
 	t := g.totals(0, l, new(g.whole(0)), &g.counted)
 	if s.Result = t.result(all, duration, span); g.tailed {
-		s.Tails = &g.tails.lanes[l]
-		s.Tails.Wait.Total, s.Tails.Packets.Total, s.Tails.Bytes.Total = t.admitted, t.packets, t.packets
+		counts := &g.finder.Tails[l]
+		s.Tails = &Tails{Wait: Tail{t.admitted, counts[0]}, Packets: Tail{t.packets, counts[1]}, Bytes: Tail{t.packets, counts[2]}}
 	}
 	return s
 }

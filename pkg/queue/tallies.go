@@ -1,9 +1,8 @@
 package queue
 
 import (
-	"math"
 	"slices"
-	"sync"
+	"unsafe"
 
 	"lindley/pkg/packet"
 	"lindley/pkg/queue/internal/kernel"
@@ -20,7 +19,7 @@ type Tallies struct {
 	all *totalsLedger
 
 	warm, counted int64
-	start         packet.Clock // the first counted arrival
+	first         packet.Clock // the first counted arrival
 	now           packet.Time  // the latest arrival; it may wrap
 	durations     ledger[elapsed, *elapsed]
 	last          event
@@ -30,10 +29,9 @@ type totalsLedger = ledger[totals, *totals]
 
 type classTally struct {
 	// A Run may be overtaken by a drop, so the two are kept apart.
-	sent, refused totalsLedger
-	waits         kernel.Sparse
-	sojourns      *kernel.Sparse
-	sojournMax    float64
+	sent, refused   totalsLedger
+	waits, sojourns counts
+	sojournMax      float64
 }
 
 type elapsed struct{ packet.Clock }
@@ -61,29 +59,47 @@ func NewTallies(classes int) *Tallies {
 	t := &Tallies{classes: make([]classTally, max(1, classes)), last: event{index: -1}}
 	if classes > FewClasses {
 		t.all = new(totalsLedger)
-		for i := range t.classes {
-			t.classes[i].sent.doublings, t.classes[i].refused.doublings = 62-firstShift, 62-firstShift
-		}
 	}
 	return t
 }
 
 // Memory returns about the most bytes that the tallies will hold.
 func (t *Tallies) Memory() int64 {
-	const stretches = 4 * maxStretches * 96
-	return int64(stretches*(1+min(len(t.classes), FewClasses)) + len(t.classes)*2*kernel.SparseMemory)
+	const stretches, full = 4 * maxStretches * int(unsafe.Sizeof(totals{})), int(unsafe.Sizeof(kernel.Histogram{}))
+	if t.all != nil {
+		return int64(stretches + len(t.classes)*2*kernel.SparseMemory)
+	}
+	return int64(len(t.classes) * (stretches + 2*full))
+}
+
+// start takes the tallies' memory, if they have not yet.
+func (t *Tallies) start() {
+	if t.classes[0].waits != (counts{}) {
+		return
+	}
+	for i := range t.classes {
+		c, many := &t.classes[i], t.all != nil
+		if c.waits = newCounts(many); t.Sojourns {
+			c.sojourns = newCounts(many)
+		}
+		if many { // so one entry holds all
+			c.sent.doublings, c.refused.doublings = 62-firstShift, 62-firstShift
+		}
+	}
 }
 
 // Warm is told of arrivals whose outcomes are not counted. They all come before the others.
 func (t *Tallies) Warm(gaps []packet.Time) {
+	t.start()
 	t.warm += int64(len(gaps))
-	t.pass(&t.start, gaps)
+	t.pass(&t.first, gaps)
 }
 
 // Arrive is told of the next arrivals, before their outcomes.
 func (t *Tallies) Arrive(gaps []packet.Time) {
+	t.start()
 	if t.counted == 0 && len(gaps) > 0 {
-		t.pass(&t.start, gaps[:1])
+		t.pass(&t.first, gaps[:1])
 		t.durations.at(0)
 		t.counted, gaps = 1, gaps[1:]
 	}
@@ -94,6 +110,20 @@ func (t *Tallies) Arrive(gaps []packet.Time) {
 		t.pass(&duration.Clock, gaps[:n])
 		t.counted, gaps = t.counted+n, gaps[n:]
 	}
+}
+
+// arriveLoaded is Arrive, which it spares the adding up unless a stretch ends.
+func (t *Tallies) arriveLoaded(a *Arrivals) {
+	if t.counted > 0 {
+		if duration, end := t.durations.at(t.counted - 1); t.counted+a.packets <= end {
+			seconds, rest := a.duration.Split()
+			duration.Add(a.lead)
+			duration.Clock, t.now = duration.Plus(a.duration), t.now+a.lead+packet.Time(seconds)*packet.Second+rest
+			t.counted += a.packets
+			return
+		}
+	}
+	t.Arrive(a.batch.Gap)
 }
 
 // pass adds some gaps to a clock, four at a time while their sum is safe.
@@ -128,7 +158,7 @@ func (t *Tallies) Add(outcomes []Outcome) {
 			c.addSojourn(wait + o.Service)
 		}
 		entryOf(book, index).add(o, wait)
-		c.waits.Count(kernel.Bin(wait)) // of which bin 0 is not read
+		c.waits.count(wait) // of which bin 0 is not read
 		if t.all != nil {
 			entryOf(t.all, index).add(o, wait)
 		}
@@ -165,14 +195,14 @@ func (t *Tallies) AddRun(r *Run) {
 		if r.Index[n-1] >= end+t.warm {
 			to, _ = slices.BinarySearch(r.Index, end+t.warm)
 		}
-		entry.addWhole(r.Wait[from:to], r.Size[from:to], r.ByteTime, &c.waits)
+		entry.addWhole(r.Wait[from:to], r.Size[from:to], r.ByteTime, c.waits.full)
 		from = to
 	}
 }
 
 // addWhole is add for packets that were sent whole, whose waits it also counts.
-func (t *totals) addWhole(waits []float64, sizes []uint32, byteTime float64, counts *kernel.Sparse) {
-	sum, square, weighted, longest := t.wait, t.waitSquare, t.waitBytes, math.Float64bits(t.waitMax)
+func (t *totals) addWhole(waits []float64, sizes []uint32, byteTime float64, counts *kernel.Histogram) {
+	sum, square, weighted, longest := t.wait, t.waitSquare, t.waitBytes, t.waitMax
 	bytes, busy, busyBytes := t.bytes, t.service, t.serviceBytes
 	sizes = sizes[:len(waits)]
 	for i, wait := range waits {
@@ -180,10 +210,12 @@ func (t *totals) addWhole(waits []float64, sizes []uint32, byteTime float64, cou
 		service := float64(size * byteTime)
 		sum, square, weighted = sum+wait, square+float64(wait*wait), weighted+float64(wait*size)
 		bytes, busy, busyBytes = bytes+int64(sizes[i]), busy+service, busyBytes+float64(service*size)
-		longest = max(longest, math.Float64bits(wait))
+		if wait > longest {
+			longest = wait
+		}
+		counts[kernel.TickBin(wait*kernel.Ticks)]++
 	}
-	counts.CountAll(waits)
-	t.wait, t.waitSquare, t.waitBytes, t.waitMax = sum, square, weighted, math.Float64frombits(longest)
+	t.wait, t.waitSquare, t.waitBytes, t.waitMax = sum, square, weighted, longest
 	t.bytes, t.service, t.serviceBytes = bytes, busy, busyBytes
 	t.packets += int64(len(waits))
 	t.admitted += int64(len(waits))
@@ -196,87 +228,6 @@ func (t *Tallies) note(e event) {
 }
 
 func (c *classTally) addSojourn(sojourn float64) {
-	if c.sojourns == nil {
-		c.sojourns = new(kernel.Sparse)
-	}
-	c.sojourns.Count(kernel.Bin(sojourn))
+	c.sojourns.count(sojourn)
 	c.sojournMax = later(c.sojournMax, sojourn)
-}
-
-// Summary returns the statistics of a run that has ended.
-func (t *Tallies) Summary() Summary {
-	var clock packet.Clock
-	for _, d := range t.durations.entries {
-		clock = clock.Plus(d.Clock)
-	}
-	duration := float64(clock.Seconds() * second)
-	span := duration
-	if t.last.index >= 0 {
-		span += max(0, t.last.since(event{t.warm + t.counted - 1, t.now, 0}))
-	}
-	s := Summary{Classes: make([]Summary, len(t.classes)), Start: t.start.Seconds(), End: t.start.Seconds() + span/second}
-	var whole totals
-	var books []*totalsLedger
-	var waits, sojourns []*kernel.Sparse
-	for i := range t.classes {
-		c, part := &t.classes[i], &s.Classes[i]
-		var sum totals
-		for _, entry := range slices.Concat(c.sent.entries, c.refused.entries) {
-			sum.merge(&entry)
-		}
-		whole.merge(&sum)
-		part.Result, waits = sum.sparseResult(duration, span, &c.waits), append(waits, &c.waits)
-		if c.sojourns != nil {
-			part.setSojourns(sum.admitted, c.sojournMax, c.sojourns)
-			sojourns, s.SojournMax = append(sojourns, c.sojourns), max(s.SojournMax, c.sojournMax)
-		} else if t.Sojourns {
-			part.setSojourns(0, 0)
-		}
-		if t.all == nil {
-			part.Stretches, books = t.stretches(&c.sent, &c.refused), append(books, &c.sent, &c.refused)
-		}
-	}
-	if t.all != nil {
-		books = append(books, t.all)
-	}
-	s.Result, s.Stretches = whole.sparseResult(duration, span, waits...), t.stretches(books...)
-	if t.Sojourns {
-		s.setSojourns(whole.admitted, s.SojournMax, sojourns...)
-	}
-	return s
-}
-
-// stretches returns the sums of some ledgers.
-func (t *Tallies) stretches(books ...*totalsLedger) []Stretch {
-	sums := make([]totals, len(t.durations.entries))
-	for _, book := range books {
-		book.reach(t.counted)
-		for i := range book.entries {
-			sums[i].merge(&book.entries[i])
-		}
-	}
-	stretches := make([]Stretch, len(sums))
-	for i := range sums {
-		stretches[i] = sums[i].stretch(t.durations.entries[i].Seconds())
-	}
-	return stretches
-}
-
-// setSojourns takes the histograms of n sojourns, and the longest in picoseconds.
-func (s *Summary) setSojourns(n int64, longest float64, parts ...*kernel.Sparse) {
-	r := new(totals{admitted: n, waitMax: longest}).sparseResult(0, 0, parts...)
-	s.SojournP99, s.SojournMax = r.WaitP99, r.WaitMax
-}
-
-var scratch = sync.Pool{New: func() any { return new(kernel.Histogram) }}
-
-// sparseResult is result for waits that are counted in some sparse histograms.
-func (t *totals) sparseResult(duration, span float64, parts ...*kernel.Sparse) Result {
-	waits := scratch.Get().(*kernel.Histogram)
-	defer scratch.Put(waits)
-	defer waits.Clear(t.waitMax)
-	for _, part := range parts {
-		part.AddTo(waits)
-	}
-	return t.result(waits, duration, span)
 }

@@ -32,6 +32,12 @@ func answerOf(t testing.TB, c engine.Case, o Options, b *packet.Batch, warm, ste
 	return queueAnswer(t, c, o, b, warm, step)
 }
 
+func loaded(b *packet.Batch) *queue.Arrivals {
+	a := new(queue.Arrivals)
+	a.Load(b)
+	return a
+}
+
 // whole returns an answer with the rows of its spool among its own.
 func whole(t testing.TB, m Measurement) result.Answer {
 	t.Helper()
@@ -50,12 +56,9 @@ func bankAnswers(t testing.TB, cases []engine.Case, o Options, b *packet.Batch, 
 	}
 	banks, err := NewBanks(cases, options)
 	for _, bank := range banks {
-		var arrivals queue.Arrivals
-		arrivals.Load(b.Slice(0, warm))
-		bank.Warm(&arrivals)
+		bank.Warm(loaded(b.Slice(0, warm)))
 		for i := warm; err == nil && i < b.Len(); i += step {
-			arrivals.Load(b.Slice(i, min(i+step, b.Len())))
-			err = bank.Offer(&arrivals)
+			err = bank.Offer(loaded(b.Slice(i, min(i+step, b.Len()))))
 		}
 		for lane, m := range bank.Finish() {
 			answers[bank.Cases()[lane]] = whole(t, m)
@@ -75,7 +78,7 @@ func queueAnswer(t testing.TB, c engine.Case, o Options, b *packet.Batch, warm, 
 		err = q.Warm(b.Slice(0, warm))
 	}
 	for i := warm; err == nil && i < b.Len(); i += step {
-		err = q.Offer(b.Slice(i, min(i+step, b.Len())))
+		err = q.Offer(loaded(b.Slice(i, min(i+step, b.Len()))))
 	}
 	if err != nil {
 		t.Fatal(err)
@@ -259,7 +262,7 @@ func TestLimitsAreStated(t *testing.T) {
 	for _, window := range []float64{1e-12, 1e-13, -1, 1e9, math.NaN()} {
 		q, err := New(c, Options{Window: window, Spool: new(result.Spool)})
 		if err == nil {
-			err = q.Offer(b)
+			err = q.Offer(loaded(b))
 		}
 		if err == nil || !strings.Contains(err.Error(), "analysis.window") {
 			t.Errorf("a window of %v s gives %v", window, err)

@@ -73,8 +73,8 @@ func (q *Queue) Warm(b *packet.Batch) error {
 }
 
 // Offer presents the next packets.
-func (q *Queue) Offer(b *packet.Batch) error {
-	q.tallies.Arrive(b.Gap)
+func (q *Queue) Offer(a *queue.Arrivals) error {
+	b := a.Batch()
 	if q.windows != nil && q.err == nil {
 		q.err = q.windows.arrive(b.Gap)
 	}
@@ -84,7 +84,7 @@ func (q *Queue) Offer(b *packet.Batch) error {
 	if q.err != nil {
 		return q.err
 	}
-	err := q.server.Offer(b)
+	err := a.OfferTo(q.server, q.tallies)
 	return cmp.Or(err, q.err)
 }
 

@@ -44,17 +44,17 @@ DATA wholeUnits<>+16(SB)/8, $0x4330000000000000
 DATA wholeUnits<>+24(SB)/8, $0x4330000000000000
 GLOBL wholeUnits<>(SB), RODATA|NOPTR, $32
 
-DATA wholeTicks<>+0(SB)/8, $0x4350000000000000
-DATA wholeTicks<>+8(SB)/8, $0x4350000000000000
-DATA wholeTicks<>+16(SB)/8, $0x4350000000000000
-DATA wholeTicks<>+24(SB)/8, $0x4350000000000000
-GLOBL wholeTicks<>(SB), RODATA|NOPTR, $32
+DATA wholeKeys<>+0(SB)/8, $0x4360000000000000
+DATA wholeKeys<>+8(SB)/8, $0x4360000000000000
+DATA wholeKeys<>+16(SB)/8, $0x4360000000000000
+DATA wholeKeys<>+24(SB)/8, $0x4360000000000000
+GLOBL wholeKeys<>(SB), RODATA|NOPTR, $32
 
-DATA halfInstant<>+0(SB)/8, $0x4000000000000000
-DATA halfInstant<>+8(SB)/8, $0x4000000000000000
-DATA halfInstant<>+16(SB)/8, $0x4000000000000000
-DATA halfInstant<>+24(SB)/8, $0x4000000000000000
-GLOBL halfInstant<>(SB), RODATA|NOPTR, $32
+DATA maxKeyed<>+0(SB)/8, $0x4a15e531a0a1c873
+DATA maxKeyed<>+8(SB)/8, $0x4a15e531a0a1c873
+DATA maxKeyed<>+16(SB)/8, $0x4a15e531a0a1c873
+DATA maxKeyed<>+24(SB)/8, $0x4a15e531a0a1c873
+GLOBL maxKeyed<>(SB), RODATA|NOPTR, $32
 
 DATA maxFound<>+0(SB)/8, $0x4270000000000000
 DATA maxFound<>+8(SB)/8, $0x4270000000000000
@@ -2094,9 +2094,9 @@ packet22:
 	VZEROUPPER
 	RET
 
-// func findAVX2(loop int, s *byte, b *byte, rows *byte) int
+// func findAVX2(loop int, s *byte, b *byte, rows *byte, guide *byte, tails *byte)
 // Requires: AVX, AVX2, POPCNT
-TEXT ·findAVX2(SB), $0-40
+TEXT ·findAVX2(SB), $0-48
 	MOVQ    loop+0(FP), AX
 	CMPQ    AX, $0x01
 	JEQ     loop1
@@ -2258,54 +2258,188 @@ ahead31:
 	MOVQ      rows+24(FP), DX
 	MOVQ      rows+24(FP), BX
 	MOVQ      72(AX), AX
-	XORL      SI, SI
 
 packet32:
 	VMOVDQU 128(DX), Y0
 	VPSUBQ  64(DX), Y0, Y0
 	VPAND   countMask<>+0(SB), Y0, Y1
-	VPOR    wholeTicks<>+0(SB), Y1, Y1
-	VSUBPD  wholeTicks<>+0(SB), Y1, Y1
-	VMAXPD  one<>+0(SB), Y1, Y1
-	VMOVUPD Y1, 64(BX)
+	VPOR    wholeKeys<>+0(SB), Y1, Y1
+	VSUBPD  wholeKeys<>+0(SB), Y1, Y1
+	VPSLLQ  $0x02, Y1, Y1
+	VMOVDQU Y1, 64(BX)
 	VPSRLQ  $0x15, Y0, Y1
-	VPOR    wholeTicks<>+0(SB), Y1, Y1
-	VSUBPD  wholeTicks<>+0(SB), Y1, Y1
-	VMAXPD  one<>+0(SB), Y1, Y1
-	VMOVUPD Y1, 128(BX)
+	VPOR    wholeKeys<>+0(SB), Y1, Y1
+	VSUBPD  wholeKeys<>+0(SB), Y1, Y1
+	VPSLLQ  $0x02, Y1, Y1
+	VMOVDQU Y1, 128(BX)
 	VMOVUPD (AX), Y1
-	VSUBPD  halfInstant<>+0(SB), Y1, Y1
-	VMAXPD  one<>+0(SB), Y1, Y1
-	VMOVUPD Y1, (BX)
+	VADDPD  Y1, Y1, Y1
+	VSUBPD  instant<>+0(SB), Y1, Y1
+	VMAXPD  zero<>+0(SB), Y1, Y1
+	VMINPD  maxKeyed<>+0(SB), Y1, Y1
+	VPSLLQ  $0x02, Y1, Y1
+	VMOVDQU Y1, (BX)
 	VMOVDQU 160(DX), Y0
 	VPSUBQ  96(DX), Y0, Y0
 	VPAND   countMask<>+0(SB), Y0, Y1
-	VPOR    wholeTicks<>+0(SB), Y1, Y1
-	VSUBPD  wholeTicks<>+0(SB), Y1, Y1
-	VMAXPD  one<>+0(SB), Y1, Y1
-	VMOVUPD Y1, 96(BX)
+	VPOR    wholeKeys<>+0(SB), Y1, Y1
+	VSUBPD  wholeKeys<>+0(SB), Y1, Y1
+	VPSLLQ  $0x02, Y1, Y1
+	VMOVDQU Y1, 96(BX)
 	VPSRLQ  $0x15, Y0, Y1
-	VPOR    wholeTicks<>+0(SB), Y1, Y1
-	VSUBPD  wholeTicks<>+0(SB), Y1, Y1
-	VMAXPD  one<>+0(SB), Y1, Y1
-	VMOVUPD Y1, 160(BX)
+	VPOR    wholeKeys<>+0(SB), Y1, Y1
+	VSUBPD  wholeKeys<>+0(SB), Y1, Y1
+	VPSLLQ  $0x02, Y1, Y1
+	VMOVDQU Y1, 160(BX)
 	VMOVUPD 32(AX), Y1
-	VSUBPD  halfInstant<>+0(SB), Y1, Y1
-	VMAXPD  one<>+0(SB), Y1, Y1
-	VMOVUPD Y1, 32(BX)
+	VADDPD  Y1, Y1, Y1
+	VSUBPD  instant<>+0(SB), Y1, Y1
+	VMAXPD  zero<>+0(SB), Y1, Y1
+	VMINPD  maxKeyed<>+0(SB), Y1, Y1
+	VPSLLQ  $0x02, Y1, Y1
+	VMOVDQU Y1, 32(BX)
 	VMOVDQU (AX), Y0
 	VPOR    32(AX), Y0, Y0
-	XORL    DI, DI
+	XORL    SI, SI
 	VPTEST  Y0, Y0
-	SETNE   DI
-	ADDQ    DI, SI
-	IMUL3Q  $0x000000c0, DI, DI
-	ADDQ    DI, BX
+	SETNE   SI
+	IMUL3Q  $0x000000c0, SI, SI
+	ADDQ    SI, BX
 	ADDQ    $0x000000c0, DX
 	ADDQ    $0x40, AX
 	INCQ    CX
 	JNZ     packet32
-	MOVQ    SI, ret+32(FP)
+	MOVQ    rows+24(FP), AX
+	MOVQ    guide+32(FP), CX
+	MOVQ    tails+40(FP), DX
+	JMP     test34
+
+row33:
+	MOVWLZX 6(AX), SI
+	MOVQ    (CX)(SI*8), SI
+	ADDQ    (AX), SI
+	SHRQ    $0x30, SI
+	MOVWLZX 14(AX), DI
+	MOVQ    (CX)(DI*8), DI
+	ADDQ    8(AX), DI
+	SHRQ    $0x30, DI
+	MOVWLZX 22(AX), R8
+	MOVQ    (CX)(R8*8), R8
+	ADDQ    16(AX), R8
+	SHRQ    $0x30, R8
+	MOVWLZX 30(AX), R9
+	MOVQ    (CX)(R9*8), R9
+	ADDQ    24(AX), R9
+	SHRQ    $0x30, R9
+	MOVWLZX 38(AX), R10
+	MOVQ    (CX)(R10*8), R10
+	ADDQ    32(AX), R10
+	SHRQ    $0x30, R10
+	MOVWLZX 46(AX), R11
+	MOVQ    (CX)(R11*8), R11
+	ADDQ    40(AX), R11
+	SHRQ    $0x30, R11
+	MOVWLZX 54(AX), R12
+	MOVQ    (CX)(R12*8), R12
+	ADDQ    48(AX), R12
+	SHRQ    $0x30, R12
+	MOVWLZX 62(AX), R13
+	MOVQ    (CX)(R13*8), R13
+	ADDQ    56(AX), R13
+	SHRQ    $0x30, R13
+	ADDQ    $0x01, (DX)(SI*8)
+	ADDQ    $0x01, 20544(DX)(DI*8)
+	ADDQ    $0x01, 41088(DX)(R8*8)
+	ADDQ    $0x01, 61632(DX)(R9*8)
+	ADDQ    $0x01, 82176(DX)(R10*8)
+	ADDQ    $0x01, 102720(DX)(R11*8)
+	ADDQ    $0x01, 123264(DX)(R12*8)
+	ADDQ    $0x01, 143808(DX)(R13*8)
+	MOVWLZX 70(AX), SI
+	MOVQ    (CX)(SI*8), SI
+	ADDQ    64(AX), SI
+	SHRQ    $0x30, SI
+	MOVWLZX 78(AX), DI
+	MOVQ    (CX)(DI*8), DI
+	ADDQ    72(AX), DI
+	SHRQ    $0x30, DI
+	MOVWLZX 86(AX), R8
+	MOVQ    (CX)(R8*8), R8
+	ADDQ    80(AX), R8
+	SHRQ    $0x30, R8
+	MOVWLZX 94(AX), R9
+	MOVQ    (CX)(R9*8), R9
+	ADDQ    88(AX), R9
+	SHRQ    $0x30, R9
+	MOVWLZX 102(AX), R10
+	MOVQ    (CX)(R10*8), R10
+	ADDQ    96(AX), R10
+	SHRQ    $0x30, R10
+	MOVWLZX 110(AX), R11
+	MOVQ    (CX)(R11*8), R11
+	ADDQ    104(AX), R11
+	SHRQ    $0x30, R11
+	MOVWLZX 118(AX), R12
+	MOVQ    (CX)(R12*8), R12
+	ADDQ    112(AX), R12
+	SHRQ    $0x30, R12
+	MOVWLZX 126(AX), R13
+	MOVQ    (CX)(R13*8), R13
+	ADDQ    120(AX), R13
+	SHRQ    $0x30, R13
+	ADDQ    $0x01, 6848(DX)(SI*8)
+	ADDQ    $0x01, 27392(DX)(DI*8)
+	ADDQ    $0x01, 47936(DX)(R8*8)
+	ADDQ    $0x01, 68480(DX)(R9*8)
+	ADDQ    $0x01, 89024(DX)(R10*8)
+	ADDQ    $0x01, 109568(DX)(R11*8)
+	ADDQ    $0x01, 130112(DX)(R12*8)
+	ADDQ    $0x01, 150656(DX)(R13*8)
+	MOVWLZX 134(AX), SI
+	MOVQ    (CX)(SI*8), SI
+	ADDQ    128(AX), SI
+	SHRQ    $0x30, SI
+	MOVWLZX 142(AX), DI
+	MOVQ    (CX)(DI*8), DI
+	ADDQ    136(AX), DI
+	SHRQ    $0x30, DI
+	MOVWLZX 150(AX), R8
+	MOVQ    (CX)(R8*8), R8
+	ADDQ    144(AX), R8
+	SHRQ    $0x30, R8
+	MOVWLZX 158(AX), R9
+	MOVQ    (CX)(R9*8), R9
+	ADDQ    152(AX), R9
+	SHRQ    $0x30, R9
+	MOVWLZX 166(AX), R10
+	MOVQ    (CX)(R10*8), R10
+	ADDQ    160(AX), R10
+	SHRQ    $0x30, R10
+	MOVWLZX 174(AX), R11
+	MOVQ    (CX)(R11*8), R11
+	ADDQ    168(AX), R11
+	SHRQ    $0x30, R11
+	MOVWLZX 182(AX), R12
+	MOVQ    (CX)(R12*8), R12
+	ADDQ    176(AX), R12
+	SHRQ    $0x30, R12
+	MOVWLZX 190(AX), R13
+	MOVQ    (CX)(R13*8), R13
+	ADDQ    184(AX), R13
+	SHRQ    $0x30, R13
+	ADDQ    $0x01, 13696(DX)(SI*8)
+	ADDQ    $0x01, 34240(DX)(DI*8)
+	ADDQ    $0x01, 54784(DX)(R8*8)
+	ADDQ    $0x01, 75328(DX)(R9*8)
+	ADDQ    $0x01, 95872(DX)(R10*8)
+	ADDQ    $0x01, 116416(DX)(R11*8)
+	ADDQ    $0x01, 136960(DX)(R12*8)
+	ADDQ    $0x01, 157504(DX)(R13*8)
+	ADDQ    $0x000000c0, AX
+
+test34:
+	CMPQ AX, BX
+	JB   row33
 	VZEROUPPER
 	RET
 
@@ -2328,7 +2462,7 @@ loop1:
 	VMOVDQU 64(AX), Y0
 	VMOVDQU 96(AX), Y1
 
-packet33:
+packet35:
 	VMOVUPD      (CX), Y2
 	VSUBPD       instant<>+0(SB), Y2, Y2
 	VMULPD       (AX), Y2, Y2
@@ -2369,97 +2503,97 @@ packet33:
 	VPADDQ       Y2, Y1, Y1
 	VPBROADCASTQ (BX), Y2
 
-ahead34:
+ahead36:
 	VPCMPGTQ     8(DI), Y2, Y3
 	VMOVMSKPD    Y3, R15
 	POPCNTL      R15, R15
 	LEAQ         (DI)(R15*8), DI
 	CMPL         R15, $0x04
-	JEQ          ahead34
+	JEQ          ahead36
 	MOVQ         (DI), R15
 	MOVQ         R15, 64(BX)
 	VPBROADCASTQ 8(BX), Y2
 
-ahead35:
+ahead37:
 	VPCMPGTQ     8(R8), Y2, Y3
 	VMOVMSKPD    Y3, R15
 	POPCNTL      R15, R15
 	LEAQ         (R8)(R15*8), R8
 	CMPL         R15, $0x04
-	JEQ          ahead35
+	JEQ          ahead37
 	MOVQ         (R8), R15
 	MOVQ         R15, 72(BX)
 	VPBROADCASTQ 16(BX), Y2
 
-ahead36:
+ahead38:
 	VPCMPGTQ     8(R9), Y2, Y3
 	VMOVMSKPD    Y3, R15
 	POPCNTL      R15, R15
 	LEAQ         (R9)(R15*8), R9
 	CMPL         R15, $0x04
-	JEQ          ahead36
+	JEQ          ahead38
 	MOVQ         (R9), R15
 	MOVQ         R15, 80(BX)
 	VPBROADCASTQ 24(BX), Y2
 
-ahead37:
+ahead39:
 	VPCMPGTQ     8(R10), Y2, Y3
 	VMOVMSKPD    Y3, R15
 	POPCNTL      R15, R15
 	LEAQ         (R10)(R15*8), R10
 	CMPL         R15, $0x04
-	JEQ          ahead37
+	JEQ          ahead39
 	MOVQ         (R10), R15
 	MOVQ         R15, 88(BX)
 	VPBROADCASTQ 32(BX), Y2
 
-ahead38:
+ahead40:
 	VPCMPGTQ     8(R11), Y2, Y3
 	VMOVMSKPD    Y3, R15
 	POPCNTL      R15, R15
 	LEAQ         (R11)(R15*8), R11
 	CMPL         R15, $0x04
-	JEQ          ahead38
+	JEQ          ahead40
 	MOVQ         (R11), R15
 	MOVQ         R15, 96(BX)
 	VPBROADCASTQ 40(BX), Y2
 
-ahead39:
+ahead41:
 	VPCMPGTQ     8(R12), Y2, Y3
 	VMOVMSKPD    Y3, R15
 	POPCNTL      R15, R15
 	LEAQ         (R12)(R15*8), R12
 	CMPL         R15, $0x04
-	JEQ          ahead39
+	JEQ          ahead41
 	MOVQ         (R12), R15
 	MOVQ         R15, 104(BX)
 	VPBROADCASTQ 48(BX), Y2
 
-ahead40:
+ahead42:
 	VPCMPGTQ     8(R13), Y2, Y3
 	VMOVMSKPD    Y3, R15
 	POPCNTL      R15, R15
 	LEAQ         (R13)(R15*8), R13
 	CMPL         R15, $0x04
-	JEQ          ahead40
+	JEQ          ahead42
 	MOVQ         (R13), R15
 	MOVQ         R15, 112(BX)
 	VPBROADCASTQ 56(BX), Y2
 
-ahead41:
+ahead43:
 	VPCMPGTQ  8(R14), Y2, Y3
 	VMOVMSKPD Y3, R15
 	POPCNTL   R15, R15
 	LEAQ      (R14)(R15*8), R14
 	CMPL      R15, $0x04
-	JEQ       ahead41
+	JEQ       ahead43
 	MOVQ      (R14), R15
 	MOVQ      R15, 120(BX)
 	ADDQ      $0x000000c0, BX
 	ADDQ      $0x40, SI
 	ADDQ      $0x40, CX
 	INCQ      DX
-	JNZ       packet33
+	JNZ       packet35
 	MOVQ      DI, 128(AX)
 	MOVQ      R8, 136(AX)
 	MOVQ      R9, 144(AX)
@@ -2476,58 +2610,192 @@ ahead41:
 	MOVQ      rows+24(FP), BX
 	MOVQ      96(AX), SI
 	MOVQ      72(AX), AX
-	XORL      DI, DI
 
-packet42:
+packet44:
 	VMOVDQU   128(DX), Y0
 	VPSUBQ    64(DX), Y0, Y0
 	VPAND     countMask<>+0(SB), Y0, Y1
-	VPOR      wholeTicks<>+0(SB), Y1, Y1
-	VSUBPD    wholeTicks<>+0(SB), Y1, Y1
-	VMAXPD    one<>+0(SB), Y1, Y1
-	VMOVUPD   Y1, 64(BX)
+	VPOR      wholeKeys<>+0(SB), Y1, Y1
+	VSUBPD    wholeKeys<>+0(SB), Y1, Y1
+	VPSLLQ    $0x02, Y1, Y1
+	VMOVDQU   Y1, 64(BX)
 	VPSRLQ    $0x15, Y0, Y1
-	VPOR      wholeTicks<>+0(SB), Y1, Y1
-	VSUBPD    wholeTicks<>+0(SB), Y1, Y1
-	VMAXPD    one<>+0(SB), Y1, Y1
-	VMOVUPD   Y1, 128(BX)
+	VPOR      wholeKeys<>+0(SB), Y1, Y1
+	VSUBPD    wholeKeys<>+0(SB), Y1, Y1
+	VPSLLQ    $0x02, Y1, Y1
+	VMOVDQU   Y1, 128(BX)
 	VMOVUPD   (AX), Y1
 	VMOVUPD   (SI), Y0
 	VBLENDVPD Y0, zero<>+0(SB), Y1, Y1
-	VSUBPD    halfInstant<>+0(SB), Y1, Y1
-	VMAXPD    one<>+0(SB), Y1, Y1
-	VMOVUPD   Y1, (BX)
+	VADDPD    Y1, Y1, Y1
+	VSUBPD    instant<>+0(SB), Y1, Y1
+	VMAXPD    zero<>+0(SB), Y1, Y1
+	VMINPD    maxKeyed<>+0(SB), Y1, Y1
+	VPSLLQ    $0x02, Y1, Y1
+	VMOVDQU   Y1, (BX)
 	VMOVDQU   160(DX), Y0
 	VPSUBQ    96(DX), Y0, Y0
 	VPAND     countMask<>+0(SB), Y0, Y1
-	VPOR      wholeTicks<>+0(SB), Y1, Y1
-	VSUBPD    wholeTicks<>+0(SB), Y1, Y1
-	VMAXPD    one<>+0(SB), Y1, Y1
-	VMOVUPD   Y1, 96(BX)
+	VPOR      wholeKeys<>+0(SB), Y1, Y1
+	VSUBPD    wholeKeys<>+0(SB), Y1, Y1
+	VPSLLQ    $0x02, Y1, Y1
+	VMOVDQU   Y1, 96(BX)
 	VPSRLQ    $0x15, Y0, Y1
-	VPOR      wholeTicks<>+0(SB), Y1, Y1
-	VSUBPD    wholeTicks<>+0(SB), Y1, Y1
-	VMAXPD    one<>+0(SB), Y1, Y1
-	VMOVUPD   Y1, 160(BX)
+	VPOR      wholeKeys<>+0(SB), Y1, Y1
+	VSUBPD    wholeKeys<>+0(SB), Y1, Y1
+	VPSLLQ    $0x02, Y1, Y1
+	VMOVDQU   Y1, 160(BX)
 	VMOVUPD   32(AX), Y1
 	VMOVUPD   32(SI), Y0
 	VBLENDVPD Y0, zero<>+0(SB), Y1, Y1
-	VSUBPD    halfInstant<>+0(SB), Y1, Y1
-	VMAXPD    one<>+0(SB), Y1, Y1
-	VMOVUPD   Y1, 32(BX)
+	VADDPD    Y1, Y1, Y1
+	VSUBPD    instant<>+0(SB), Y1, Y1
+	VMAXPD    zero<>+0(SB), Y1, Y1
+	VMINPD    maxKeyed<>+0(SB), Y1, Y1
+	VPSLLQ    $0x02, Y1, Y1
+	VMOVDQU   Y1, 32(BX)
 	VMOVDQU   (AX), Y0
 	VPOR      32(AX), Y0, Y0
-	XORL      R8, R8
+	XORL      DI, DI
 	VPTEST    Y0, Y0
-	SETNE     R8
-	ADDQ      R8, DI
-	IMUL3Q    $0x000000c0, R8, R8
-	ADDQ      R8, BX
+	SETNE     DI
+	IMUL3Q    $0x000000c0, DI, DI
+	ADDQ      DI, BX
 	ADDQ      $0x000000c0, DX
 	ADDQ      $0x40, SI
 	ADDQ      $0x40, AX
 	INCQ      CX
-	JNZ       packet42
-	MOVQ      DI, ret+32(FP)
+	JNZ       packet44
+	MOVQ      rows+24(FP), AX
+	MOVQ      guide+32(FP), CX
+	MOVQ      tails+40(FP), DX
+	JMP       test46
+
+row45:
+	MOVWLZX 6(AX), SI
+	MOVQ    (CX)(SI*8), SI
+	ADDQ    (AX), SI
+	SHRQ    $0x30, SI
+	MOVWLZX 14(AX), DI
+	MOVQ    (CX)(DI*8), DI
+	ADDQ    8(AX), DI
+	SHRQ    $0x30, DI
+	MOVWLZX 22(AX), R8
+	MOVQ    (CX)(R8*8), R8
+	ADDQ    16(AX), R8
+	SHRQ    $0x30, R8
+	MOVWLZX 30(AX), R9
+	MOVQ    (CX)(R9*8), R9
+	ADDQ    24(AX), R9
+	SHRQ    $0x30, R9
+	MOVWLZX 38(AX), R10
+	MOVQ    (CX)(R10*8), R10
+	ADDQ    32(AX), R10
+	SHRQ    $0x30, R10
+	MOVWLZX 46(AX), R11
+	MOVQ    (CX)(R11*8), R11
+	ADDQ    40(AX), R11
+	SHRQ    $0x30, R11
+	MOVWLZX 54(AX), R12
+	MOVQ    (CX)(R12*8), R12
+	ADDQ    48(AX), R12
+	SHRQ    $0x30, R12
+	MOVWLZX 62(AX), R13
+	MOVQ    (CX)(R13*8), R13
+	ADDQ    56(AX), R13
+	SHRQ    $0x30, R13
+	ADDQ    $0x01, (DX)(SI*8)
+	ADDQ    $0x01, 20544(DX)(DI*8)
+	ADDQ    $0x01, 41088(DX)(R8*8)
+	ADDQ    $0x01, 61632(DX)(R9*8)
+	ADDQ    $0x01, 82176(DX)(R10*8)
+	ADDQ    $0x01, 102720(DX)(R11*8)
+	ADDQ    $0x01, 123264(DX)(R12*8)
+	ADDQ    $0x01, 143808(DX)(R13*8)
+	MOVWLZX 70(AX), SI
+	MOVQ    (CX)(SI*8), SI
+	ADDQ    64(AX), SI
+	SHRQ    $0x30, SI
+	MOVWLZX 78(AX), DI
+	MOVQ    (CX)(DI*8), DI
+	ADDQ    72(AX), DI
+	SHRQ    $0x30, DI
+	MOVWLZX 86(AX), R8
+	MOVQ    (CX)(R8*8), R8
+	ADDQ    80(AX), R8
+	SHRQ    $0x30, R8
+	MOVWLZX 94(AX), R9
+	MOVQ    (CX)(R9*8), R9
+	ADDQ    88(AX), R9
+	SHRQ    $0x30, R9
+	MOVWLZX 102(AX), R10
+	MOVQ    (CX)(R10*8), R10
+	ADDQ    96(AX), R10
+	SHRQ    $0x30, R10
+	MOVWLZX 110(AX), R11
+	MOVQ    (CX)(R11*8), R11
+	ADDQ    104(AX), R11
+	SHRQ    $0x30, R11
+	MOVWLZX 118(AX), R12
+	MOVQ    (CX)(R12*8), R12
+	ADDQ    112(AX), R12
+	SHRQ    $0x30, R12
+	MOVWLZX 126(AX), R13
+	MOVQ    (CX)(R13*8), R13
+	ADDQ    120(AX), R13
+	SHRQ    $0x30, R13
+	ADDQ    $0x01, 6848(DX)(SI*8)
+	ADDQ    $0x01, 27392(DX)(DI*8)
+	ADDQ    $0x01, 47936(DX)(R8*8)
+	ADDQ    $0x01, 68480(DX)(R9*8)
+	ADDQ    $0x01, 89024(DX)(R10*8)
+	ADDQ    $0x01, 109568(DX)(R11*8)
+	ADDQ    $0x01, 130112(DX)(R12*8)
+	ADDQ    $0x01, 150656(DX)(R13*8)
+	MOVWLZX 134(AX), SI
+	MOVQ    (CX)(SI*8), SI
+	ADDQ    128(AX), SI
+	SHRQ    $0x30, SI
+	MOVWLZX 142(AX), DI
+	MOVQ    (CX)(DI*8), DI
+	ADDQ    136(AX), DI
+	SHRQ    $0x30, DI
+	MOVWLZX 150(AX), R8
+	MOVQ    (CX)(R8*8), R8
+	ADDQ    144(AX), R8
+	SHRQ    $0x30, R8
+	MOVWLZX 158(AX), R9
+	MOVQ    (CX)(R9*8), R9
+	ADDQ    152(AX), R9
+	SHRQ    $0x30, R9
+	MOVWLZX 166(AX), R10
+	MOVQ    (CX)(R10*8), R10
+	ADDQ    160(AX), R10
+	SHRQ    $0x30, R10
+	MOVWLZX 174(AX), R11
+	MOVQ    (CX)(R11*8), R11
+	ADDQ    168(AX), R11
+	SHRQ    $0x30, R11
+	MOVWLZX 182(AX), R12
+	MOVQ    (CX)(R12*8), R12
+	ADDQ    176(AX), R12
+	SHRQ    $0x30, R12
+	MOVWLZX 190(AX), R13
+	MOVQ    (CX)(R13*8), R13
+	ADDQ    184(AX), R13
+	SHRQ    $0x30, R13
+	ADDQ    $0x01, 13696(DX)(SI*8)
+	ADDQ    $0x01, 34240(DX)(DI*8)
+	ADDQ    $0x01, 54784(DX)(R8*8)
+	ADDQ    $0x01, 75328(DX)(R9*8)
+	ADDQ    $0x01, 95872(DX)(R10*8)
+	ADDQ    $0x01, 116416(DX)(R11*8)
+	ADDQ    $0x01, 136960(DX)(R12*8)
+	ADDQ    $0x01, 157504(DX)(R13*8)
+	ADDQ    $0x000000c0, AX
+
+test46:
+	CMPQ AX, BX
+	JB   row45
 	VZEROUPPER
 	RET

@@ -2,17 +2,21 @@ package kernel
 
 import "math"
 
-// Finder works out what the arrivals of a Group find in the system. The zero value
+// Finder counts the waits of a Group's arrivals, and what they find in the system. The zero value
 // is ready, and must be shown every block.
 //
 // A packet has left if those behind it make up all the work that an arrival finds. So
 // what is found follows from the wait and a running sum of sizes, with no clock.
 type Finder struct {
+	// Tails has for each lane those of the wait, and of the packets and bytes found: whole
+	// packets, the one being sent included. The counts of zero are not kept.
+	Tails [Lanes][3]Tail
+
 	// lines has the packets that each lane has admitted. Infinite lanes share the first.
 	lines [Lanes]line
 	// heads are the places in its line of the last packet that has left each lane.
 	heads [Lanes]int
-	rows  [BlockSize]Met
+	rows  [BlockSize]Met // room for the vector code
 }
 
 // line has a mark for each packet: the sum of the bytes up to it, above CountBits that
@@ -31,19 +35,12 @@ const (
 	lookAhead = 4
 )
 
-// Met is what an arrival met in each lane. Every value is multiplied by Ticks, and a
-// zero is given as 1, so that all have an exponent.
-type Met struct {
-	// Wait is less half an Instant, which keeps a wait of exactly a round number on its
-	// own side of it. It is zero for a refused packet.
-	Wait Vector
-	// Packets and Bytes count whole packets, the one being sent included.
-	Packets, Bytes Vector
-}
+// Met is the keys of what an arrival met in each lane.
+type Met struct{ Wait, Packets, Bytes [Lanes]uint64 }
 
-// Find returns what the arrivals of a block met, leaving out those that found every lane
-// empty. It takes up to 16 bytes for each packet in a lane, and marks in g those overrun.
-func (f *Finder) Find(g *Group, b *Block) []Met {
+// Find counts the arrivals of a block that has been run. It takes up to 16 bytes for each
+// packet in a lane, and marks in g those that are overrun.
+func (f *Finder) Find(g *Group, b *Block) {
 	var s Search
 	for l := range g.Queues {
 		in := f.lineOf(g, l)
@@ -57,16 +54,18 @@ func (f *Finder) Find(g *Group, b *Block) []Met {
 		s.Rate[l] = 1 / float64(g.ByteTime[l]*Slack)
 	}
 	if Vectors && len(b.Gaps) > 0 {
-		return f.rows[:f.findVector(g, b, &s)]
+		f.findVector(g, b, &s)
+	} else {
+		f.findPlain(g, b, &s)
 	}
-	return f.rows[:f.findPlain(g, b, &s)]
 }
 
 // Search is what the loops need of each lane.
 type Search struct {
-	Rate   Vector         // bytes a tick
-	Latest [Lanes]int64   // the mark before the block
-	Head   [Lanes]uintptr // for the vector code, the address of the head
+	Rate   Vector       // bytes a tick
+	Latest [Lanes]int64 // the mark before the block
+	// For the vector code, the addresses of the heads.
+	Head [Lanes]uintptr
 }
 
 func (f *Finder) lineOf(g *Group, l int) *line {
@@ -113,10 +112,17 @@ func (f *Finder) makeRoom(g *Group, in *line) {
 // admit adds the marks of a block, and after them some that no search passes.
 func (in *line) admit(g *Group, l int, b *Block) {
 	marks, tail, mark := in.marks, in.tail, in.marks[in.tail]
-	for i := range b.Sizes {
-		bytes, packets := g.admitted(l, b, i)
-		tail, mark = tail+int(packets), mark+bytes<<CountBits+packets
-		marks[tail] = mark
+	if g.Mode == Infinite {
+		for _, size := range b.Sizes {
+			tail, mark = tail+1, mark+int64(size)<<CountBits+1
+			marks[tail] = mark
+		}
+	} else {
+		for i := range b.Sent {
+			step := markOf(b.Sent[i][l%Lanes])
+			tail, mark = tail+int(step&1), mark+step
+			marks[tail] = mark
+		}
 	}
 	for i := range lookAhead {
 		marks[tail+1+i] = math.MaxInt64
@@ -124,36 +130,33 @@ func (in *line) admit(g *Group, l int, b *Block) {
 	in.tail = tail
 }
 
-// admitted returns what a lane took of a block's packet.
-func (g *Group) admitted(l int, b *Block, i int) (bytes, packets int64) {
-	kept := b.Sizes[i]
-	if g.Mode != Infinite {
-		kept = b.Sent[i][l]
-	}
-	return int64(kept), int64(1 - math.Float64bits(kept)>>63)
-}
+// markOf returns what a packet adds to the mark, of which so many bytes were sent.
+func markOf(sent float64) int64 { return int64(sent)<<CountBits + int64(1-math.Float64bits(sent)>>63) }
 
-func (f *Finder) findPlain(g *Group, b *Block, s *Search) (rows int) {
-	for i := range b.Gaps {
-		row, busy := &f.rows[rows], false
-		for l := range g.Queues {
-			work, marks, head := b.Found[i][l], f.lineOf(g, l).marks, f.heads[l]
-			var unsent int64
-			if work > 0 {
-				unsent, busy = int64(math.Ceil(min((work-Instant)*s.Rate[l], MaxFoundBytes))), true
+func (f *Finder) findPlain(g *Group, b *Block, s *Search) {
+	guide := TheGuide()
+	for l := range g.Queues {
+		marks, head, latest, tails := f.lineOf(g, l).marks, f.heads[l], s.Latest[l], &f.Tails[l]
+		for i, sent := range b.Sizes {
+			if g.Mode != Infinite {
+				sent = b.Sent[i][l]
 			}
-			for marks[head+1] <= s.Latest[l]-unsent<<CountBits {
+			work, gone := b.Found[i][l], latest
+			if work > 0 {
+				gone -= int64(math.Ceil(min((work-Instant)*s.Rate[l], MaxFoundBytes))) << CountBits
+			}
+			for marks[head+1] <= gone {
 				head++
 			}
-			found := s.Latest[l] - marks[head]
-			row.Wait[l] = max(1, g.WaitOf(l, &b.Found[i], &b.Sent[i])-Instant/2)
-			row.Packets[l], row.Bytes[l] = float64(max(1, Ticks*(found&(1<<CountBits-1)))), float64(max(1, Ticks*(found>>CountBits)))
-			bytes, packets := g.admitted(l, b, i)
-			f.heads[l], s.Latest[l] = head, s.Latest[l]+bytes<<CountBits+packets
+			if found := latest - marks[head]; work > 0 {
+				wait, packets, bytes := guide.Edge(WaitKey(g.WaitOf(l, &b.Found[i], &b.Sent[i]))),
+					guide.Edge(Key(float64(found&(1<<CountBits-1)))), guide.Edge(Key(float64(found>>CountBits)))
+				tails[0][wait]++
+				tails[1][packets]++
+				tails[2][bytes]++
+			}
+			latest += markOf(sent)
 		}
-		if busy {
-			rows++
-		}
+		f.heads[l] = head
 	}
-	return rows
 }

@@ -92,18 +92,6 @@ func (s *Sparse) Count(bin int) {
 	}
 }
 
-// CountAll counts some waits, in picoseconds.
-func (s *Sparse) CountAll(waits []float64) {
-	for _, wait := range waits {
-		bin := uint(Bin(wait))
-		if counts := s.octaves[bin/octave]; counts != nil && counts[bin%octave] < math.MaxUint16 {
-			counts[bin%octave]++
-		} else {
-			s.countRare(int(bin))
-		}
-	}
-}
-
 func (s *Sparse) countRare(bin int) {
 	counts := &s.octaves[bin/octave]
 	if *counts == nil {

@@ -71,19 +71,20 @@ func TestVectorGivesTheBitsOfThePlainLoop(t *testing.T) {
 					all.Found, all.Sent = make([]Vector, packets), make([]Vector, packets)
 				}
 				var finder Finder
-				var met []uint64
 				for _, b := range []Block{all.Slice(0, cut), all.Slice(cut, packets)} {
 					if g.Run(&b); classes > 0 {
 						g.ByClass(sums[:2], &b)
 						g.ByWindow(sums[2:], &b)
-						for _, row := range finder.Find(g, &b) {
-							for _, x := range slices.Concat(row.Wait[:n], row.Packets[:n], row.Bytes[:n]) {
-								met = append(met, math.Float64bits(x))
-							}
-						}
+						finder.Find(g, &b)
 					}
 				}
-				return append(g.bits(sums...), met...)
+				bits := g.bits(sums...)
+				for l := range n {
+					for _, count := range slices.Concat(finder.Tails[l][0][1:200], finder.Tails[l][1][1:200], finder.Tails[l][2][1:200]) {
+						bits = append(bits, uint64(count))
+					}
+				}
+				return bits
 			}
 			var want []uint64
 			plainly(func() { want = run(0) })
@@ -122,11 +123,8 @@ func TestSparseCountsAsAHistogramDoes(t *testing.T) {
 	var got, want Histogram
 	for i := range 300_000 {
 		wait := []float64{0, 1e6, math.Exp2(0.01 + 85*r.Float64())}[i%3]
-		if want.Add(wait); i%2 == 0 {
-			sparse.Count(Bin(wait))
-		} else {
-			sparse.CountAll([]float64{wait})
-		}
+		want.Add(wait)
+		sparse.Count(Bin(wait))
 	}
 	if sparse.AddTo(&got); got != want {
 		t.Error("the counts differ")

@@ -29,24 +29,23 @@ func (g *Group) sumVector(loop int, classes []Sums, b *Block) {
 }
 
 // findVector searches a block that is not empty. Idle lanes search a line that none leave.
-func (f *Finder) findVector(g *Group, b *Block, s *Search) (rows int) {
+func (f *Finder) findVector(g *Group, b *Block, s *Search) {
 	for l := range Lanes {
 		if s.Head[l] = uintptr(unsafe.Pointer(&noMarks)); l < len(g.Queues) {
 			s.Head[l] = uintptr(unsafe.Pointer(&f.lineOf(g, l).marks[f.heads[l]]))
 		}
 	}
 	before := s.Head
-	rows = findAVX2(min(1, int(g.Mode)), s, b, &f.rows)
+	findAVX2(min(1, int(g.Mode)), s, b, &f.rows, TheGuide(), &f.Tails)
 	for l := range g.Queues {
 		f.heads[l] += int(s.Head[l]-before[l]) / 8
 	}
-	return rows
 }
 
 var noMarks = [1 + lookAhead]int64{0, math.MaxInt64, math.MaxInt64, math.MaxInt64, math.MaxInt64}
 
 //go:noescape
-func findAVX2(loop int, s *Search, b *Block, rows *[BlockSize]Met) int
+func findAVX2(loop int, s *Search, b *Block, rows *[BlockSize]Met, guide *Guide, tails *[Lanes][3]Tail)
 
 //go:noescape
 func runAVX2(loop int, s *State, b *Block, firsts [][Lanes]uintptr, ring []float64)

@@ -8,6 +8,6 @@ func (g *Group) runVector(*Block) { panic("kernel: no vector code for this proce
 
 func (g *Group) sumVector(int, []Sums, *Block) { panic("kernel: no vector code for this processor") }
 
-func (f *Finder) findVector(*Group, *Block, *Search) int {
+func (f *Finder) findVector(*Group, *Block, *Search) {
 	panic("kernel: no vector code for this processor")
 }

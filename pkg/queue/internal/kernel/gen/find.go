@@ -13,11 +13,11 @@ import (
 
 var metBytes = int(reflect.TypeFor[kernel.Met]().Size())
 
-// find writes Finder.findPlain as two loops, since a vector cannot soon be loaded from
+// find writes Finder.findPlain as three loops, since a vector cannot soon be loaded from
 // words that were stored one by one.
 func find(limited bool) {
 	search(limited)
-	report(limited)
+	countRows(keys(limited))
 }
 
 // field returns a field of a row.
@@ -98,33 +98,39 @@ func toMark(x VecVirtual) {
 	VPSLLQ(U8(kernel.CountBits), x, x)
 }
 
-// report turns the marks into what was met, and closes up the rows of empty systems.
-func report(limited bool) {
+// keys turns the marks into keys, and closes up the rows in which every lane was empty.
+// It returns the end of those that are left.
+func keys(limited bool) (end Register) {
 	l, from, to := newLoop(), Load(Param("rows"), GP64()), Load(Param("rows"), GP64())
 	founds, sents := l.waits(limited)
-	rows := GP64()
-	XORL(rows.As32(), rows.As32())
 	l.each(nil, func() {
 		for h := range 2 {
 			found, t := YMM(), YMM()
 			put := func(name string) {
-				VMAXPD(one, t, t)
-				VMOVUPD(t, field(to, name).Offset(32*h))
+				VPSLLQ(U8(2), t, t)
+				VMOVDQU(t, field(to, name).Offset(32*h))
+			}
+			putWhole := func(name string) {
+				VPOR(wholeKeys, t, t)
+				VSUBPD(wholeKeys, t, t)
+				put(name)
 			}
 			VMOVDQU(field(from, "Bytes").Offset(32*h), found)
 			VPSUBQ(field(from, "Packets").Offset(32*h), found, found)
 			VPAND(countMask, found, t)
-			toTicks(t)
-			put("Packets")
+			putWhole("Packets")
 			VPSRLQ(U8(kernel.CountBits), found, t)
-			toTicks(t)
-			put("Bytes")
+			putWhole("Bytes")
+
 			VMOVUPD(founds.Offset(32*h), t)
 			if limited {
 				VMOVUPD(sents.Offset(32*h), found)
 				VBLENDVPD(found, zero, t, t)
 			}
-			VSUBPD(halfInstant, t, t)
+			VADDPD(t, t, t) // from ticks to the scale of keys
+			VSUBPD(instant, t, t)
+			VMAXPD(zero, t, t)
+			VMINPD(maxKeyed, t, t)
 			put("Wait")
 		}
 		work, busy := YMM(), GP64()
@@ -133,16 +139,35 @@ func report(limited bool) {
 		XORL(busy.As32(), busy.As32())
 		VPTEST(work, work)
 		SETNE(busy.As8())
-		ADDQ(busy, rows)
 		IMUL3Q(U32(metBytes), busy, busy)
 		ADDQ(busy, to)
 		ADDQ(U32(metBytes), from)
 	})
-	Store(rows, ReturnIndex(0))
+	return to
 }
 
-// toTicks turns whole numbers into floats of Ticks times their value.
-func toTicks(x VecVirtual) {
-	VPOR(wholeTicks, x, x)
-	VSUBPD(wholeTicks, x, x)
+// countRows counts each key under its edge. As in count, it finds eight before it counts any.
+func countRows(end Register) {
+	row, guide, tails := Load(Param("rows"), GP64()), Load(Param("guide"), GP64()), Load(Param("tails"), GP64())
+	top, test := newLabel("row"), newLabel("test")
+	JMP(LabelRef(test))
+	Label(top)
+	for quantity, name := range []string{"Wait", "Packets", "Bytes"} {
+		var edges [kernel.Lanes]GPVirtual
+		for lane := range edges {
+			key, edge := field(row, name).Offset(8*lane), GP64()
+			MOVWLZX(key.Offset(kernel.KeyShift/8), edge.As32())
+			MOVQ(Mem{Base: guide, Index: edge, Scale: 8}, edge)
+			ADDQ(key, edge)
+			SHRQ(U8(kernel.KeyShift), edge)
+			edges[lane] = edge
+		}
+		for lane, edge := range edges {
+			ADDQ(U8(1), Mem{Base: tails, Index: edge, Scale: 8, Disp: (3*lane + quantity) * int(reflect.TypeFor[kernel.Tail]().Size())})
+		}
+	}
+	ADDQ(U32(metBytes), row)
+	Label(test)
+	CMPQ(row, end)
+	JB(LabelRef(top))
 }

@@ -24,8 +24,8 @@ const (
 
 var instant, one, zero, sign, binMask, wordOffsets Mem
 
-// wholeUnits and wholeTicks are the floats whose last bit is worth 1, and Ticks.
-var wholeUnits, wholeTicks, halfInstant, maxFound, oneBit, countMask Mem
+// wholeUnits and wholeKeys are the floats whose last bit is worth 1, and KeyScale.
+var wholeUnits, wholeKeys, maxKeyed, maxFound, oneBit, countMask Mem
 
 func main() {
 	instant = constant("instant", 4, math.Float64bits(kernel.Instant), 0)
@@ -35,8 +35,8 @@ func main() {
 	binMask = constant("binMask", 4, 8*kernel.BinMask, 0)
 	wordOffsets = constant("wordOffsets", 4, 0, 8)
 	wholeUnits = constant("wholeUnits", 4, math.Float64bits(1<<52), 0)
-	wholeTicks = constant("wholeTicks", 4, math.Float64bits(kernel.Ticks<<52), 0)
-	halfInstant = constant("halfInstant", 4, math.Float64bits(kernel.Instant/2), 0)
+	wholeKeys = constant("wholeKeys", 4, math.Float64bits(kernel.KeyScale<<52), 0)
+	maxKeyed = constant("maxKeyed", 4, math.Float64bits(kernel.KeyScale*kernel.MaxKeyed), 0)
 	maxFound = constant("maxFound", 4, math.Float64bits(kernel.MaxFoundBytes), 0)
 	oneBit = constant("oneBit", 4, 1, 0)
 	countMask = constant("countMask", 4, 1<<kernel.CountBits-1, 0)
@@ -46,7 +46,7 @@ func main() {
 	loops(2*int(kernel.DropPackets+1), func(number int) { run(kernel.Mode(number/2), number%2 == 1, frame) })
 	TEXT("sumAVX2", 0, "func(loop int, s, b *byte, classes []byte)")
 	loops(kernel.ClassWindowLoop+2, func(number int) { sum(number&^1, number%2 == 1) })
-	TEXT("findAVX2", 0, "func(loop int, s, b, rows *byte) int")
+	TEXT("findAVX2", 0, "func(loop int, s, b, rows, guide, tails *byte)")
 	loops(2, func(number int) { find(number == 1) })
 	Generate()
 }
