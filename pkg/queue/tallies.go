@@ -90,14 +90,12 @@ func (t *Tallies) start() {
 
 // Warm is told of arrivals whose outcomes are not counted. They all come before the others.
 func (t *Tallies) Warm(gaps []packet.Time) {
-	t.start()
 	t.warm += int64(len(gaps))
 	t.pass(&t.first, gaps)
 }
 
 // Arrive is told of the next arrivals, before their outcomes.
 func (t *Tallies) Arrive(gaps []packet.Time) {
-	t.start()
 	if t.counted == 0 && len(gaps) > 0 {
 		t.pass(&t.first, gaps[:1])
 		t.durations.at(0)
@@ -142,6 +140,7 @@ func (t *Tallies) pass(clock *packet.Clock, gaps []packet.Time) {
 
 // Add counts some outcomes. Those that were sent come in the order in which they left.
 func (t *Tallies) Add(outcomes []Outcome) {
+	t.start()
 	var latest *Outcome
 	for i := range outcomes {
 		o := &outcomes[i]
@@ -181,6 +180,7 @@ func (t *Tallies) AddRun(r *Run) {
 	if t.all != nil {
 		panic("queue: too many classes for a Run")
 	}
+	t.start()
 	c, n := &t.classes[r.Class], len(r.Index)
 	from, _ := slices.BinarySearch(r.Index, t.warm)
 	if from < n {

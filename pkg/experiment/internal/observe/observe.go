@@ -84,8 +84,9 @@ func newCell(k engine.Case, o Options) (c cell, err error) {
 // measurement ends the observers.
 func (c *cell) measurement(s queue.Summary) Measurement {
 	answer := result.Answer{Status: result.OK, Measures: engine.Measured(c.Case, &s.Result), Spool: c.spool}
+	ratios, index := fairness(c.Queue, c.names, s.Classes)
 	for class, name := range c.names {
-		answer.Rows.AddClass(name, new(engine.Measured(c.Case, &s.Classes[class].Result)))
+		answer.Rows.AddFairClass(name, new(engine.Measured(c.Case, &s.Classes[class].Result)), ratios[class], index)
 	}
 	if s.Tails != nil {
 		tailsRows(s.Tails, &answer.Rows)

@@ -1,6 +1,7 @@
 package result
 
 import (
+	"math"
 	"slices"
 
 	"lindley/pkg/table"
@@ -21,7 +22,11 @@ var (
 	Classes = &Table{
 		Name: "classes", Scope: PerCell,
 		Help:    "As cells, for each class of a source that has classes.",
-		Columns: slices.Concat([]table.Column{Key(Word("class", "Name of the class."))}, MeasureColumns[:]),
+		Columns: slices.Concat([]table.Column{Key(Word("class", "Name of the class."))}, MeasureColumns[:], []table.Column{
+			Number("fair_ratio", "", "Bytes sent over the class's max-min fair share of all that were, by the weights of wfq or drr and otherwise equally. "+
+				"Null unless two classes competed and something was dropped."),
+			Number("fairness", "", "Jain's index of the classes' fair_ratio, the same in each row of a cell: 1 if all fare alike, and 1/n if one of n gets everything."),
+		}),
 	}
 	Series = &Table{
 		Name: "series", Scope: PerCell,
@@ -67,7 +72,10 @@ var (
 	}
 )
 
-// AddClass appends a row of Classes.
-func (r *Rows) AddClass(name string, m *Measures) {
-	r.Add(Classes, append(table.Row{table.Text(name)}, m[:]...)...)
+// AddClass appends a row of Classes, without its fairness.
+func (r *Rows) AddClass(name string, m *Measures) { r.AddFairClass(name, m, math.NaN(), math.NaN()) }
+
+// AddFairClass appends a whole row of Classes.
+func (r *Rows) AddFairClass(name string, m *Measures, ratio, fairness float64) {
+	r.Add(Classes, slices.Concat(table.Row{table.Text(name)}, m[:], table.Row{table.Float(ratio), table.Float(fairness)})...)
 }
