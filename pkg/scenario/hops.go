@@ -29,13 +29,16 @@ func (r *reader) withNamedHops(root *document.Node) *document.Node {
 		name, given := strconv.Itoa(i+1), n.Get("name")
 		if given != nil {
 			name, _ = given.Scalar.(string)
+			if number, ok := given.Scalar.(int64); ok {
+				name = strconv.FormatInt(number, 10)
+			}
 		}
 		switch {
 		case i == maxHops:
 			r.faults.Addf(n, "hop", "a path has at most %d hops; leave some out", maxHops)
 			return root.With("hop", named)
-		case strings.TrimSpace(name) == "" || strings.Contains(name, "."):
-			r.faults.Addf(given, "hop.name", "got %s; write a word in quotes, without a dot", given)
+		case strings.TrimSpace(name) == "":
+			r.faults.Addf(given, "hop.name", "got %s; write a name in quotes", given)
 		case isHopKey(name):
 			r.faults.Addf(given, "hop.name", "%s is also a key, so hop.%s would mean two things; choose another name", given, name)
 		case named.Get(name) != nil:

@@ -77,6 +77,10 @@ func TestPathGrids(t *testing.T) {
 			linked + "[[sweep]]\nhop.core.delay = [1, 2]\nsource.web.rate = [3, 4]\nexclude = [{hop.core.delay = 1, source.web.rate = 4}]", nil,
 			"hop_core_delay source_web_rate", "1 3; 2 3; 2 4",
 		},
+		{
+			"a name may be a number, or hold dots",
+			linked + "[[hop]]\nname = 7\n[[hop]]\nname = '10.0.0.1'", []string{"hop.7.delay=[1]", `hop."10.0.0.1".delay=[2]`}, "hop_7_delay hop_10_0_0_1_delay", "1 2",
+		},
 		{"a schedule is an axis", linked, []string{"link.schedule=[a, b]"}, "link_schedule link_bps", "a 1000000; b 1000000"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
