@@ -112,7 +112,7 @@ func (s *sheet) where(row table.Row, names []string) string {
 	var parts []string
 	for _, name := range names {
 		if text := s.show(row, name); text != "-" {
-			parts = append(parts, name+" = "+text)
+			parts = append(parts, name+" = "+shorten(text, screen/2))
 		}
 	}
 	return strings.Join(parts, ", ")

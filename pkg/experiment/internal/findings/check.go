@@ -24,6 +24,7 @@ const heldPoints = 200_000
 // Check gathers the rows that one expectation reads.
 type Check struct {
 	*grid.Expect
+	unit string
 	// subjects are yet to be judged: those of the latest cell or, under versus, all.
 	subjects, partners *points
 	room               int
@@ -52,7 +53,7 @@ func NewCheck(g *grid.Grid, x *grid.Expect) *Check {
 	layout := g.Layout(x.Table)
 	own := func(t grid.Term) bool { return t.Column >= len(layout.All)-len(layout.Columns) }
 	return &Check{
-		Expect: x, subjects: newPoints(layout, x.Column.Name), partners: newPoints(layout, x.Column.Name),
+		Expect: x, unit: x.Column.Unit, subjects: newPoints(layout, x.Column.Name), partners: newPoints(layout, x.Column.Name),
 		owners: slices.DeleteFunc(slices.Clone(x.Where), own), room: heldPoints + 4*len(g.Cells),
 		worst: observation{margin: math.Inf(1)}, least: math.Inf(1), most: math.Inf(-1),
 	}
@@ -70,7 +71,9 @@ func (c *Check) Add(row *Row) {
 		if held := c.subjects.list; c.Versus == nil && len(held) > 0 && (row.alone() || held[0].Source != row.Source || held[0].Cell != row.Cell) {
 			c.judge(nil)
 		}
-		c.subjects.add(row)
+		if c.subjects.add(row); c.unit == "" && searched(c.Table) && c.Column.Type == table.Float64 && table.Index(c.Table.Columns, c.Column.Name) >= 0 {
+			c.unit = row.Values[table.Index(row.Layout.All, "unit")].String() // a search's answers have that of what it varies
+		}
 	case (row.StandIn || row.Foreign) && c.owners.Matches(row.Source, row.Cell, row.Values):
 		c.absent.add(row.StandIn, row.Foreign)
 	}
@@ -165,7 +168,7 @@ func (c *Check) outcome() Verdict {
 
 // Row returns the check's row of the table checks.
 func (c *Check) Row(v Verdict) result.Rows {
-	expected, low, high, unit, text := c.Value, table.Float(c.Min), table.Float(c.Max), c.Column.Unit, ""
+	expected, low, high, unit, text := c.Value, table.Float(c.Min), table.Float(c.Max), c.unit, ""
 	if !c.numeric() {
 		expected, low, high, text = table.Value{}, table.Value{}, table.Value{}, c.Value.String()
 	}
