@@ -2,11 +2,13 @@ package experiment
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"lindley/pkg/internal/study/grid"
 	"lindley/pkg/internal/study/input"
 	"lindley/pkg/trace"
+	"lindley/pkg/traffic"
 )
 
 // replaced reports whether a trace is another file than its scenario was written for:
@@ -40,8 +42,29 @@ func inherited(s *grid.Source, o trace.Options, read *trace.Summary) (notes []st
 			}
 		}
 		if effect != "" && !fromFlag(value) {
-			notes = append(notes, fmt.Sprintf("%s, by the key %s, which was written for another file (lift it with --set source.%s.%[2]s=)", effect, key, s.Name))
+			notes = append(notes, writtenForAnother(s, key, effect))
 		}
 	}
 	return notes
+}
+
+// excerpted is as inherited, for a shuffle that takes a stretch of a replaced trace.
+func (p *plan) excerpted(s *grid.Source, made *traffic.Source) (notes []string) {
+	m, shuffled := made.Model.(traffic.Shuffle)
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if !shuffled || !slices.ContainsFunc(s.Family(), func(member *grid.Source) bool { return p.provenance.Traces[member.Hash].Replaced }) {
+		return nil
+	}
+	if m.Skip > 0 && !fromFlag(s.Node.Get("skip")) {
+		notes = append(notes, writtenForAnother(s, "skip", "the start of the trace is left out"))
+	}
+	if m.Limit > 0 && float64(m.Skip+m.Limit) < m.Of.Packets && !fromFlag(s.Node.Get("limit")) {
+		notes = append(notes, writtenForAnother(s, "limit", "the end of the trace is left out"))
+	}
+	return notes
+}
+
+func writtenForAnother(s *grid.Source, key, effect string) string {
+	return fmt.Sprintf("%s, by the key %s, which was written for another file (lift it with --set source.%s.%[2]s=)", effect, key, s.Name)
 }

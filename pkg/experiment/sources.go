@@ -93,6 +93,7 @@ func (p *plan) make(s *grid.Source) (made *traffic.Source, err error) {
 	if err != nil {
 		return nil, err
 	}
+	made.Notes = append(made.Notes, p.excerpted(s, made)...)
 	for _, note := range made.Notes {
 		p.warn("source " + s.Name + ": " + note)
 	}
