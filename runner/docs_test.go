@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"strings"
+	"sync"
 	"testing"
 
 	"lindley/pkg/scenario"
@@ -47,6 +48,12 @@ func TestDocs(t *testing.T) {
 	}
 }
 
+// goCache keeps a recipe that builds a program from compiling everything afresh.
+var goCache = sync.OnceValue(func() string {
+	dir, _ := exec.Command("go", "env", "GOCACHE").Output() // without it the recipe is only slow
+	return strings.TrimSpace(string(dir))
+})
+
 func tryBlock(t *testing.T, dir, data, fence, body string) {
 	language, name, _ := strings.Cut(fence, " ")
 	switch {
@@ -58,9 +65,11 @@ func tryBlock(t *testing.T, dir, data, fence, body string) {
 	case fence == "sh" && data == "":
 		t.Skip("the commands may need the Bellcore trace, which is absent")
 	case fence == "sh":
+		checkout, err := filepath.Abs("..")
+		must(t, err)
 		cmd := exec.CommandContext(t.Context(), "sh", "-e", "-c", body)
 		cmd.Dir = dir
-		cmd.Env = append(os.Environ(), "RUNNER_DATA="+filepath.Join(data, "traces"), "XDG_CACHE_HOME="+dir, "GORACE=atexit_sleep_ms=0")
+		cmd.Env = append(os.Environ(), "RUNNER_DATA="+filepath.Join(data, "traces"), "XDG_CACHE_HOME="+dir, "GOCACHE="+goCache(), "LINDLEY="+checkout, "GORACE=atexit_sleep_ms=0")
 		if output, err := cmd.CombinedOutput(); err != nil {
 			t.Fatalf("%s\n%v\n%s", body, err, output)
 		}
