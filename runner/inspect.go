@@ -3,9 +3,11 @@ package main
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -24,29 +26,27 @@ func newInspect() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "inspect TRACE...",
 		Short: "Say what is in a trace, and how it was read",
-		Long:  "Several files, or a pattern, are read as one trace. The name - is standard input.",
+		Long:  "Several files, or a pattern, are read as one trace, or one by one with --set each=true. The name - is standard input.",
 		Example: `  runner inspect uplink.pcap.gz
   runner inspect lbl-tcp-3.tcp --set time_column=1 --set size_column=6`,
 		Args: cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			o, err := scenario.TraceOptions(set)
+			// The key each belongs to a source, and not to the reading of a file.
+			isEach := func(key string) bool { return strings.ReplaceAll(key, " ", "") == "each=true" }
+			each := slices.ContainsFunc(set, isEach)
+			o, err := scenario.TraceOptions(slices.DeleteFunc(set, isEach))
 			if err != nil {
 				return badInput(err)
 			}
 			o.Strict, o.Unranked = strict, true
-			s, err := inspect(cmd.Context(), args, o)
-			if err != nil {
-				return badInput(err)
+			paths := matching(args)
+			if !each {
+				return inspect(cmd.Context(), paths, o, "", asJSON)
 			}
-			for _, text := range s.Warnings {
-				fmt.Fprintln(os.Stderr, "warning:", text)
+			for _, path := range paths {
+				err = errors.Join(err, inspect(cmd.Context(), []string{path}, o, path, asJSON))
 			}
-			if !asJSON {
-				return printSummary(os.Stdout, s)
-			}
-			out := json.NewEncoder(os.Stdout)
-			out.SetIndent("", "  ")
-			return out.Encode(s)
+			return err
 		},
 	}
 	cmd.Flags().StringArrayVar(&set, "set", nil, "give a `key=value` of a trace source, as in time_unit=us (repeatable)")
@@ -55,8 +55,7 @@ func newInspect() *cobra.Command {
 	return cmd
 }
 
-func inspect(ctx context.Context, patterns []string, o trace.Options) (*trace.Summary, error) {
-	var paths []string
+func matching(patterns []string) (paths []string) {
 	for _, pattern := range patterns {
 		// Where nothing matches, opening the name itself gives the message.
 		found, _ := trace.Glob(pattern)
@@ -65,21 +64,42 @@ func inspect(ctx context.Context, patterns []string, o trace.Options) (*trace.Su
 		}
 		paths = append(paths, found...)
 	}
-	r, err := trace.Open(paths, o)
-	if err != nil {
-		return nil, err
-	}
-	err = packet.Each(packet.WithContext(ctx, r), func(*packet.Batch) error { return nil })
-	return new(r.Summary()), err
+	return paths
 }
 
-func printSummary(w io.Writer, s *trace.Summary) error {
+// inspect prints the summary of one trace, under a title if it is one of several.
+func inspect(ctx context.Context, paths []string, o trace.Options, title string, asJSON bool) error {
+	r, err := trace.Open(paths, o)
+	if err == nil {
+		err = packet.Each(packet.WithContext(ctx, r), func(*packet.Batch) error { return nil })
+	}
+	if err != nil {
+		return badInput(err)
+	}
+	s := r.Summary()
+	for _, text := range s.Warnings {
+		fmt.Fprintln(os.Stderr, "warning:", text)
+	}
+	if !asJSON {
+		return printSummary(os.Stdout, title, &s)
+	}
+	out := json.NewEncoder(os.Stdout)
+	out.SetIndent("", "  ")
+	out.SetEscapeHTML(false)
+	return out.Encode(struct {
+		Path string `json:"path,omitempty"`
+		trace.Summary
+	}{title, s})
+}
+
+func printSummary(w io.Writer, title string, s *trace.Summary) error {
 	var text strings.Builder
 	line := func(when bool, name, format string, args ...any) {
 		if when {
 			fmt.Fprintf(&text, "%-12s %s\n", name, fmt.Sprintf(format, args...))
 		}
 	}
+	line(title != "", "path", "%s", title)
 	line(s.Files > 1, "files", "%d", s.Files)
 	line(true, "format", "%s", s.Format)
 	line(s.Compression != "", "compression", "%s", s.Compression)
@@ -102,6 +122,7 @@ func printSummary(w io.Writer, s *trace.Summary) error {
 	line(s.Duration > 0, "rate", "%s, %s", prefixed(s.BitRate, "bit/s"), prefixed(float64(s.Packets)/s.Duration, "packets/s"))
 	line(true, "size range", "%d to %d B, mean %.1f B", s.MinSize, s.MaxSize, float64(s.Bytes)/float64(s.Packets))
 	line(len(s.Classes) > 0, "classes", "%q", s.Classes)
+	line(s.Tied >= 0.01 && s.Resolution > 0, "equal times", "%.3g%% of the packets, on a clock that steps by %g s", 100*s.Tied, s.Resolution)
 	line(len(s.Destinations) > 0, "destinations", "%d", len(s.Destinations))
 	for _, d := range s.Directions {
 		line(true, "direction", "%s: %s", d.Name, strings.Join(d.Set, ", "))

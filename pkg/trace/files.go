@@ -7,6 +7,7 @@ import (
 
 	"lindley/pkg/trace/internal/compression"
 	"lindley/pkg/trace/internal/decode"
+	"lindley/pkg/trace/internal/ns"
 )
 
 // files is a decoder of several files, one after another.
@@ -20,6 +21,7 @@ type files struct {
 	inFile  int64 // packets delivered from the current file
 	total   int64
 	flaws   []flaw
+	spans   []span
 }
 
 // flaw is a warning that matters only to a reader who gets that far.
@@ -41,7 +43,7 @@ func (f *files) openNext() error {
 // begin takes over an input, and starts its decoder.
 func (f *files) begin(in *decode.Input) error {
 	f.in, f.file, f.inFile = in, decode.Nothing{In: in}, 0
-	if err := compression.Unwrap(in); err != nil {
+	if err := compression.Unwrap(in, f.options.Member); err != nil {
 		return err
 	}
 	head := in.Ahead(decode.BufferSize) // which holds two of ERF's longest records
@@ -57,6 +59,9 @@ func (f *files) begin(in *decode.Input) error {
 	format, err := recognise(head, f.options)
 	if err != nil {
 		return err
+	}
+	if format.name == "text" && ns.Mixed(head) {
+		f.Warn("%s: the rows are the events of ns-2, of several kinds or links, so a packet counts more than once; remove time_column and size_column, and set link", in.Name)
 	}
 	file, err := format.open(in, f.Session)
 	if err != nil {
@@ -80,6 +85,9 @@ func (f *files) Next(b *decode.Block) error {
 	b.File, b.First = f.in.Name, f.inFile+1
 	if f.total == f.inFile {
 		f.summary.Layout = Layout(f.in.Layout)
+	}
+	if b.Len() > 0 {
+		f.cover(b)
 	}
 	f.inFile += int64(b.Len())
 	f.total += int64(b.Len())

@@ -236,5 +236,5 @@ func batch(pairs ...int64) *packet.Batch {
 func unwrapped(data []byte) (*decode.Input, error) {
 	in := new(decode.Input)
 	in.From(bytes.NewReader(data))
-	return in, compression.Unwrap(in)
+	return in, compression.Unwrap(in, "")
 }

@@ -10,13 +10,15 @@ import (
 	"lindley/pkg/internal/param"
 	"lindley/pkg/trace/internal/capture"
 	"lindley/pkg/trace/internal/decode"
+	"lindley/pkg/trace/internal/ns"
 	"lindley/pkg/trace/internal/text"
 )
 
 // Options say how a trace is read and which of its packets are kept. The zero
 // value reads a whole file as its content suggests.
 type Options struct {
-	Format string `key:"format" enum:"text pcap pcapng erf legacy_pos parquet arrow" help:"File format, where the content does not tell."`
+	Format string `key:"format" enum:"text pcap pcapng erf legacy_pos parquet arrow ns2 ns3" help:"File format, where the content does not tell."`
+	Member string `key:"member" help:"File to read in a zip archive that holds several."`
 
 	TimeColumn        Ref    `key:"time_column" help:"Column of times or gaps, by name or by number from 1."`
 	SizeColumn        Ref    `key:"size_column" help:"Column of packet sizes, by name or by number from 1."`
@@ -35,6 +37,9 @@ type Options struct {
 	SkipLines int    `key:"skip_lines" range:"[0, 1000000]" help:"Lines to pass over at the top of a text file, where a title could be taken for a packet."`
 	DateOrder string `key:"date_order" enum:"dmy mdy" help:"Whether the day or the month comes first in a date such as 01/02/2024."`
 	RefRows   string `key:"ref_rows" enum:"refuse join" default:"refuse" help:"What to do with a Wireshark *REF* row after the first, whose gap is lost: join takes that gap as zero."`
+
+	Event []string `key:"event" help:"Events of an ns-2 or ns-3 trace that count as packets: enqueue (the default), dequeue, transmit, receive or drop, or their marks + - t r d."`
+	Link  string   `key:"link" help:"Link of an ns-2 trace, as from-to, or of an ns-3 trace, as node/device."`
 
 	Interface Ref      `key:"interface" help:"Keep only the packets captured on this interface, by name or by number from 0."`
 	MAC       []string `key:"mac" help:"Keep only the frames from or to one of these Ethernet addresses."`
@@ -77,7 +82,9 @@ type Options struct {
 // The keys that only some formats can obey.
 var (
 	textKeys    = []string{"delimiter", "decimal", "encoding", "skip_lines"}
-	tableKeys   = []string{"time_column", "size_column", "class_column", "source_column", "destination_column", "time_unit", "size_unit", "gaps", "size", "sign", "date_order", "host"}
+	valueKeys   = []string{"time_column", "size_column", "time_unit", "size_unit", "gaps", "size", "sign", "date_order"}
+	labelKeys   = []string{"class_column", "source_column", "destination_column", "host"}
+	eventKeys   = []string{"event", "link"}
 	captureKeys = []string{"interface", "mac", "prefix", "port", "protocol"}
 )
 
@@ -86,7 +93,7 @@ func (o Options) Check() error { return o.complete() }
 
 func (o *Options) complete() error {
 	_, badEncoding := text.NamedEncoding(o.Encoding)
-	faults := []error{param.Complete(o), capture.Check(o.keys()), badEncoding}
+	faults := []error{param.Complete(o), capture.Check(o.keys()), badEncoding, ns.Check(o.Event)}
 	if (o.Direction == "from" || o.Direction == "to") && !o.namesEnds() {
 		faults = append(faults, param.Errorf("direction", "%q needs an end to refer to; set mac, prefix or port, or host for a table", o.Direction))
 	}

@@ -110,7 +110,7 @@ func (r *Reader) Read(b *packet.Batch) error {
 			r.stop(err)
 			r.err = r.conclude()
 		case err != nil:
-			r.stop(err)
+			r.stop(r.advise(err))
 		case b.Len() > 0:
 			return nil
 		}

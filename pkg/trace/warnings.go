@@ -18,10 +18,11 @@ import (
 func (r *Reader) conclude() error {
 	s := r.session
 	for _, f := range r.files.flaws {
-		if f.after < r.selection.passed || !r.selection.done || s.Order == "sort" {
+		if r.reached(f.after) {
 			s.Warn("%s", f.text)
 		}
 	}
+	r.checkSpans()
 	caution := func(when bool, format string, args ...any) {
 		if when {
 			s.Warn("%s: %s", r.name, fmt.Sprintf(format, args...))
@@ -29,7 +30,7 @@ func (r *Reader) conclude() error {
 	}
 	sum := &r.summary
 	caution(s.Untimed > 0, "left out %s with no timestamp", decode.Count(s.Untimed, "packet"))
-	caution(s.Undecided > 0, "left out %s whose captured headers do not show what the filters ask for", decode.Count(s.Undecided, "packet"))
+	caution(s.Undecided > 0, "left out %s whose captured headers do not show what the filters ask for, or wrap it in a way that is not decoded", decode.Count(s.Undecided, "packet"))
 	caution(s.Tunnelled > 0, "left out %s of tunnels, since filters see only the outermost IP header", decode.Count(s.Tunnelled, "packet"))
 	if sum.Packets == 0 {
 		return fmt.Errorf("%s: %s", r.name, strings.Join(append([]string{r.whyEmpty()}, s.Warnings...), "; "))
@@ -66,6 +67,11 @@ func (r *Reader) conclude() error {
 	caution(sum.Packets == 1, "there is only one packet, so the trace has no duration and no rate")
 	caution(sum.Packets > 1 && r.clock == packet.Clock{}, "all %d packets have the same time, so the trace has no duration and no rate", sum.Packets)
 	return io.EOF
+}
+
+// reached reports whether the selection may go past so many packets of the files.
+func (r *Reader) reached(packets int64) bool {
+	return packets < r.selection.passed || !r.selection.done || r.options.Order == "sort"
 }
 
 func (r *Reader) whyEmpty() string {

@@ -21,7 +21,6 @@ type columnar struct {
 	*tabular.Rows
 	reopen func() (table, error)
 	table  table
-	spool  *decode.TempFile
 	// wanted lists the columns read, and others those that every row needs as text.
 	wanted, others []int
 	// vectors and fields have a place for every column.
@@ -47,19 +46,10 @@ func Opener(format string) func(*decode.Input, *decode.Session) (decode.Decoder,
 }
 
 // open returns io.EOF if the table has no rows.
-func (c *columnar) open(in *decode.Input, s *decode.Session, format string) (err error) {
-	file := in.File
-	if !in.Regular || in.Compression != "" { // these formats are read from the end
-		if c.spool, err = decode.NewTempFile(); err != nil {
-			return err
-		}
-		if _, err = io.Copy(c.spool, in); err != nil {
-			return err
-		}
-		if err = in.End(); !errors.Is(err, io.EOF) {
-			return err
-		}
-		file = c.spool.File
+func (c *columnar) open(in *decode.Input, s *decode.Session, format string) error {
+	file, err := in.Stored()
+	if err != nil {
+		return err
 	}
 	open := OpenColumns
 	if s.OpenColumns != nil {
@@ -204,5 +194,4 @@ func (c *columnar) Close() {
 	if c.table != nil {
 		c.table.Close()
 	}
-	c.spool.Remove()
 }

@@ -25,6 +25,7 @@ type Input struct {
 	Regular     bool // reading never waits for another program
 	Compression string
 	content     *ending
+	spools      []*TempFile
 	// Layout is filled in by the file's decoder.
 	Layout Layout
 	// Doubt is set by a decoder that cannot tell whether the file ends cleanly.
@@ -129,8 +130,30 @@ func (in *Input) EndInside(where string) error {
 	return err
 }
 
+// Stored returns the whole content as a file, for the formats that are read from their end.
+func (in *Input) Stored() (*os.File, error) {
+	if in.Regular && in.Compression == "" && in.File != nil {
+		return in.File, nil
+	}
+	spool, err := NewTempFile()
+	if err != nil {
+		return nil, err
+	}
+	in.spools = append(in.spools, spool)
+	if _, err = io.Copy(spool, in); err != nil {
+		return nil, err
+	}
+	if err = in.End(); !errors.Is(err, io.EOF) {
+		return nil, err
+	}
+	return spool.File, nil
+}
+
 // Close leaves standard input open.
 func (in *Input) Close() {
+	for _, spool := range in.spools {
+		spool.Remove()
+	}
 	if in.File != nil && in.File != os.Stdin {
 		in.File.Close()
 	}

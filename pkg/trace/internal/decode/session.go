@@ -17,6 +17,9 @@ type Keys struct {
 	Delimiter, Decimal, Encoding string
 	SkipLines, Jobs              int
 
+	Event []string
+	Link  string
+
 	Interface               Ref
 	MAC, Prefix, Host       []string
 	Port                    []int

@@ -100,8 +100,7 @@ func (w *Window) push(b *decode.Block) error {
 	case step.Sec < -decode.SecondsPerDay:
 		return w.tooLate(b, 0, w.newest)
 	case decode.Instant{}.Add(packet.MaxGap).Before(step):
-		return fmt.Errorf("%s comes %v after the one before, and a gap may last at most 100 days; "+
-			"if the times are not in this unit, set time_unit", b.Place(0), step)
+		return &StepError{Step: step, NewFile: b.First == 1, text: fmt.Sprintf("%s comes %v after the one before, and a gap may last at most 100 days", b.Place(0), step)}
 	case step.Sec > decode.SecondsPerDay:
 		// Wrapped times this far apart must never be compared.
 		w.ready, w.newest = w.held.Len(), first
@@ -180,12 +179,19 @@ func (w *Window) tooLate(b *decode.Block, i int, newest decode.Instant) error {
 	if !width.Before(back) {
 		limit = fmt.Sprintf("past more than %d packets", maxHeld)
 	}
-	if back.Sec/60 == 59 { // a spreadsheet's mm:ss.0, which sorting would scramble
-		limit += "; if the times are minutes and seconds that start again each hour, save them in full, and otherwise"
-		return fmt.Errorf(`%s steps back by %v, %s set order = "sort"`, b.Place(i), back, limit)
-	}
-	return fmt.Errorf(`%s steps back by %v, %s; set order = "sort" to sort the whole trace`, b.Place(i), back, limit)
+	return &StepError{Step: b.Time(i).Minus(newest), NewFile: b.First == 1 && i == 0, text: fmt.Sprintf("%s steps back by %v, %s", b.Place(i), back, limit)}
 }
+
+// StepError is a step of time, forwards or back, that a window cannot take. The
+// way out depends on the kind of trace, and is the caller's to add.
+type StepError struct {
+	Step decode.Instant
+	// NewFile is set if the step is to the first packet of a file.
+	NewFile bool
+	text    string
+}
+
+func (e *StepError) Error() string { return e.text }
 
 // Close releases the decoder and the packets held.
 func (w *Window) Close() {
