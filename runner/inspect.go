@@ -122,7 +122,7 @@ func printSummary(w io.Writer, title string, s *trace.Summary) error {
 	line(s.Duration > 0, "rate", "%s, %s", prefixed(s.BitRate, "bit/s"), prefixed(float64(s.Packets)/s.Duration, "packets/s"))
 	line(true, "size range", "%d to %d B, mean %.1f B", s.MinSize, s.MaxSize, float64(s.Bytes)/float64(s.Packets))
 	line(len(s.Classes) > 0, "classes", "%q", s.Classes)
-	line(s.Tied >= 0.01 && s.Resolution > 0, "equal times", "%.3g%% of the packets, on a clock that steps by %g s", 100*s.Tied, s.Resolution)
+	line(s.Tied >= 0.01 && s.Resolution > 0, "equal times", "%.3g%% of the packets, and the shortest step is %g s", 100*s.Tied, s.Resolution)
 	line(len(s.Destinations) > 0, "destinations", "%d", len(s.Destinations))
 	for _, d := range s.Directions {
 		line(true, "direction", "%s: %s", d.Name, strings.Join(d.Set, ", "))

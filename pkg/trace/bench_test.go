@@ -41,6 +41,8 @@ func BenchmarkText(b *testing.B) {
 		{"csv_crlf", "%d.%06d,%d\r\n", 0, Options{}},
 		{"epoch_ns", "%d.%06d000\t%d\n", testEpoch, Options{}},
 		{"six_columns", "%d.%06d 1 2 23 2436 %d\n", 0, Options{TimeColumn: "1", SizeColumn: "6"}},
+		{"class_unused", "%d.%06d,%d,voice\n", 0, Options{TimeColumn: "1", SizeColumn: "2"}},
+		{"class", "%d.%06d,%d,voice\n", 0, Options{ClassColumn: "3"}},
 		{"quoted", `"%d.%06d","%d"` + "\n", 0, Options{}},
 	} {
 		b.Run(c.name, func(b *testing.B) { benchmark(b, lines(c.format, traffic(benchPackets, c.start)), c.options) })
@@ -68,6 +70,9 @@ func BenchmarkCapture(b *testing.B) {
 	}
 	b.Run("pcap_filtered", func(b *testing.B) {
 		benchmark(b, pcapFile(le, pcapMicro, linkEthernet, snapped(64)), Options{Port: []int{10000}, Class: "dscp"})
+	})
+	b.Run("pcap_flows", func(b *testing.B) {
+		benchmark(b, pcapFile(le, pcapMicro, linkEthernet, snapped(64)), Options{Class: "flow", Top: 10, Unranked: true})
 	})
 	b.Run("pcapng", func(b *testing.B) { benchmark(b, pcapngFile(le, snapped(64)), Options{}) })
 	b.Run("erf", func(b *testing.B) { benchmark(b, erfFile(snapped(54)), Options{}) })

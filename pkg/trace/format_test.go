@@ -15,7 +15,7 @@ import (
 	"lindley/pkg/trace/internal/decode"
 )
 
-// encoders has a writer for each format but Parquet and Arrow, which package table writes.
+// encoders has a writer for each format but Parquet, Arrow and the simulators', which have tests of their own.
 var encoders = map[string]func([]sent) []byte{
 	"text":       func(p []sent) []byte { return lines("%12d.%06d %5d \n", p) },
 	"pcap":       func(p []sent) []byte { return pcapFile(le, pcapMicro, linkEthernet, p) },
@@ -28,7 +28,7 @@ func TestEveryFormatIsAValueOfTheKey(t *testing.T) {
 	var names []string
 	for _, f := range formats {
 		names = append(names, f.name)
-		if encoders[f.name] == nil && f.name != "parquet" && f.name != "arrow" {
+		if encoders[f.name] == nil && !slices.Contains([]string{"parquet", "arrow", "ns2", "ns3"}, f.name) {
 			t.Errorf("%s has no encoder for TestConformance", f.name)
 		}
 	}
@@ -113,7 +113,7 @@ func TestBellcore(t *testing.T) {
 func TestCompression(t *testing.T) {
 	packets := traffic(6000, testEpoch)
 	want := expected(packets)
-	for _, name := range []string{"gzip", "bzip2", "xz", "zstd", "compress"} {
+	for _, name := range []string{"gzip", "bzip2", "xz", "zstd", "lz4", "compress"} {
 		for _, format := range []string{"text", "pcap"} {
 			t.Run(name+"/"+format, func(t *testing.T) {
 				data := through(t, encoders[format](packets), name, "-c")

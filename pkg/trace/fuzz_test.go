@@ -2,9 +2,11 @@ package trace
 
 import (
 	"io"
+	"slices"
 	"testing"
 
 	"lindley/pkg/packet"
+	"lindley/pkg/trace/internal/ns"
 )
 
 // checkStream reads anything, and checks the promises of packet.Stream.
@@ -26,27 +28,39 @@ func FuzzText(f *testing.F) {
 	for i, c := range spellings {
 		f.Add([]byte(c.text), uint8(i))
 	}
+	f.Add([]byte(ns2Trace), uint8(0))
+	f.Add([]byte(ns3Trace), uint8(0))
+	for _, text := range understood {
+		f.Add([]byte(text), uint8(0))
+	}
 	for _, c := range faults {
 		f.Add([]byte(c.text[:min(len(c.text), 200)]), uint8(0))
 	}
-	choices := []Options{{}, {TimeColumn: "1", SizeColumn: "2"}, {Gaps: new(true), TimeUnit: "d"}, {ClassColumn: "3", Destinations: true, RefRows: "join"}, {Order: "sort", Decimal: ","}}
+	choices := []Options{{}, {TimeColumn: "1", SizeColumn: "2"}, {Gaps: new(true), TimeUnit: "d"}, {ClassColumn: "3", Destinations: true, RefRows: "join"},
+		{Size: 5}, {Class: "flow", Host: []string{"a"}, Sign: "negative"}, {Order: "sort", Decimal: ","}}
 	f.Fuzz(func(t *testing.T, data []byte, choice uint8) {
 		o := choices[int(choice)%len(choices)]
-		o.Format = "text"
+		if !ns.Sniff2(data) && !ns.Sniff3(data) {
+			o.Format = "text"
+		}
 		checkStream(t, data, o)
 	})
 }
 
-// FuzzCaptures also checks that skimming changes nothing: asking for classes turns it off.
+// FuzzCaptures also checks that skimming changes nothing. Classes by interface turn it off.
 func FuzzCaptures(f *testing.F) {
-	packets := traffic(4, testEpoch)
+	packets, heads := traffic(4, testEpoch), map[string][]byte{}
 	for _, data := range [][]byte{mixedFrames(), mixedPcapng(), pcapngFile(le, packets), pcapFile(be, pcapNano, linkRaw, packets), erfFile(packets), posFile(packets)} {
 		f.Add(data)
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		for _, format := range []string{"pcap", "pcapng", "erf", "legacy_pos"} {
+			if heads[format] == nil {
+				heads[format] = encoders[format](traffic(4096, testEpoch-20)) // which are read before any is skimmed
+			}
+			data := slices.Concat(heads[format], data)
 			checkStream(t, data, Options{Format: format, Class: "dscp", Destinations: true, Port: []int{9, 80}})
-			skimmed, read := readBytes(data, Options{Format: format}), readBytes(data, Options{Format: format, Class: "protocol"})
+			skimmed, read := readBytes(data, Options{Format: format}), readBytes(data, Options{Format: format, Class: "interface"})
 			if skimmed.Digest != read.Digest || (skimmed.err == nil) != (read.err == nil) {
 				t.Fatalf("%s: skimming gives %v and %v, not %v and %v", format, skimmed.Batch, skimmed.err, read.Batch, read.err)
 			}

@@ -122,6 +122,9 @@ func (o *Options) keys() *decode.Keys {
 	if o.OpenColumns != nil {
 		k.OpenColumns = func(file *os.File, format string) (decode.Columns[decode.Vector], error) {
 			c, err := o.OpenColumns(file, format)
+			if own, ok := c.(retyped[decode.Vector, Vector]); ok { // which knows more of its types than Columns can say
+				return own.Columns, err
+			}
 			return retyped[Vector, decode.Vector]{c}, err
 		}
 	}

@@ -50,8 +50,8 @@ func (r *Reader) conclude() error {
 		caution(s.Forwarded && len(s.Devices) < 2, `the cooked headers show packets that come in and go out again, which count twice; set direction to "in" or "out"`)
 	}
 	tied, step := r.resolution.result()
-	caution(tied >= manyTied && r.resolution.ties >= minTies && step > 0, "%.0f%% of the packets have equal times with the one before, on a clock that steps by %v; "+
-		"they arrive at once, so waits and losses come out too large; use finer times if you can", 100*tied, decode.Instant{}.Add(step))
+	caution(tied >= manyTied && r.resolution.ties >= minTies && step > 0, "%.0f%% of the packets have equal times with the one before, and the shortest step is %v; "+
+		"if that is the clock's, it is too coarse, and waits and losses come out too large", 100*tied, decode.Instant{}.Add(step))
 	if last := math.Abs(r.origin().Plus(r.selection.first).Seconds() + r.clock.Seconds()); s.Single > 0 && sum.Packets > 1 {
 		x := float32(last / s.Single)
 		spacing := float64(math.Nextafter32(x, math.MaxFloat32)-x) * s.Single

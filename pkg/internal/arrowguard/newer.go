@@ -39,9 +39,9 @@ func Older(in *io.SectionReader, isFile bool) (*io.SectionReader, []Field) {
 		length = int64(readSchemaBytes(in, start-4, 4).u32(0))
 	}
 	b := readSchemaBytes(in, start, length)
-	view := overlay{in, start, slices.Clone(b)}
-	fields := b.fields(b.follow(b.follow(b.u32(0), slot), 1), view.data)
-	return io.NewSectionReader(view, 0, in.Size()), fields
+	older := slices.Clone(b)
+	fields := b.fields(b.follow(b.follow(b.u32(0), slot), 1), older)
+	return io.NewSectionReader(overlay{in, start, older}, 0, in.Size()), fields
 }
 
 // place returns where the value in a slot of a table is, or 0 if it is the default.

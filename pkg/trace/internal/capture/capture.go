@@ -22,12 +22,13 @@ type framing interface {
 	record(data []byte, f *frame) (int, error)
 }
 
-// skimmer is a framing with a quick way through plain packets, for when
-// nothing looks inside them.
+// skimmer is a framing with a quick way through plain packets.
 type skimmer interface {
 	// skim appends whole records to b, which is not empty, until it meets one
 	// that is in any way unusual. It returns the bytes used.
 	skim(data []byte, b *decode.Block) int
+	// frame splits off the first of the records that skim has used.
+	frame(data []byte) (link linkType, captured, rest []byte)
 }
 
 // frame is what a record says of a packet.
@@ -55,11 +56,12 @@ type capture struct {
 	skimmer skimmer // nil if every record must be looked at
 	sieve   *sieve
 
-	frame   frame
-	pending bool  // frame is a packet that the last block could not take
-	need    int   // bytes for the next record
-	offset  int64 // of the next record
-	packets int64 // as Wireshark numbers them
+	frame     frame
+	judgement *judgement // of frame
+	pending   bool       // frame is a packet that the last block could not take
+	need      int        // bytes for the next record
+	offset    int64      // of the next record
+	packets   int64      // as Wireshark numbers them
 }
 
 // The openers of the formats.
@@ -75,7 +77,7 @@ func openCapture(newFraming func() framing) func(*decode.Input, *decode.Session)
 		c := &capture{Session: s, in: in, framing: newFraming(), need: 1}
 		s.Wire, s.Dated, in.Layout.SizeUnit = true, true, "B"
 		var err error
-		if c.sieve, err = newSieve(s); c.sieve.idle {
+		if c.sieve, err = newSieve(s); c.sieve.byHeaders {
 			c.skimmer, _ = c.framing.(skimmer)
 		}
 		return c, err
@@ -127,10 +129,8 @@ func (c *capture) damaged(used int, err error) error {
 // scan reads the whole records in data.
 func (c *capture) scan(data []byte, b *decode.Block) (used int, err error) {
 	for !c.pending {
-		if before := b.Len(); c.skimmer != nil && before > 0 && c.sieve.kept >= sampleHead {
-			used += c.skimmer.skim(data[used:], b)
-			c.packets += int64(b.Len() - before)
-			c.sieve.kept += int64(b.Len() - before)
+		if c.skimmer != nil && b.Len() > 0 && c.sieve.kept >= sampleHead {
+			used += c.skim(data[used:], b)
 		}
 		c.frame = frame{}
 		length, err := c.framing.record(data[used:], &c.frame)
@@ -151,6 +151,17 @@ func (c *capture) scan(data []byte, b *decode.Block) (used int, err error) {
 	return used, nil
 }
 
+func (c *capture) skim(data []byte, b *decode.Block) int {
+	before, number := b.Len(), c.packets
+	used := c.skimmer.skim(data, b)
+	if c.packets += int64(b.Len() - before); c.sieve.idle {
+		c.sieve.kept += int64(b.Len() - before)
+	} else {
+		c.sieve.sift(c.skimmer, data, number, b, before)
+	}
+	return used
+}
+
 // take acts on the record just read.
 func (c *capture) take(b *decode.Block) {
 	f := &c.frame
@@ -165,16 +176,19 @@ func (c *capture) take(b *decode.Block) {
 	if c.Origin == nil && !f.untimed {
 		c.Origin = new(f.time)
 	}
+	if !c.sieve.idle {
+		if c.judgement = c.sieve.passes(f); c.judgement == nil {
+			return
+		}
+	}
 	switch {
-	case !c.sieve.idle && !c.sieve.passes(f):
-		return
 	case f.untimed:
 		c.Untimed++
 		return
 	case !whole:
 		c.Wrapped++
 	}
-	c.sieve.sample(f)
+	c.sieve.keep(f)
 	c.deliver(b)
 }
 
@@ -185,8 +199,7 @@ func (c *capture) deliver(b *decode.Block) {
 	}
 	b.Add(f.time, f.wire)
 	if !c.sieve.idle {
-		b.Numbers = append(b.Numbers, c.packets)
-		c.sieve.label(f, b)
+		c.sieve.label(c.judgement, c.packets, b)
 	}
 }
 

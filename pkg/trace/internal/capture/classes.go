@@ -41,7 +41,7 @@ func (h *headers) appendFlow(key []byte) []byte {
 }
 
 // appendClass appends the key of a frame's class.
-func (h *headers) appendClass(key []byte, by string, f *frame) []byte {
+func (h *headers) appendClass(key []byte, by string) []byte {
 	name := decode.Other
 	switch {
 	case by == "source":
@@ -50,8 +50,6 @@ func (h *headers) appendClass(key []byte, by string, f *frame) []byte {
 		return h.appendFlow(key)
 	case by == "destination":
 		return h.appendEnd(key, 1)
-	case by == "interface":
-		name = f.tap.label()
 	case by == "dscp" && h.dscp >= 0:
 		name = dscpNames[h.dscp]
 	case by == "protocol" && h.protocol >= 0:

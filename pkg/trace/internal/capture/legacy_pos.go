@@ -49,3 +49,7 @@ func (p *legacyPoS) skim(data []byte, b *decode.Block) (used int) {
 	b.At, b.Size = at, size
 	return used
 }
+
+func (p *legacyPoS) frame(data []byte) (link linkType, captured, rest []byte) {
+	return linkHDLC, data[16:posRecord], data[posRecord:]
+}

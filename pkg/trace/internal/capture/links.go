@@ -2,6 +2,7 @@ package capture
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/binary"
 	"fmt"
 	"strconv"
@@ -102,17 +103,19 @@ func (f *frame) unwrap() bool {
 		}
 		f.link, f.data, f.wire = link, f.data[min(length, len(f.data)):], f.wire-uint32(length)
 	}
-	switch be := binary.BigEndian; {
-	case f.link == linkCooked && len(f.data) >= 2:
-		f.way = cookedWay(f.data[1])
-	case f.link == linkCooked2 && len(f.data) >= 11:
-		f.way, f.tap = cookedWay(f.data[10]), f.tap.device(be.Uint32(f.data[4:]), nil)
+	if f.way = cmp.Or(cookedWay(f.link, f.data), f.way); f.link == linkCooked2 && len(f.data) >= 8 {
+		f.tap = f.tap.device(binary.BigEndian.Uint32(f.data[4:]), nil)
 	}
 	return true
 }
 
-func cookedWay(packetType byte) byte {
-	if packetType == 4 {
+// cookedWay returns the direction in a Linux cooked header, or 0 if there is none.
+func cookedWay(link linkType, data []byte) byte {
+	const outgoing = 4
+	switch {
+	case link != linkCooked && link != linkCooked2 || len(data) < 11:
+		return 0
+	case link == linkCooked && data[1] == outgoing, link == linkCooked2 && data[10] == outgoing:
 		return outbound
 	}
 	return inbound

@@ -139,6 +139,11 @@ func (p *pcap) skim(data []byte, b *decode.Block) int {
 	return int(used)
 }
 
+func (p *pcap) frame(data []byte) (link linkType, captured, rest []byte) {
+	end := p.header + int(p.u32(data[8:]))
+	return p.tap.link, data[p.header:end], data[end:]
+}
+
 // ofKnownDevices returns the records before the first whose cooked header names a new interface.
 func (p *pcap) ofKnownDevices(data []byte) []byte {
 	end := 0

@@ -178,6 +178,11 @@ func (p *pcapng) skim(data []byte, b *decode.Block) (used int) {
 	return used
 }
 
+func (p *pcapng) frame(data []byte) (link linkType, captured, rest []byte) {
+	le := binary.LittleEndian
+	return p.taps[le.Uint32(data[8:])].link, data[28:][:le.Uint32(data[20:])], data[le.Uint32(data[4:]):]
+}
+
 func (t *ngTap) time(stamp uint64) (decode.Instant, error) {
 	sec, ticks := stamp/t.perSecond, stamp%t.perSecond
 	if sec > decode.MaxSeconds {

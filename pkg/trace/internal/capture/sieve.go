@@ -1,19 +1,6 @@
 package capture
 
-import (
-	"slices"
-
-	"github.com/zeebo/xxh3"
-
-	"lindley/pkg/trace/internal/decode"
-)
-
-const (
-	// To find the directions of a link, the first sampleHead packets are looked at, and then at most one in sampleStride.
-	sampleHead, sampleStride = 4096, 61
-	// maxDevices is the most interfaces of cooked headers that a warning lists.
-	maxDevices = 64
-)
+import "lindley/pkg/trace/internal/decode"
 
 // sieve filters and labels captured packets, and samples those that it keeps.
 type sieve struct {
@@ -22,10 +9,11 @@ type sieve struct {
 	tapNumber   int  // of the interface to keep, or -1 if it goes by name
 	way         byte // to keep, or 0
 	needHeaders bool
-	// idle is set if every packet is kept, without labels.
-	idle    bool
-	headers headers // of the frame last tested
-	key     []byte
+	// idle is set if every packet is kept, without labels, and byHeaders if nothing but its headers matters.
+	idle, byHeaders bool
+	headers         headers
+	memory
+	key []byte
 
 	kept, sampled int64 // packets, and those up to the last one sampled
 	// arrivals has a hash of each of the packets that lately came in on a cooked link.
@@ -39,88 +27,71 @@ func newSieve(s *decode.Session) (*sieve, error) {
 		v.tapNumber = number
 	}
 	v.needHeaders = s.UseDestinations(true) || filter != nil || s.Class != "" && s.Class != "interface"
-	v.idle = !v.needHeaders && s.Interface == "" && s.Class == "" && v.way == 0
+	v.byHeaders = s.Interface == "" && s.Class != "interface" && v.way == 0
+	v.idle = v.byHeaders && !v.needHeaders
+	v.memory = newMemory(s, filter, v.needHeaders)
 	return v, err
 }
 
-func (v *sieve) passes(f *frame) bool {
+// passes returns what a frame that passes the filters is labelled with, or nil.
+func (v *sieve) passes(f *frame) *judgement {
 	answer := verdictOf(v.Interface == "" || f.tap.is(v.tapNumber, string(v.Interface)))
 	if v.way != 0 && f.way == 0 {
 		answer = min(answer, unknown)
 	} else if v.way != 0 && f.way != v.way {
 		answer = no
 	}
-	if answer == yes && v.needHeaders {
-		v.headers.decode(f.link, f.data)
-		if v.filter != nil {
-			if answer = v.filter.test(&v.headers); answer == no && v.filter.missesTunnel(&v.headers) {
-				v.Tunnelled++
-			}
-		}
+	j := &v.scratch
+	if j.verdict, j.tunnel = answer, false; answer == yes {
+		j = v.judge(f.link, f.data)
 	}
-	if answer == unknown {
-		v.Undecided++
+	if j.verdict != yes {
+		v.refuse(j)
+		return nil
 	}
-	if answer != yes {
-		v.Filtered++
+	if v.Class == "interface" {
+		v.key = append(v.key[:0], f.tap.label()...)
+		j.class = v.ClassNames.ID(v.key)
 	}
-	return answer == yes
+	return j
 }
 
-// label appends the class and destination of the frame that last passed.
-func (v *sieve) label(f *frame, b *decode.Block) {
-	if v.ClassNames != nil {
-		v.key = v.headers.appendClass(v.key[:0], v.Class, f)
-		b.Class = append(b.Class, v.ClassNames.ID(v.key))
+func (v *sieve) refuse(j *judgement) {
+	if v.Filtered++; j.verdict == unknown {
+		v.Undecided++
+	} else if j.tunnel {
+		v.Tunnelled++
+	}
+}
+
+// sift filters and labels the packets of b from the nth on, which have been skimmed from
+// data. The number is that of the packet before them.
+func (v *sieve) sift(from skimmer, data []byte, number int64, b *decode.Block, n int) {
+	var f frame
+	for i, size := range b.Size[n:] {
+		f.link, f.data, data = from.frame(data)
+		j := v.judge(f.link, f.data)
+		if j.verdict != yes {
+			v.refuse(j)
+			continue
+		}
+		if v.kept++; v.kept >= v.sampled+sampleStride {
+			f.wire, f.way = size, cookedWay(f.link, f.data)
+			v.sample(&f)
+		}
+		kept := len(b.Numbers)
+		b.At[kept], b.Size[kept] = b.At[n+i], size
+		v.label(j, number+int64(i)+1, b)
+	}
+	b.At, b.Size = b.At[:len(b.Numbers)], b.Size[:len(b.Numbers)]
+}
+
+// label appends what b holds of a packet besides its time and size.
+func (v *sieve) label(j *judgement, number int64, b *decode.Block) {
+	if b.Numbers = append(b.Numbers, number); v.ClassNames != nil {
+		b.Class = append(b.Class, j.class)
 	}
 	if v.DestinationNames != nil {
-		v.key = v.headers.appendEnd(v.key[:0], 1)
-		b.Dest = append(b.Dest, v.DestinationNames.ID(v.key))
-	}
-}
-
-// sample notes what the frame that last passed says of the link.
-func (v *sieve) sample(f *frame) {
-	if t := f.tap; t.cooked() && !t.kept {
-		if t.kept = true; len(v.Devices) < maxDevices && !slices.Contains(v.Devices, t.label()) {
-			v.Devices = append(v.Devices, t.label())
-		}
-	}
-	if v.kept++; v.kept > sampleHead && v.kept < v.sampled+sampleStride {
-		return
-	}
-	h, sides, weight := &v.headers, &v.Sides, v.kept-v.sampled
-	if v.sampled = v.kept; !v.needHeaders {
-		h.decode(f.link, f.data)
-	}
-	if f.way != 0 {
-		sides.Flags[f.way-1] += weight
-	}
-	if v.filter != nil {
-		if from, to := v.filter.testEnd(h, 0) == yes, v.filter.testEnd(h, 1) == yes; from && !to {
-			sides.Keys[0] += weight
-		} else if to && !from {
-			sides.Keys[1] += weight
-		}
-	}
-	if h.mac[1] != nil && h.mac[1][0]&1 != 0 { // to a group, which is on no one side
-		return
-	}
-	v.count(&sides.MACs, h.mac, weight)
-	v.count(&sides.Hosts, h.address, weight)
-	if (f.link == linkCooked || f.link == linkCooked2) && h.identity != nil {
-		hash := xxh3.HashSeed(h.identity, xxh3.Hash(h.address[0])^xxh3.Hash(h.address[1])>>1)
-		if slot := &v.arrivals[byte(hash)]; f.way == inbound {
-			*slot = hash
-		} else if *slot == hash {
-			v.Forwarded = true
-		}
-	}
-}
-
-func (v *sieve) count(ends *decode.Ends, pair [2][]byte, weight int64) {
-	if pair[0] != nil {
-		v.key = append(append(append(append(v.key[:0], addressKey), pair[0]...), addressKey), pair[1]...)
-		ends.Add(v.key[:len(v.key)/2], v.key[len(v.key)/2:], weight)
+		b.Dest = append(b.Dest, j.dest)
 	}
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/apache/arrow/go/v17/parquet/file"
 	"github.com/apache/arrow/go/v17/parquet/schema"
 
+	"lindley/pkg/internal/arrowguard"
 	"lindley/pkg/packet"
 	"lindley/pkg/trace/internal/decode"
 	"lindley/pkg/trace/internal/tabular"
@@ -31,7 +32,7 @@ type parquetTrace struct {
 func openParquetTrace(in *io.SectionReader) (table, error) {
 	properties := parquet.NewReaderProperties(traceAllocator)
 	properties.BufferedStreamEnabled, properties.BufferSize = true, 64<<10
-	f, err := file.NewParquetReader(in, file.WithReadProps(properties))
+	f, err := file.NewParquetReader(arrowguard.OlderParquet(in), file.WithReadProps(properties))
 	if err != nil {
 		return nil, err
 	}

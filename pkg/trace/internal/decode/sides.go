@@ -23,35 +23,38 @@ const maxEnds = 4096
 
 // Ends counts the packets from and to each address.
 type Ends struct {
+	// Total is in bytes, as are the elements of bytes.
 	Total  int64
+	bytes  []int64
 	names  Names
 	counts []Pair
 }
 
-// Add counts a packet between two keys.
-func (e *Ends) Add(from, to []byte, weight int64) {
+// Add counts so many packets of one size between two keys.
+func (e *Ends) Add(from, to []byte, weight int64, size uint32) {
 	if bytes.Equal(from, to) {
 		return
 	}
-	e.Total += weight
+	e.Total += weight * int64(size)
 	for end, key := range [...][]byte{from, to} {
 		id, known := e.names.Find(key)
 		if !known && len(e.counts) < maxEnds {
-			id, known, e.counts = e.names.ID(key), true, append(e.counts, Pair{})
+			id, known, e.counts, e.bytes = e.names.ID(key), true, append(e.counts, Pair{}), append(e.bytes, 0)
 		}
 		if known {
 			e.counts[id][end] += weight
+			e.bytes[id] += weight * int64(size)
 		}
 	}
 }
 
-// Hub returns the end that nearly every packet is from or to, if packets go both ways, or else nil.
+// Hub returns the end that 95% of the bytes are from or to, if packets go both ways, or else nil.
 func (e *Ends) Hub() []byte {
 	var hub []byte
-	most := e.Total * 95 / 100
+	most := e.Total - e.Total/20 - 1
 	for id, p := range e.counts {
-		if p[0]+p[1] > most && p.Both() {
-			hub, most = e.names.Key(uint32(id)), p[0]+p[1]
+		if e.bytes[id] > most && p.Both() {
+			hub, most = e.names.Key(uint32(id)), e.bytes[id]
 		}
 	}
 	return hub

@@ -190,7 +190,7 @@ func (e *events) keeps(line []byte) (bool, error) {
 		e.in.Skip(len(line))
 		line, _ = e.peek()
 	}
-	return false, fmt.Errorf("the trace is of several links; set link to one of them. %s", e.list())
+	return false, fmt.Errorf("the trace is of several links; set link to one of %s", e.list())
 }
 
 func (e *events) add(b *decode.Block, line []byte) (fits bool, err error) {
@@ -208,14 +208,14 @@ func (e *events) add(b *decode.Block, line []byte) (fits bool, err error) {
 func (e *events) list() string {
 	var links []string
 	for _, name := range slices.Sorted(maps.Keys(e.seen)) {
-		links = append(links, fmt.Sprintf("%q (%s)", name, strings.Join(strings.Split(e.seen[name], ""), " ")))
+		links = append(links, fmt.Sprintf("%q (events %s)", name, strings.Join(strings.Split(e.seen[name], ""), " ")))
 	}
-	return "The links, with their events, are " + strings.Join(links, ", ")
+	return strings.Join(links, ", ")
 }
 
 func (e *events) conclude() error {
 	if !e.found && len(e.seen) > 0 {
-		return fmt.Errorf("no event is of the kind %q and on the link asked for; set event and link. %s", e.wanted, e.list())
+		return fmt.Errorf("no event is of the kind %q and on the link asked for; set event and link, from %s", e.wanted, e.list())
 	}
 	if n := e.refused[e.chosen]; n > 0 && bytes.IndexByte(e.wanted, '+') >= 0 {
 		e.session.Warn(`%s: left out %s that ns-3 dropped, which it does before it enqueues them; set event = ["enqueue", "drop"] for all that was offered`,

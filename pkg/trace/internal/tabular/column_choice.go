@@ -133,7 +133,7 @@ func (h *Sample) placeRest(p Places, free []int) (Places, error) {
 	if what := quantity(h.Names[p.Size]); named.Size < 0 && what != "" {
 		return p, fmt.Errorf("column %q seems to be %s, so the rows are readings and not packets; if it does hold their sizes, set size_column to it", h.Names[p.Size], what)
 	}
-	if name := h.Names[p.Time]; named.Time < 0 && name != "" && !matches(foreignTime, name) && ReadHeading(name).Unit == "" && CountsRows(h.Column(p.Time), 3) {
+	if name := h.Names[p.Time]; named.Time < 0 && name != "" && !matches(timeWords, name) && ReadHeading(name).Unit == "" && CountsRows(h.Column(p.Time), 3) {
 		return p, fmt.Errorf("column %q seems to number the rows, so this is a series and not packets; if it does hold their times, set time_column to it", name)
 	}
 	return p, nil
@@ -145,7 +145,8 @@ func (h *Sample) placeWithoutSizes(o *decode.Keys, p Places, free []int) (Places
 		return p, fmt.Errorf("size is for a table without sizes, and this has them in column %s; remove that key", h.describe(p.Size))
 	}
 	if at := slices.IndexFunc(free, func(i int) bool { return i < maxSearched && onlySigns(h.Column(i)) }); p.Size < 0 && at >= 0 {
-		p.Size, free = free[at], slices.Delete(free, at, at+1)
+		p.Size = free[at]
+		free = slices.Delete(free, at, at+1)
 	}
 	switch {
 	case p.Size < 0 && o.Sign != "":

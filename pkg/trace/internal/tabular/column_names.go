@@ -34,9 +34,10 @@ func pattern(expression string) func() *regexp.Regexp {
 // roles, and then what may be a unit.
 var namePattern = pattern(`^(?:frame|packet|pkt|wscol)*(?:` +
 	`((?:abs|absolute|rel|relative|arrival|epoch|unix|utc|elapsed|capture|cls|date)?` +
-	`(?:timestamp|time|ts)(?:epoch|relative|rel|utc)?|t|epoch|arrival|elapsed)|` +
+	`(?:timestamp|time|ts)(?:epoch|relative|rel|utc)?|t|epoch|arrival|elapsed|` +
+	`zeit|uhrzeit|temps|tiempo|tijd|czas|время|时间|時間|時刻|시간)|` +
 	`((?:time)?(?:gap|delta|diff|iat|ipd|interarrival|interpacketgap|interval)(?:time|t|displayed)?|dt)|` +
-	`((?:wire|orig|original|total)?(?:size|length|len))|` +
+	`((?:wire|orig|original|total)?(?:size|length|len)|größe|länge|taille|longueur|tamaño|размер|длина|长度|長さ|길이)|` +
 	`((?:ip|ipv6|eth|def)?(?:source|src)(?:ip|addr|address|host)?|saddr|sender)|` +
 	`((?:ip|ipv6|eth|def)?(?:destination|dest|dst)(?:ip|addr|address|host)?|daddr|receiver)|` +
 	`((?:tcp|udp|sctp|l4)?(?:source|src|s)port)|((?:tcp|udp|sctp|l4)?(?:destination|dest|dst|d)port)` +
@@ -87,8 +88,8 @@ func ReadHeading(name string) (h Heading) {
 // These match the words of a name, with a space between each two.
 var (
 	gapWords = pattern(`\b(gaps?|delta|iat|inter ?arrival|since (the )?(previous|last))\b`)
-	// foreignTime is only evidence that a column in the place of the time is one.
-	foreignTime = pattern(`time|zeit|temps|tiempo|tempo|tijd|czas|время|时间|時間|時刻|시간`)
+	// timeWords are no proof that a column holds the packets' times, but evidence for one in their place.
+	timeWords = pattern(`time|zeit|temp[os]|时间|時間`)
 	// otherWords name what is neither a time nor a size on the wire.
 	otherWords = pattern(`\b(no|number|num|id|index|seq|port|class|dscp|protocol|ttl|flow|count|packets|cap|caplen|captured)\b`)
 	rateWords  = pattern(`\b([kmgt]i?)?(bps|pps|bitps)\b|(bits?|bytes?|octets?|packets?|pkts?|\b[kmg]?i?b) (per )?(m?s|sec|second|min|minute|interval)\b|` +
@@ -106,6 +107,12 @@ func matches(expression func() *regexp.Regexp, name string) bool {
 
 // namesGaps reports whether a time column's name says that it holds gaps.
 func namesGaps(name string) bool { return ReadHeading(name).Role == GapRole || matches(gapWords, name) }
+
+// Timed reports whether a name is that of a time with its unit, known or not, such as Dauer(ms) or time_ticks.
+func Timed(name string) bool {
+	all := Words(name)
+	return len(all) > 1 && strings.ContainsAny(name, "([_（") && (IsTimeUnit(ReadHeading(name).Unit) || ReadHeading(all[0]).Role == TimeRole)
+}
 
 // NamesProse reports whether a column's name says that it holds free text.
 func NamesProse(name string) bool { return matches(proseWords, name) }

@@ -55,7 +55,7 @@ func (c *Cells) settleLabels(top *evidence) error {
 	if len(c.ends[0]) > 0 && len(c.ends[1]) > 0 {
 		c.Surveyed = slices.DeleteFunc(slices.Concat(c.ends[0], c.ends[1]), func(i int) bool { return top.Column(i) == nil })
 	}
-	if c.sign == "both" {
+	if c.Size >= 0 && (c.sign == "both" || len(c.Surveyed) > 0) {
 		c.Surveyed = append(c.Surveyed, c.Size)
 	}
 	c.repeated = len(c.ends[0]) > 0 && IsField(top.Names[c.ends[0][0]]) || len(c.ends[1]) > 0 && IsField(top.Names[c.ends[1][0]])
@@ -175,8 +175,9 @@ func (r *Rows) Survey(fields [][]byte, weight int64) {
 		key, badSource := appendHost(r.key[:0], r.first(fields, r.ends[0]))
 		n := len(key)
 		key, badDestination := appendHost(key, r.first(fields, r.ends[1]))
-		if r.key = key; badSource == nil && badDestination == nil {
-			sides.Hosts.Add(key[:n], key[n:], weight)
+		bytes, badSize := r.ParseSize(size)
+		if r.key = key; cmp.Or(badSource, badDestination, badSize) == nil {
+			sides.Hosts.Add(key[:n], key[n:], weight, bytes)
 		}
 	}
 }

@@ -124,8 +124,23 @@ func FloatInstant(x float64, shift int) (decode.Instant, bool) {
 		}
 	}
 	var buffer [32]byte
+	text := strconv.AppendFloat(buffer[:0], x, 'e', -1, 64)
+	if n := len(text) - len("e+00"); x > 0 && n > 2 && text[n] == 'e' { // the usual case, without taking it apart digit by digit
+		text[1] = text[0]
+		ticks, power := Integer(text[1:n]), int(Integer(text[n+2:]))
+		if text[n+1] == '-' {
+			power = -power
+		}
+		switch power += shift - (n - 2); {
+		case power <= 0 && power >= -12:
+			return TickInstant(ticks, power)
+		case power < -12 && power >= -30:
+			return TickInstant((ticks+decode.Pow10[-12-power]/2)/decode.Pow10[-12-power], -12)
+		}
+		text[1] = '.'
+	}
 	var d Decimal
-	if !d.Scan(strconv.AppendFloat(buffer[:0], x, 'e', -1, 64), '.') {
+	if !d.Scan(text, '.') {
 		return decode.Instant{}, false
 	}
 	return d.value(shift)

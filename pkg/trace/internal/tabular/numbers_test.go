@@ -2,7 +2,9 @@ package tabular
 
 import (
 	"fmt"
+	"math"
 	"math/rand/v2"
+	"strconv"
 	"testing"
 )
 
@@ -19,6 +21,19 @@ func TestFloatsComeOutAsTheirDecimals(t *testing.T) {
 		want, _ := d.value(shift)
 		if got, ok := FloatInstant(d.float(), shift); !ok || got != want {
 			t.Fatalf("%de-%d x 10^%d came out as %v", digits, decimals, shift, got)
+		}
+	}
+}
+
+func TestFloatsOfFullPrecision(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 7))
+	for range 20_000 {
+		x, shift := math.Exp(70*random.Float64()-40), -3*random.IntN(4)
+		var d Decimal
+		d.Scan(strconv.AppendFloat(nil, x, 'f', -1, 64), '.')
+		want, inRange := d.value(shift)
+		if got, ok := FloatInstant(x, shift); ok != inRange || ok && got != want {
+			t.Fatalf("%v x 10^%d came out as %v", x, shift, got)
 		}
 	}
 }

@@ -123,7 +123,8 @@ var (
 	beforeUnit = pattern(`^(in|units?|times?|timestamps?|ts|t|gaps?|sizes?|lengths?|len)$`)
 	aboutTime  = pattern(`\b(units?|times?|timestamps?|ts|gaps?|arrivals?|zeit|temps)\b|时间`)
 	aboutSize  = pattern(`\b(units?|sizes?|lengths?|len)\b`)
-	excuse     = pattern(`\b(resolution|precision|accuracy|granularity|rate|per|seconds?|ns [23])\b`)
+	excuse     = pattern(`\b(resolution|precision|accuracy|granularity|rate|per|seconds?)\b`)
+	simulator  = pattern(`\bns [23]\b`)
 )
 
 // checkRemarks does the same for the titles and comments of a file that has no other word on the unit.
@@ -140,7 +141,7 @@ func checkRemarks(in *decode.Input, s *decode.Session, remarks []string, key str
 				before = all[i-1]
 			}
 			plain := len(word) > 5 || beforeUnit().MatchString(before) || strings.Contains(remark, "("+word+")") || strings.Contains(remark, "["+word+"]")
-			if !slices.Contains(units, UnitOf(word)) || !plain || decode.LeadingDigits(before) > 0 {
+			if !slices.Contains(units, UnitOf(word)) || !plain || decode.LeadingDigits(before) > 0 || matches(simulator, remark) && word == "ns" {
 				continue
 			}
 			if text := strings.Join(all, " "); about().MatchString(text) && !excuse().MatchString(text) {

@@ -31,8 +31,8 @@ type dialect struct {
 	tshark bool
 	// serial is set if a line cannot be parsed without those before it.
 	serial bool
-	// quick is set if a shape can read the lines.
-	quick bool
+	// quick is set if a fast path may read the lines, and paired if that for two columns may.
+	quick, paired bool
 }
 
 var delimiterNames = map[byte]string{' ': "space", '\t': "tab", ',': ",", ';': ";", '|': "|"}
@@ -91,8 +91,18 @@ func detect(in *decode.Input, s *decode.Session, text []byte) (d *dialect, start
 	d.loosen(s, rows)
 	d.padded = paddedLength(rows, text, p.Size)
 	d.serial = d.Serial() || s.RefRows == "join"
-	d.quick = !d.serial && d.width == 2 && p.Time == 0 && p.Size == 1 && d.Plain() && len(d.Labelled) == 0 && s.DestinationNames == nil
+	d.quick = !d.serial && d.Plain() && p.Size >= 0 && d.alignment == nil
+	d.paired = d.width == 2 && p.Time == 0 && len(d.Labelled) == 0 && s.DestinationNames == nil && sameDecimals(top.Column(0), d.Mark)
 	return d, rows[0].start, nil
+}
+
+// sameDecimals reports whether times have a fixed number of decimals, which those of pandas do not.
+func sameDecimals(times [][]byte, mark byte) bool {
+	decimals := func(cell []byte) int {
+		_, after, _ := bytes.Cut(cell, []byte{mark})
+		return len(after)
+	}
+	return !slices.ContainsFunc(times, func(cell []byte) bool { return decimals(cell) != decimals(times[0]) })
 }
 
 func noPackets(s *decode.Session, first *line) error {

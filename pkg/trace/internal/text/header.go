@@ -5,7 +5,6 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
-	"strings"
 	"sync"
 
 	"lindley/pkg/trace/internal/decode"
@@ -97,8 +96,7 @@ func joinWords(words []string) (names []string) {
 func namesColumns(names []string, o *decode.Keys) (time, size bool) {
 	for _, name := range names {
 		h := tabular.ReadHeading(name)
-		timed := tabular.IsTimeUnit(h.Unit) && strings.ContainsAny(name, "([_（") && len(tabular.Words(name)) > 1 // as in Zeit(ms)
-		time = time || h.Role == tabular.TimeRole || h.Role == tabular.GapRole || timed || tabular.SameName(name, o.TimeColumn)
+		time = time || h.Role == tabular.TimeRole || h.Role == tabular.GapRole || tabular.Timed(name) || tabular.SameName(name, o.TimeColumn)
 		size = size || h.Role == tabular.SizeRole || tabular.SameName(name, o.SizeColumn)
 	}
 	return time, size

@@ -20,6 +20,7 @@ type rowParser struct {
 	rows     *tabular.Rows
 	session  *decode.Session
 	splitter splitter
+	fastPath
 	// reference is the time of the last *REF* row, and latest that of the last packet.
 	reference, latest decode.Instant
 }
@@ -32,6 +33,7 @@ func newRowParser(d *dialect, in *decode.Input, s *decode.Session) *rowParser {
 // bad, a quote stays open, or a time lies beyond the block's reach.
 func (p *rowParser) parse(c *chunk) {
 	c.block.Reset()
+	clear(p.known[:]) // their numbers were the last chunk's
 	if p.rows.Classes != nil {
 		c.classes.Reset()
 		p.rows.Classes = &c.classes
@@ -54,10 +56,8 @@ func (p *rowParser) parse(c *chunk) {
 			continue
 		}
 		c.top = false
-		if shape, ok := p.learn(record, &c.block); ok {
-			before = c.block.Len()
-			c.text = shape.repeat(c.text, &c.block)
-			c.lines += c.block.Len() - before
+		if p.quick {
+			p.repeat(record, c)
 		}
 	}
 }
@@ -139,7 +139,7 @@ func (p *rowParser) values(fields [][]byte, top bool) (t decode.Instant, size ui
 	if len(fields) <= max(p.Time, p.Size) || !p.ragged && (n > p.width || n < p.width && p.delimiter == ' ') {
 		return t, 0, p.wrongWidth(n)
 	}
-	if first := fields[0]; p.Time != 0 && p.Size != 0 && !slices.Contains(p.Labelled, 0) && isTotal(first) {
+	if first := fields[0]; p.sumsUp(first) {
 		return t, 0, fmt.Errorf("the row %s sums up the others, and is not a packet; delete it", tabular.Quoted(first))
 	}
 	if p.alignment != nil {
@@ -162,9 +162,9 @@ func (p *rowParser) values(fields [][]byte, top bool) (t decode.Instant, size ui
 	return t, size, err
 }
 
-// isTotal reports whether a row's first field is the label that a spreadsheet gives to a summary.
-func isTotal(field []byte) bool {
-	if len(field) == 0 || decode.IsDigit(field[0]) {
+// sumsUp reports whether a row's first field is the label that a spreadsheet gives to a summary.
+func (d *dialect) sumsUp(field []byte) bool {
+	if len(field) == 0 || decode.IsDigit(field[0]) || d.Time == 0 || d.Size == 0 || slices.Contains(d.Labelled, 0) {
 		return false
 	}
 	field = bytes.TrimRight(field, ": ")

@@ -11,8 +11,8 @@ GLOBL toEnd<>(SB), RODATA|NOPTR, $32
 
 #define SPLAT(word, x) MOVL $word, AX; VMOVD AX, x; VPBROADCASTD x, x
 
-// func scanAVX2(v *vectorShape, text []byte, at []packet.Time, size []uint32) (used, lines int)
-TEXT ·scanAVX2(SB), NOSPLIT, $0-96
+// func scanPairs(v *vectorPair, text []byte, at []packet.Time, size []uint32) (used, lines int)
+TEXT ·scanPairs(SB), NOSPLIT, $0-96
 	MOVQ v+0(FP), DI
 	MOVQ text_base+8(FP), SI   // the line
 	MOVQ text_len+16(FP), R8
@@ -22,12 +22,12 @@ TEXT ·scanAVX2(SB), NOSPLIT, $0-96
 	XORQ R11, R11              // lines read
 	LEAQ toEnd<>(SB), R14
 
-	MOVQ    vectorShape_digitsAt(DI), R12
-	MOVQ    vectorShape_digits(DI), AX
+	MOVQ    vectorPair_digitsAt(DI), R12
+	MOVQ    vectorPair_digits(DI), AX
 	LEAQ    1(R12)(AX*1), R13  // where the tail starts
 	VMOVDQU (R14)(AX*1), X13
-	VMOVDQU vectorShape_least(DI), Y4
-	VMOVDQU vectorShape_spread(DI), Y5
+	VMOVDQU vectorPair_least(DI), Y4
+	VMOVDQU vectorPair_spread(DI), Y5
 	SPLAT(0x0a0a0a0a, X6)      // newlines, which are also tens
 	SPLAT(0x0d0d0d0d, X7)      // carriage returns
 	SPLAT(0x20202020, X8)      // spaces
@@ -100,8 +100,8 @@ line:
 	SHRQ    $32, AX
 	IMULQ   $100000000, BX
 	ADDQ    BX, AX
-	IMULQ   vectorShape_scale(DI), AX
-	ADDQ    vectorShape_base(DI), AX
+	IMULQ   vectorPair_scale(DI), AX
+	ADDQ    vectorPair_base(DI), AX
 	MOVQ    AX, (R9)(R11*8)
 
 	INCQ R11
