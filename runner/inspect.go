@@ -12,10 +12,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"lindley/pkg/packet"
 	"lindley/pkg/scenario"
 	"lindley/pkg/table"
 	"lindley/pkg/trace"
+	"lindley/runner/internal/sizing"
 )
 
 func init() { commands = append(commands, newInspect) }
@@ -39,7 +39,7 @@ func newInspect() *cobra.Command {
 				return badInput(err)
 			}
 			o.Strict, o.Unranked = strict, true
-			paths := matching(args)
+			paths := sizing.Files(args)
 			if !each {
 				return inspect(cmd.Context(), paths, o, "", asJSON)
 			}
@@ -55,40 +55,24 @@ func newInspect() *cobra.Command {
 	return cmd
 }
 
-func matching(patterns []string) (paths []string) {
-	for _, pattern := range patterns {
-		// Where nothing matches, opening the name itself gives the message.
-		found, _ := trace.Glob(pattern)
-		if len(found) == 0 {
-			found = []string{pattern}
-		}
-		paths = append(paths, found...)
-	}
-	return paths
-}
-
 // inspect prints the summary of one trace, under a title if it is one of several.
 func inspect(ctx context.Context, paths []string, o trace.Options, title string, asJSON bool) error {
-	r, err := trace.Open(paths, o)
-	if err == nil {
-		err = packet.Each(packet.WithContext(ctx, r), func(*packet.Batch) error { return nil })
-	}
+	s, err := sizing.Read(ctx, paths, o)
 	if err != nil {
 		return badInput(err)
 	}
-	s := r.Summary()
 	for _, text := range s.Warnings {
 		fmt.Fprintln(os.Stderr, "warning:", text)
 	}
 	if !asJSON {
-		return printSummary(os.Stdout, title, &s)
+		return printSummary(os.Stdout, title, s)
 	}
 	out := json.NewEncoder(os.Stdout)
 	out.SetIndent("", "  ")
 	out.SetEscapeHTML(false)
 	return out.Encode(struct {
 		Path string `json:"path,omitempty"`
-		trace.Summary
+		*trace.Summary
 	}{title, s})
 }
 
