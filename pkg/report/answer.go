@@ -79,7 +79,7 @@ func (s *study) subject(f *frame) string {
 
 // rankingFindings names the model that comes nearest.
 func rankingFindings(all *frame) []finding {
-	f := all.filter(func(row int) bool { return !all.column("rank").null(row) })
+	f := all.filter(func(row int) bool { return !all.column("rank").null(row) && !all.column("distance").null(row) })
 	best, _ := f.column("rank").extremes()
 	if best < 0 {
 		return nil

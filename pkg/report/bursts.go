@@ -42,8 +42,12 @@ func (s *study) burstFindings(f *frame) []finding {
 	if clock := f.word("start_time", row); clock != "" {
 		when = "at " + clock + ", " + when
 	}
-	text := fmt.Sprintf("The worst burst%s began %s. On a link of %s it lasted %s, queued %s and made packets wait up to %s.",
-		bracketed(f.without("rank", "link_bps", "load").setting(row)), when, f.quantity("link_bps", row), f.quantity("duration_s", row), f.quantity("peak_bytes", row), f.quantity("wait_max_s", row))
+	link := "It"
+	if !f.column("link_bps").null(row) {
+		link = "On a link of " + f.quantity("link_bps", row) + " it"
+	}
+	text := fmt.Sprintf("The worst burst%s began %s. %s lasted %s, queued %s and made packets wait up to %s.",
+		bracketed(f.without("rank", "link_bps", "load").setting(row)), when, link, f.quantity("duration_s", row), f.quantity("peak_bytes", row), f.quantity("wait_max_s", row))
 	if senders := f.word("senders", row); senders != "" {
 		text += " It came from " + senders + "."
 	}

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"lindley/pkg/internal/study/figure"
+	"lindley/pkg/internal/study/result"
 	"lindley/pkg/report/internal/graph"
 )
 
@@ -92,20 +93,28 @@ func (d *design) chart() (*graph.Chart, []string, error) {
 	return c, append(constants(f, along), d.notes...), nil
 }
 
+// caveats returns the notes of the rows that are drawn, and of those that have no answer to draw.
+func (d *design) caveats() []string {
+	f := d.data
+	return f.filter(func(row int) bool { return d.has(row) || f.word("status", row) != string(result.OK) }).caveats(2)
+}
+
+// has reports whether a row has anything to draw.
+func (d *design) has(row int) bool {
+	return slices.ContainsFunc(d.y, func(name string) bool { return !d.data.column(name).null(row) })
+}
+
 // valued returns the rows that have something to draw. Over time it also keeps the empty
 // windows of a line that has, since they are gaps in it.
 func (d *design) valued() *frame {
 	f := d.data
-	has := func(row int) bool {
-		return slices.ContainsFunc(d.y, func(name string) bool { return !f.column(name).null(row) })
-	}
 	if d.x != clocks[f.table] || d.x == "" {
-		return f.filter(has)
+		return f.filter(d.has)
 	}
 	lines := f.partition(f.all(f.without(d.x).identity)...)
 	drawn := make([]bool, lines.len())
 	for row, line := range lines.part {
-		drawn[line] = drawn[line] || has(row)
+		drawn[line] = drawn[line] || d.has(row)
 	}
 	return f.filter(func(row int) bool { return drawn[lines.part[row]] })
 }

@@ -43,7 +43,7 @@ func (s *study) loadLines(name string, where map[string]figure.Condition, names 
 	if clocks[name] != "" {
 		names = slices.Concat(names, []string{clocks[name], "replication"})
 	}
-	return s.fill(f, where, slices.Concat(names, f.identity, []string{"source", "stand_in", "note"}))
+	return s.fill(f, where, slices.Concat(names, f.identity, []string{"source", "stand_in", "status", "note"}))
 }
 
 // loadFirst is loadLines, for the first replication.

@@ -20,6 +20,9 @@ const (
 	wrapped = 14
 )
 
+// echoes names the columns that often repeat another, and are then left out.
+var echoes = []string{"safe_value", "offered_load", "hop_bps"}
+
 // listing is a table on the page.
 type listing struct {
 	Title, Note string
@@ -65,7 +68,7 @@ func (s *study) list(title string, f *frame, names ...string) *listing {
 	room := pageWidth - 3*columnMargin
 	for _, c := range f.all(slices.Concat(f.identity, []string{"status"}, names)) {
 		same := func(other *column) bool {
-			return other == c || figure.IsNumber(c.Column) && other.Unit == c.Unit && f.rows > 1 && c.informative() && slices.Equal(other.values, c.values)
+			return other == c || slices.Contains(echoes, c.Name) && slices.Equal(other.values, c.values)
 		}
 		constant := f.partition(c).len() == 1
 		switch {

@@ -119,7 +119,7 @@ func (g *gallery) encode(d *design, p *picture) (err error) {
 		}
 	}
 	p.Caption, p.Wide, p.SVG = strings.Join(notes, " "), drawing.Wide(), files[0].Data
-	p.Caveats, p.Width = d.data.caveats(2), d.width
+	p.Caveats, p.Width = d.caveats(), d.width
 	g.files = append(g.files, files...)
 	return nil
 }

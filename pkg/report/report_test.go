@@ -4,10 +4,13 @@ import (
 	"bytes"
 	"encoding/xml"
 	"errors"
+	"flag"
 	"fmt"
 	"image/png"
 	"io"
+	"math/rand/v2"
 	"reflect"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -172,3 +175,37 @@ func BenchmarkRender(b *testing.B) {
 		b.ReportMetric(float64(len(files[0].Data))/1e3, "kB/page")
 	}
 }
+
+// Results may come from an older release, a failed run or a user's own filter.
+func TestAnyTablesGiveAPage(t *testing.T) {
+	words := map[string][]any{
+		"source": {"real", "model"}, "status": {"ok", "failed", "unresolved", "not_applicable", "passed"}, "unit": {"bit/s", "packets"},
+		"target": {target, "wait_mean_s <= 0", "odd"}, "quantity": {"wait_s", "size_bytes"}, "origin": {"published"}, "engine": {"lindley", "kingman"},
+	}
+	random := rand.New(rand.NewPCG(1, 1))
+	for range *anyTables {
+		f, blank := newFixture("load"), random.Float64()*0.7
+		for _, kind := range result.Tables {
+			for range random.IntN(2) * random.IntN(7) {
+				r := record{}
+				for _, c := range columnsOf(kind) {
+					values := map[table.Type][]any{table.String: {"a", "b"}, table.Bool: {false, true}, table.Int64: {0, 1, 2}, table.Float64: {0.0, 0.5, 1.0, 1e6}}[c.Type]
+					if words[c.Name] != nil && c.Type == table.String {
+						values = words[c.Name]
+					}
+					if random.Float64() > blank {
+						r[c.Name] = values[random.IntN(len(values))]
+					}
+				}
+				f.add(kind, r)
+			}
+		}
+		if len(f.rows) > 0 {
+			if _, files := render(t, f.store(t, table.Arrow)); strings.Contains(files["report.html"], "runtime error") || strings.Contains(files["report.html"], "NaN") {
+				t.Fatalf("%s", regexp.MustCompile(`.{0,200}(runtime error|NaN).{0,100}`).FindString(files["report.html"]))
+			}
+		}
+	}
+}
+
+var anyTables = flag.Int("runs", 25, "sets of tables in TestAnyTablesGiveAPage")

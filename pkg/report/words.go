@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -37,7 +38,7 @@ var phrases = map[string]string{
 	"pdv_p999_s": "99.9th percentile of delay variation", "ipdv_mean_s": "mean variation between packets", "playout_s": "playout buffer",
 	"rate_pps": "packet rate", "gap_mean_s": "mean gap", "gap_cv": "gap's coefficient of variation", "size_mean_bytes": "mean size",
 	"size_min_bytes": "least size", "size_max_bytes": "greatest size", "size_sd_bytes": "deviation of size",
-	"runs_p_value": "p-value of the runs test", "runs_statistic": "statistic of the runs test", "source_skip": "start",
+	"runs_p_value": "p-value of the runs test", "runs_statistic": "statistic of the runs test", "source_skip": "start", "source_queue_lags": "suppressing lag",
 	"acf": "autocorrelation", "hurst": "Hurst parameter", "source_hurst": "H", "y": "statistic", "y_fit": "fitted line", "exponential_tail": "exponential",
 	"tail": "probability of exceeding it",
 }
@@ -105,6 +106,9 @@ func spaced(name string) string { return strings.ReplaceAll(name, "_", " ") }
 
 // quantity writes the number in a row of a column, with its unit.
 func (f *frame) quantity(name string, row int) string {
+	if f.column(name).null(row) {
+		return "an unknown amount"
+	}
 	return readable.Quantity(f.column(name).values[row], f.column(name).Unit, 3)
 }
 
@@ -170,7 +174,12 @@ func count(n int, thing string) string {
 	return fmt.Sprintf("%s %s", readable.Quantity(float64(n), "", 1), thing)
 }
 
-func percent(x float64) string { return readable.Number(100*x, 2) + "%" }
+func percent(x float64) string {
+	if math.IsNaN(x) {
+		return "an unknown share"
+	}
+	return readable.Number(100*x, 2) + "%"
+}
 
 // share writes a share of some things: "2.5% of", or "1 in 10,000".
 func share(x float64) string {
