@@ -108,11 +108,11 @@ func (s *study) hurstFigures() []*design {
 // hurstFits shows the points behind the estimates, for the first source at its finest bins.
 func (s *study) hurstFits() []*design {
 	all := s.loadFirst(result.HurstPoints.Name, "y", "y_fit")
-	if all.rows == 0 {
+	source, bin := all.column("source"), all.column("bin_s")
+	lead, _ := source.extremes()
+	if lead < 0 {
 		return nil
 	}
-	source, bin := all.column("source"), all.column("bin_s")
-	lead := slices.Index(source.values, slices.Min(source.values))
 	others := slices.DeleteFunc(slices.Clone(all.identity), func(name string) bool { return name == "x" || name == "estimator" })
 	columns := make([]*column, len(others))
 	for i, other := range others {

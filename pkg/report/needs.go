@@ -89,17 +89,17 @@ func (s *study) needSentence(f *frame) string {
 	if f.column("value").Unit == string(param.BitRate) {
 		thing = "link"
 	}
-	if f.column("value").empty() {
-		return fmt.Sprintf("no %s was found that is enough for %s.", thing, s.subject(f))
+	subject := s.subject(f)
+	if f = f.filter(func(row int) bool { return f.word("status", row) != string(result.NotApplicable) }); f.column("value").empty() {
+		return fmt.Sprintf("no %s was found that is enough for %s.", thing, subject)
 	}
-	f = f.filter(func(row int) bool { return f.word("status", row) != string(result.NotApplicable) })
 	answer := f.tell("value", func(row int) string { return need(f, row) })
 	if slices.Contains(s.fitted, f.word("source", 0)) {
-		return fmt.Sprintf("%s would claim a %s of %s.", s.subject(f), thing, answer)
+		return fmt.Sprintf("%s would claim a %s of %s.", subject, thing, answer)
 	} else if load := f.column("load").values[0]; f.rows == 1 && thing == "link" && load > 0 && f.word("class", 0) == "" {
 		answer += ": " + readable.Number(1/load, 2) + " times its mean rate"
 	}
-	return fmt.Sprintf("%s needs a %s of %s.", s.subject(f), thing, answer)
+	return fmt.Sprintf("%s needs a %s of %s.", subject, thing, answer)
 }
 
 // spread says how far the answers in some rows can be trusted.

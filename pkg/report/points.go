@@ -41,7 +41,7 @@ func (d *design) gather(f *frame, lines partition, shown map[int]bool, x, along 
 	}
 	switch banded := d.low != "" && !slices.Equal(f.column(d.low).values, f.column(d.high).values) && f.column(d.high).informative(); {
 	case d.averaged != "":
-		d.note("Means over %s, with their range.", d.averaged)
+		d.note("Means over each %s, with their range.", d.averaged)
 	case banded && most > 1:
 		d.note("Means of %d replications. %s", most, d.band)
 	case banded:

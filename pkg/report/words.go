@@ -38,7 +38,7 @@ var phrases = map[string]string{
 	"pdv_p999_s": "99.9th percentile of delay variation", "ipdv_mean_s": "mean variation between packets", "playout_s": "playout buffer",
 	"rate_pps": "packet rate", "gap_mean_s": "mean gap", "gap_cv": "gap's coefficient of variation", "size_mean_bytes": "mean size",
 	"size_min_bytes": "least size", "size_max_bytes": "greatest size", "size_sd_bytes": "deviation of size",
-	"runs_p_value": "p-value of the runs test", "runs_statistic": "statistic of the runs test", "source_skip": "start", "source_queue_lags": "suppressing lag",
+	"runs_p_value": "p-value of the runs test", "runs_statistic": "statistic of the runs test", "source_queue_lags": "suppressing lag",
 	"acf": "autocorrelation", "hurst": "Hurst parameter", "source_hurst": "H", "y": "statistic", "y_fit": "fitted line", "exponential_tail": "exponential",
 	"tail": "probability of exceeding it",
 }
