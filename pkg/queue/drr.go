@@ -35,7 +35,7 @@ func (d DRR) Start(port Port) (Server, error) {
 		}
 		r.accounts[class].quantum = quantum
 	}
-	return s.schedule(r, nil, port), nil
+	return s.schedule(r, nil), nil
 }
 
 // account is a class's packets and its standing in the round.

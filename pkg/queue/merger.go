@@ -21,23 +21,21 @@ type merger struct {
 	server    *server
 	scheduler merging
 	queue     *merge.Queue // nil once handed over
-	report    func(*Run)
-	run       Run
 	own       merge.Sorted // for a batch that no other server shares
 }
 
 // schedule gives a server its scheduler, and returns the quickest way to run it.
 // The scheduler's lines are of the classes given, or nil for those in order.
-func (s *server) schedule(scheduler merging, classes []uint16, port Port) Server {
+func (s *server) schedule(scheduler merging, classes []uint16) Server {
 	s.scheduler = scheduler
-	if port.ReportRun == nil || s.limited || s.link != nil || len(s.rooms) > merge.MaxLines {
+	if s.reportRun == nil || s.limited || s.link != nil || len(s.rooms) > merge.MaxLines {
 		return s
 	}
 	for class := len(classes); class < len(s.rooms); class++ {
 		classes = append(classes, uint16(class))
 	}
 	link := merge.Link{Whole: s.exactByteTime.whole, Part: s.exactByteTime.short}
-	return &merger{server: s, scheduler: scheduler, queue: &merge.Queue{Link: link, Classes: classes}, report: port.ReportRun}
+	return &merger{server: s, scheduler: scheduler, queue: &merge.Queue{Link: link, Classes: classes}}
 }
 
 func (m *merger) Offer(b *packet.Batch) error {
@@ -64,8 +62,8 @@ func (m *merger) offer(b *packet.Batch, sorted *merge.Sorted) error {
 		m.scheduler.merge(q, &blocks[0].Batch)
 		for line, class := range q.Classes {
 			if i, j := before[line], q.Head[line]; i < j {
-				m.run = Run{class, q.Index[i:j], q.Arrival[i:j], q.Size[i:j], q.Wait[i:j], m.server.byteTime}
-				m.report(&m.run)
+				m.server.run = Run{class, q.Index[i:j], q.Arrival[i:j], q.Size[i:j], q.Wait[i:j], m.server.byteTime}
+				m.server.reportRun(&m.server.run)
 			}
 		}
 		taken += blocks[0].Len()

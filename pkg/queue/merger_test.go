@@ -9,7 +9,7 @@ import (
 	"lindley/pkg/queue"
 )
 
-// inRuns returns the waits that a port with ReportRun is told, and how many came in runs.
+// inRuns returns the waits that a port with ReportRun is told, with -1 for a drop, and how many came in runs.
 func inRuns(t *testing.T, d queue.Discipline, port queue.Port, b *packet.Batch, step int) (waits []float64, merged int) {
 	t.Helper()
 	waits = make([]float64, b.Len())
@@ -23,6 +23,11 @@ func inRuns(t *testing.T, d queue.Discipline, port queue.Port, b *packet.Batch, 
 	}
 	port.Report = func(outcomes []queue.Outcome) {
 		for _, o := range outcomes {
+			if o.Refused {
+				waits[o.Index] = -1
+				told++
+				continue
+			}
 			tell(o.Index, o.Class, o.Arrival, o.Size, o.Wait)
 		}
 	}
@@ -84,16 +89,18 @@ func TestRunsHaveTheBitsOfOutcomes(t *testing.T) {
 			if classes == 1 {
 				w.packets.Class = nil
 			}
-			for discipline, d := range workConserving(queue.Buffer{}) {
+			disciplines := workConserving(queue.Buffer{})
+			disciplines["codel"], disciplines["limited"] = queue.CoDel{}, queue.Priority{Order: byRank, Buffer: plainBuffers["packets"]}
+			for discipline, d := range disciplines {
 				port := queue.Port{Speed: w.speed, Classes: classNames[3-classes:]}
 				want := serveAt(t, d, port, w.packets)
 				for _, step := range []int{7, 1000} {
 					waits, merged := inRuns(t, d, port, w.packets, step)
-					if discipline != "fifo" && merged < w.packets.Len()/4 {
+					if merged < w.packets.Len()/10 {
 						t.Errorf("%s, %s, %d classes: only %d packets came in runs", name, discipline, classes, merged)
 					}
 					for i, wait := range waits {
-						if wait != want[i].Wait {
+						if wait < 0 != want[i].Refused || max(0, wait) != want[i].Wait {
 							t.Fatalf("%s, %s, %d classes: packet %d waits %v ps in a run, and otherwise %v ps", name, discipline, classes, i, wait, want[i].Wait)
 						}
 					}

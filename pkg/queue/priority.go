@@ -28,7 +28,7 @@ func (d Priority) Start(port Port) (Server, error) {
 	for class, rank := range ranks {
 		classes[rank] = uint16(class)
 	}
-	return s.schedule(&ranked{ranks: ranks, lines: make([]line, len(ranks)), occupied: newSet(len(ranks))}, classes, port), nil
+	return s.schedule(&ranked{ranks: ranks, lines: make([]line, len(ranks)), occupied: newSet(len(ranks))}, classes), nil
 }
 
 // ranks returns the place of each of the port's classes, from 0 for the highest.

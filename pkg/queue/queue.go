@@ -50,8 +50,8 @@ type Port struct {
 	Report func([]Outcome)
 	// Brief is set if the caller reads neither what an arrival found nor the backlog.
 	Brief bool
-	// ReportRun, if set, makes the port Brief, and may receive packets in place of
-	// Report, which is far quicker. They then keep their order only within each class.
+	// ReportRun, if set, makes the port Brief, and may receive sent packets in place
+	// of Report, which is far quicker. They then keep their order only within each class.
 	// The Run is valid only during the call.
 	ReportRun func(*Run)
 }

@@ -56,24 +56,21 @@ type server struct {
 	byteTime      float64
 	exactByteTime exact
 
-	report   func([]Outcome)
-	brief    bool
-	outcomes []Outcome
-	err      error // ends the run
+	reporting
+	err error // ends the run
 }
 
-const (
-	// reportSize keeps a report within a core's first cache.
-	reportSize = 256
-	// minSpeed, in bit/s, keeps squares of waits finite.
-	minSpeed = 1e-9
-)
+// minSpeed, in bit/s, keeps squares of waits finite.
+const minSpeed = 1e-9
 
 // newServer completes the discipline that b is embedded in, and returns a server
 // that sends in order of arrival until it is given a scheduler.
 func newServer(discipline any, b *Buffer, port Port) (*server, error) {
 	if !(port.Speed >= minSpeed) || math.IsInf(port.Speed, 0) {
 		return nil, fmt.Errorf("a link of %v bit/s cannot be simulated; give a finite speed of at least %v bit/s", port.Speed, minSpeed)
+	}
+	if port.Schedule != nil && port.Schedule.steps() < 1 {
+		return nil, errors.New("the port's Schedule is empty; make one with ReadSchedule")
 	}
 	invalid := param.Complete(discipline)
 	if port.Rand == nil {
@@ -83,10 +80,10 @@ func newServer(discipline any, b *Buffer, port Port) (*server, error) {
 	if err := errors.Join(invalid, err); err != nil {
 		return nil, err
 	}
-	s := &server{report: port.Report, brief: port.Brief || port.ReportRun != nil, admission: admission{
-		rooms: rooms, rand: port.Rand,
-		limited: !b.Plain() || b.Limit != Limit{}, truncate: b.Overflow == "truncate",
-	}}
+	s := &server{
+		admission: admission{rooms: rooms, rand: port.Rand, limited: !b.Plain() || b.Limit != Limit{}, truncate: b.Overflow == "truncate"},
+		reporting: reporting{report: port.Report, reportRun: port.ReportRun, brief: port.Brief || port.ReportRun != nil},
+	}
 	if port.varies() {
 		s.link = newVarying(port)
 	} else {
@@ -120,11 +117,15 @@ func (s *server) Offer(b *packet.Batch) error {
 		}
 	}
 	s.flush()
+	s.gatherRuns()
 	return nil
 }
 
+// never is later than any instant.
+const never = math.MaxFloat64
+
 func (s *server) Drain() error {
-	s.sendUntil(math.Inf(1))
+	s.sendUntil(never)
 	s.flush()
 	return s.err
 }
@@ -134,7 +135,7 @@ func (s *server) sendUntil(next float64) {
 	for s.free.whole <= next+instant {
 		switch s.depart(); {
 		case s.packets == 0:
-			if s.free.whole < next || s.link != nil && s.link.lumpy() {
+			if (s.free.whole < next || s.link != nil && s.link.lumpy()) && next != never {
 				s.rest(next)
 			}
 			return
@@ -199,7 +200,11 @@ func (s *server) send() {
 	if s.free.short = end.short; end.whole > s.free.whole {
 		s.free.whole = end.whole
 	}
-	s.settle(p, wait.float(), float64(float64(p.kept)*s.byteTime))
+	if s.runs != nil {
+		s.gather(p, wait.float())
+	} else {
+		s.settle(p, wait.float(), float64(float64(p.kept)*s.byteTime))
+	}
 }
 
 // pace lets a shaper hold a packet back, and set its speed.
@@ -215,33 +220,4 @@ func (s *server) pace(p *held) {
 		s.link.leaveLump()
 		s.open()
 	}
-}
-
-// settle records a packet's outcome, and returns it to the store.
-func (s *server) settle(p *held, wait, service float64) *Outcome {
-	if len(s.outcomes) == cap(s.outcomes) {
-		s.makeRoom()
-	}
-	s.outcomes = s.outcomes[:len(s.outcomes)+1]
-	// A literal would be built on the stack and copied, which stalls the processor.
-	o := &s.outcomes[len(s.outcomes)-1]
-	o.Index, o.Arrival, o.Wait, o.Service, o.Stay = p.index, packet.Time(p.ticks), wait, service, 0
-	o.Size, o.Lost, o.Class, o.Refused = p.size, p.size-p.kept, p.class, false
-	o.FoundBytes, o.FoundPackets, o.Backlog = p.foundBytes, p.foundPackets, p.backlog
-	s.store.put(p)
-	return o
-}
-
-// makeRoom empties the outcomes, and lets them grow with the run, since many runs are short.
-func (s *server) makeRoom() {
-	if s.flush(); cap(s.outcomes) < reportSize {
-		s.outcomes = make([]Outcome, 0, max(16, 4*cap(s.outcomes)))
-	}
-}
-
-func (s *server) flush() {
-	if len(s.outcomes) > 0 && s.report != nil {
-		s.report(s.outcomes)
-	}
-	s.outcomes = s.outcomes[:0]
 }

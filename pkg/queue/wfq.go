@@ -35,7 +35,7 @@ func (d WFQ) Start(port Port) (Server, error) {
 	for class, weight := range weights {
 		f.flows[class].weight = math.Ldexp(weight, -exponent)
 	}
-	return s.schedule(f, nil, port), nil
+	return s.schedule(f, nil), nil
 }
 
 // maxWeightRatio leaves virtual time enough digits for the heaviest class.
@@ -119,14 +119,14 @@ func (f *fair) merge(q *merge.Queue, added *packet.Batch) {
 	}
 	f.updated = clock{ticks: uint64(q.Now)}
 
-	never := math.Float64bits(math.MaxFloat64)
+	absent := math.Float64bits(never)
 	for next, known := q.Next(); known; next, known = q.Next() {
 		// Choosing among bits takes no branch, and which class is next cannot be predicted.
-		best, finish := 0, never
+		best, finish := 0, absent
 		for class, at := range q.Head[:len(f.lines)] {
 			own := math.Float64bits(q.Wait[at])
 			if q.Arrival[at] > next {
-				own = never
+				own = absent
 			}
 			bar := math.Float64bits(toBeat(math.Float64frombits(own)))
 			if math.Float64frombits(own) < math.Float64frombits(finish) {
