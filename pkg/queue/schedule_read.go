@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"strconv"
 	"strings"
 
@@ -40,14 +41,20 @@ func ReadSchedule(r io.Reader, name string) (*Schedule, error) {
 	}
 	s := &Schedule{times: []packet.Time{0}, bytes: []float64{0}}
 	var format scheduleFormat
-	number := 1
+	table, number := new(rateTable), 1
 	for ; lines.Scan(); number++ {
-		line, _, _ := strings.Cut(lines.Text(), "#")
-		if line = strings.TrimSpace(line); strings.Trim(line, ",;\t \"\x1a") == "" {
+		line, comment := cutComment(lines.Text())
+		if strings.Trim(line, blanks) == "" {
+			if format == nil && strings.Trim(comment, blanks) != "" {
+				table.readComment(comment)
+			}
 			continue
 		}
 		if format == nil {
-			format = formatOf(line)
+			format = table
+			if _, err := strconv.ParseFloat(line, 64); err == nil {
+				format = new(mahimahi)
+			}
 		}
 		if err = format.add(s, line); err == nil && s.steps() > maxSteps {
 			err = fmt.Errorf("a schedule may have %d different times at most; shorten it, or average it over longer steps", maxSteps)
@@ -75,6 +82,20 @@ func ReadSchedule(r io.Reader, name string) (*Schedule, error) {
 
 const scheduleFormats = `write a time and a rate on each line, such as "0, 10 Mbit/s", or a millisecond on each as Mahimahi does`
 
+// blanks are all that an empty line may hold.
+const blanks = ",;\t \"\x1a"
+
+// spreadsheetError matches what follows the # of a value such as #N/A or #DIV/0!.
+var spreadsheetError = regexp.MustCompile(`^(N/A|[A-Z/0]+[!?])`)
+
+func cutComment(text string) (line, comment string) {
+	line, comment, found := strings.Cut(text, "#")
+	if found && spreadsheetError.MatchString(comment) {
+		return strings.TrimSpace(text), ""
+	}
+	return strings.TrimSpace(line), strings.TrimSpace(strings.TrimLeft(comment, "#"))
+}
+
 // scanText returns the lines of a text in UTF-8 or, by its mark, UTF-16.
 func scanText(r io.Reader) (*bufio.Scanner, error) {
 	buffered := bufio.NewReader(r)
@@ -99,13 +120,6 @@ func scanText(r io.Reader) (*bufio.Scanner, error) {
 type scheduleFormat interface {
 	add(s *Schedule, line string) error
 	finish(s *Schedule) error
-}
-
-func formatOf(first string) scheduleFormat {
-	if _, err := strconv.ParseFloat(first, 64); err == nil {
-		return new(mahimahi)
-	}
-	return new(rateTable)
 }
 
 // mahimahi is Mahimahi's format.

@@ -41,6 +41,7 @@ func TestReadScheduleTakesATableAsPeopleWriteIt(t *testing.T) {
 		`"Rate (Mbit/s)","Time"` + "\n" + `"8","0"` + "\n0,0.1\n1,0.2",
 		"timestamp\t\tbytes_per_second\n1700000000.05\t\t1e6\n1700000000.15\t0\n1700000000.25\t125000",
 		"epoch_ns,link_bps\n1700000000000000001,8M\n1700000000100000001,0\n1700000000200000001,1M",
+		"## drive 7\n# time in milliseconds, rate in Mbit/s\n# made by hand\n0 8\n100 0\n200 1",
 		"0,8M\n0.05,8M\n0.1,0\n0.2,1M",
 	} {
 		if got := readSchedule(t, text); !reflect.DeepEqual(got, want) {
@@ -63,8 +64,11 @@ func TestReadScheduleNamesTheLineAtFault(t *testing.T) {
 		"0,1M\n1,-2M":                "link:2: a rate of -2000000 bit/s is outside",
 		"0,1M\n1,NaN":                `link:2: "NaN" is not a speed`,
 		"0,1M\n1,\n2,1M":             "link:3: the line before has no rate",
+		"0,1M\n#N/A,2M":              `link:2: "#N/A" is not a time`,
+		"0,1M\n1,#DIV/0!":            `link:2: "#DIV/0!" is not a speed`,
+		"TIME,RATE_MBPS\n0,1":        `link:1: "TIME,RATE_MBPS" is neither a row nor a header: "MBPS" is no unit of rate, or could be more than one`,
 		"0,1M\n,2M":                  `link:2: "" is not a time`,
-		"0,1,5":                      "link:1: \"0,1,5\" has 3 columns",
+		"0,1,5":                      "link:1: \"0,1,5\" does not have two columns",
 		"0;1,5":                      "link:1: \"1,5\" has a comma",
 		"0,1M\n1e9,2M":               "link:2: the time 1e9 is over 100 days",
 		"time,size\n0,1500":          `link:1: "time,size" is neither a row nor a header`,

@@ -17,9 +17,8 @@ import (
 
 // rateTable is a schedule's format of times and rates.
 type rateTable struct {
-	// A header gives the units of bare numbers, and may put the rates first.
-	timeUnit, rateUnit string
-	headed, swapped    bool
+	header
+	headed bool
 
 	rows  int
 	first stamp
@@ -32,7 +31,12 @@ type rateTable struct {
 func (t *rateTable) add(s *Schedule, line string) error {
 	cells := cellsOf(line)
 	if t.rows == 0 && !t.headed && !startsNumber(cells[0]) {
-		return t.readHeader(line, cells)
+		var err error
+		if t.header, err = parseHeader(cells); err != nil {
+			return fmt.Errorf(`%.60q is neither a row nor a header: %w; write a header such as "time_s, rate_bps" or "time (ms), rate (Mbit/s)"`, line, err)
+		}
+		t.headed = true
+		return nil
 	}
 	if t.swapped && len(cells) == 2 {
 		slices.Reverse(cells)
@@ -41,7 +45,7 @@ func (t *rateTable) add(s *Schedule, line string) error {
 	case t.ended:
 		return errors.New("the line before has no rate, which only the last may lack; give it one, or 0 for an outage")
 	case len(cells) > 2 || len(cells) == 1 && t.rows == 0:
-		return fmt.Errorf("%.60q has %d columns; %s", line, len(cells), scheduleFormats)
+		return fmt.Errorf("%.60q does not have two columns; %s", line, scheduleFormats)
 	}
 	if err := t.advance(s, cells[0]); err != nil {
 		return err
@@ -158,40 +162,4 @@ func parseStamp(cell string) (stamp, error) {
 	seconds, err := param.Seconds.Parse(cell)
 	whole, rest := math.Modf(seconds)
 	return stamp{whole, rest}, err
-}
-
-// A column's name is words from one of these lists, and perhaps then a unit.
-var (
-	timeWords = strings.Fields("time t timestamp ts start from elapsed offset epoch unix")
-	rateWords = strings.Fields("rate r speed bandwidth bw capacity throughput bitrate bit link downlink uplink")
-)
-
-func (t *rateTable) readHeader(line string, names []string) error {
-	if t.headed = true; len(names) == 2 {
-		for _, t.swapped = range []bool{false, true} {
-			var isTime, isRate bool
-			t.timeUnit, isTime = unitOf(names[0], timeWords, param.Seconds)
-			if t.rateUnit, isRate = unitOf(names[1], rateWords, param.BitRate); isTime && isRate {
-				return nil
-			}
-			slices.Reverse(names)
-		}
-	}
-	return fmt.Errorf(`%.60q is neither a row nor a header of two columns with known units; `+
-		`write a header such as "time_s, rate_bps" or "time (ms), rate (Mbit/s)", or begin the line with #`, line)
-}
-
-// unitOf returns the unit in the name of a column, and whether that is wholly understood.
-func unitOf(name string, known []string, of param.Unit) (unit string, ok bool) {
-	words := strings.FieldsFunc(name, func(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune("_-.()[]", r) })
-	named := len(words) > 0
-	for len(words) > 0 && slices.Contains(known, strings.ToLower(words[0])) {
-		words = words[1:]
-	}
-	unit = strings.NewReplacer(" per second", "/s", " per s", "/s", " s", "/s").Replace(strings.Join(words, " "))
-	if of == param.Seconds {
-		unit = strings.ToLower(unit)
-	}
-	_, err := of.Parse("1 " + unit)
-	return unit, named && err == nil
 }
