@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"errors"
 	"fmt"
 	"math"
 
@@ -17,6 +18,9 @@ const tinyLoss = "the loss is below 1e-300, and is given as 0"
 
 // naturalLink returns an error unless the link serves one unit of work per slot.
 func naturalLink(c Case) error {
+	if c.Source.Slots == nil {
+		return errors.New("needs a source on its slots; give an offset of whole slots")
+	}
 	if speed := c.Source.Slots.Speed(); math.Abs(c.Speed/speed-1) > 1e-9 {
 		return fmt.Errorf("needs the link that sends %d B per slot, %s bit/s, which is the one used where none is given",
 			c.Source.Slots.Unit, param.Format(speed))
