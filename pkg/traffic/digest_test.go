@@ -60,7 +60,7 @@ func pinnedModels(t *testing.T) []pinned {
 		{0x7aaa47f49da04901, Shuffle{Of: trace, Block: Block{Duration: 0.1}}},
 		{0x1d65fb3a2d939765, Merge{Of: []*Source{bursts}, Copies: 3}},
 		{0xa16c4afdeda6feb8, Departures{Of: trace, Link: &Link{Load: 0.5}, Queue: queue.FIFO{Buffer: queue.Buffer{Limit: queue.Limit{Packets: 50}, Overflow: "red"}}}},
-		{0x81461b0cba2bdd67, Multiscale{Fit: trace}},
+		{0xa996ead5e6b29b64, Multiscale{Fit: trace}},
 		{0x6213159a5ee9b3cb, Scale{trace, 2.6, "overlay"}},
 		{0x6cd3c6366409c78b, Scale{trace, 2.6, "faster"}},
 		{0x294be3e5e609c907, Scale{trace, 2.6, "larger"}},

@@ -30,6 +30,7 @@ type Multiscale struct {
 
 // MultiscaleLevel is the part of a [Multiscale] that describes its pieces of one size.
 type MultiscaleLevel struct {
+	Least   float64   `key:"least" unit:"s" range:"[0, 1e12]" help:"Duration of the quickest piece."`
 	Means   []float64 `key:"means" unit:"s" range:"[0, 1e12]" required:"true" help:"Mean duration of the pieces of each class."`
 	Spreads []float64 `key:"spreads" unit:"s" range:"[0, 1e12]" required:"true" help:"Standard deviation of those durations."`
 	Splits  [][]int64 `key:"splits" range:"[0, inf)" help:"For each class, triples: the classes of a piece's halves, and a count. The last level has none."`

@@ -15,9 +15,6 @@ const (
 	mostSizes = 512
 	// Sizes are put in so many groups, and the gaps after each group in so many classes.
 	mostGroups, mostGaps = 6, 16
-	// quantumPackets is the size of a quantum, in packets of the size that a typical byte is in.
-	// Much less, and a quantum's duration would say more of the packets' edges than of their pace.
-	quantumPackets = 4
 )
 
 // fitMultiscale reads the source twice: to choose the scales and the classes, and to count.
@@ -33,7 +30,7 @@ func fitMultiscale(s *Source) (Multiscale, error) {
 	}
 	lastGap := survey.shortGap(last)
 	survey.add(last, lastGap, last)
-	pace := survey.pace.Counter(survey.bytes, survey.clock.Seconds(), quantumPackets*survey.squares/float64(survey.bytes))
+	pace := survey.pace.Counter(survey.bytes, survey.clock.Seconds(), survey.quantum())
 	if pace == nil {
 		return Multiscale{}, fmt.Errorf("%d B are too short to model beside a packet of %d B; fit %d times that or more, or cut it with mtu",
 			survey.bytes, survey.largest, 2*cascade.FewestBlocks)

@@ -50,6 +50,13 @@ func (s *packetSurvey) add(size uint32, gap packet.Time, _ uint32) {
 	s.gaps[band].Add(seconds, 1)
 }
 
+// quantum returns the finest scale: four packets of the size that a typical byte is in, and up
+// to eight as sizes vary. Below that, a duration says more of the packets' edges than of their pace.
+func (s *packetSurvey) quantum() float64 {
+	typical, mean := s.squares/float64(s.bytes), float64(s.bytes)/float64(s.packets)
+	return 4 * typical * min(typical/mean, 2)
+}
+
 // shortGap returns a gap to put after the last packet. It adds next to nothing to
 // the duration, and does not make the traffic seem able to go faster than it did.
 func (s *packetSurvey) shortGap(size uint32) packet.Time {

@@ -89,6 +89,22 @@ func TestMultiscaleIsAsNearAsAnotherRunOfTheTruth(t *testing.T) {
 	}
 }
 
+// A link that the traffic never outruns has a short queue, which a lifted peak would multiply.
+func TestMultiscaleKeepsThePeakOfSmoothTraffic(t *testing.T) {
+	own, r := new(packet.Batch), seeded()
+	for now := 0.0; own.Len() < 400_000; {
+		gap := r.ExpFloat64() / (1e4 * (1 + 0.6*math.Sin(now/3) + 0.3*math.Sin(3*now)))
+		now += gap
+		own.Add(packet.Seconds(gap), 1000)
+	}
+	actual := recorded(t, "trace", own)
+	want := queueCurve(t, own, actual.BitRate)[4].QueueBytes
+	got := queueCurve(t, packetsOf(t, sourceOf(t, "model", Multiscale{Fit: actual}), Run{}), actual.BitRate)[4].QueueBytes
+	if got > 1.5*want {
+		t.Errorf("at half load the mean queue is %.0f B, and the trace's %.0f B", got, want)
+	}
+}
+
 func TestMultiscaleKeepsRateAndSizesButNoPackets(t *testing.T) {
 	own := packetsOf(t, sourceOf(t, "truth", Renewal{Gap: Gamma{1e-3, 3e-3}, Size: Uniform{40, 400}, Length: Length{Packets: 50_000}}), Run{})
 	actual := recorded(t, "trace", own)
@@ -171,7 +187,7 @@ func TestMultiscaleRefusals(t *testing.T) {
 		"quantum: 100 B is less":           func(m *Multiscale) { m.Quantum = 100 },
 		"block_classes: must give":         func(m *Multiscale) { m.BlockClasses[0] = 99 },
 		"blocks: must hold":                func(m *Multiscale) { clear(m.Blocks) },
-		"and 0 rows of splits":             func(m *Multiscale) { m.Levels = m.Levels[:2] },
+		"and 0 rows of splits":             func(m *Multiscale) { m.Levels = m.Levels[:1] },
 		"row 1 of splits must":             func(m *Multiscale) { m.Levels[0].Splits[0][1] = 99 },
 		"level.means: -1 is outside":       func(m *Multiscale) { m.Levels[0].Means[0] = -1 },
 		"as many counts":                   func(m *Multiscale) { m.Groups[0].Counts = []int64{1, 1} },

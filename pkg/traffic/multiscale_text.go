@@ -13,7 +13,7 @@ func (m Multiscale) TOML() string {
 	text := fmt.Appendf(nil, "kind = \"multiscale\"\nversion = %d\nquantum = %v\nblocks = %s\nblock_classes = %s\nlevel = [\n",
 		m.Version, m.Quantum, list(m.Blocks), list(m.BlockClasses))
 	for _, l := range m.Levels {
-		text = fmt.Appendf(text, "{ means = %s, spreads = %s", list(l.Means), list(l.Spreads))
+		text = fmt.Appendf(text, "{ least = %v, means = %s, spreads = %s", l.Least, list(l.Means), list(l.Spreads))
 		if l.Splits != nil {
 			text = fmt.Appendf(text, ", splits = %s", rows(l.Splits))
 		}

@@ -27,6 +27,8 @@ type Model struct {
 
 // Level describes the pieces of one size. Its classes are in order of duration.
 type Level struct {
+	// Least is the duration of the quickest piece.
+	Least          float64
 	Means, Spreads []float64
 	// Splits has a row for each class, of triples: the classes of two halves at the
 	// next level, and a count. The first half is the one beside the quicker of the

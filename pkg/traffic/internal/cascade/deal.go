@@ -86,8 +86,10 @@ func (s *stage) divide(whole Piece, random uint64) (first, second Piece) {
 		share = spreadA * spreadA / both
 	}
 	duration := meanA + float64(share*(whole.Duration-meanA-meanB))
-	// Neither half is squeezed to much less than the quicker class.
-	if least := float64(lesser(lesser(meanA, meanB), whole.Duration) / 2); duration < least || duration > whole.Duration-least {
+	// Neither half is squeezed to much less than the quicker class, nor made quicker than
+	// any that was seen: or chance would lift the peaks of smooth traffic, level by level.
+	least := lesser(max(float64(lesser(meanA, meanB)/2), s.below.Least), float64(whole.Duration/2))
+	if duration < least || duration > whole.Duration-least {
 		duration = max(least, min(duration, whole.Duration-least))
 	}
 	return Piece{a, duration}, Piece{b, whole.Duration - duration}

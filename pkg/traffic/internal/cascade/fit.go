@@ -1,7 +1,6 @@
 package cascade
 
 import (
-	"cmp"
 	"math"
 	"math/bits"
 	"math/rand/v2"
@@ -65,6 +64,7 @@ type Counter struct {
 
 type counted struct {
 	classes Classifier
+	least   float64
 	tallies [Classes]Tally
 	splits  [Classes][Classes][Classes]int64
 	// A piece's split is counted once the next piece is known.
@@ -102,6 +102,9 @@ func (c *Counter) add(level int, duration float64, halves [2]Piece) int {
 	l := &c.levels[level]
 	p := Piece{l.classes.Of(duration), duration}
 	l.tallies[p.Class].Add(duration)
+	if l.seen == 0 || duration < l.least {
+		l.least = duration
+	}
 	if l.seen++; l.seen > 1 && level > 0 {
 		l.count(p)
 	}
@@ -135,7 +138,7 @@ func (c *Counter) Model(classes int) (m *Model, quanta []int) {
 	m = new(Model)
 	var numbers []int
 	for i := range c.levels {
-		l, below, halves := Level{}, numbers, 0
+		l, below, halves := Level{Least: Round(c.levels[i].least, 5)}, numbers, 0
 		numbers, l.Means, l.Spreads = Merge(c.levels[i].tallies[:], classes)
 		if i == 0 {
 			quanta = numbers
@@ -166,20 +169,19 @@ func (c *Counter) Model(classes int) (m *Model, quanta []int) {
 	return m, quanta
 }
 
-// Rows adds up what each gives it, and returns rows of triples, the commonest first.
+// Rows adds up what each gives it, and returns rows of triples.
 func Rows(rows, firsts, seconds int, each func(add func(row, first, second int, count int64))) [][]int64 {
 	counts := make([]int64, rows*firsts*seconds)
 	each(func(row, first, second int, count int64) { counts[(row*firsts+first)*seconds+second] += count })
 	var all [][]int64
 	for row := range slices.Chunk(counts, firsts*seconds) {
-		var triples [][]int64
+		var triples []int64
 		for i, n := range row {
 			if n > 0 {
-				triples = append(triples, []int64{int64(i / seconds), int64(i % seconds), n})
+				triples = append(triples, int64(i/seconds), int64(i%seconds), n)
 			}
 		}
-		slices.SortStableFunc(triples, func(a, b []int64) int { return cmp.Compare(b[2], a[2]) })
-		all = append(all, slices.Concat(triples...))
+		all = append(all, triples)
 	}
 	return all
 }
