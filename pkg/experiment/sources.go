@@ -116,7 +116,7 @@ func (p *plan) make(s *grid.Source) (made *traffic.Source, err error) {
 
 // load reads a trace, and notes what it found.
 func (p *plan) load(s *grid.Source, t input.Trace) (*traffic.Source, error) {
-	t.Strict, t.Jobs, t.Destinations = p.Strict, p.Jobs, p.demands[s.Name].destinations
+	t.Strict, t.Jobs, t.Destinations = p.Strict, p.Jobs, p.demands[s.Name].destinations && (t.Shares == nil || *t.Shares)
 	r := input.Request{Trace: t, Name: s.Name, Seed: s.Seed, Dirs: append([]string{p.grid.Dir}, p.DataDirs...)}
 	for key, value := range s.Node.All {
 		if fromFlag(value) && key == "path" {

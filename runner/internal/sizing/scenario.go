@@ -92,7 +92,7 @@ func (q *Question) Scenario() string {
 		if roots = append(roots, sized, poisson); len(s.paths) == 1 {
 			path = quote(s.paths[0])
 		}
-		add("source."+s.name, "", append([]string{"kind=trace", "path=" + path}, s.keys...)...)
+		add("source."+s.name, "", append([]string{"kind=trace", "path=" + path, "destinations=false"}, s.keys...)...)
 		if q.Growth != "" {
 			add("source."+sized, "More users: copies of the trace, shifted in time.", "kind=scale", "of="+quote(s.name), "by="+q.Growth, "how=overlay")
 		}
@@ -110,7 +110,8 @@ func (q *Question) Scenario() string {
 	for _, target := range q.targets() {
 		all[len(all)-1].set("target." + strings.TrimSpace(target))
 	}
-	add("analysis", "With no [link], the bursts and the series are those on the link that is found.", "bins=[]", "bursts=5", "envelope=true", "window="+q.window())
+	add("analysis", "With no [link], the bursts and the series are those on the link that is found.", "bins=[]", "bursts=5", fmt.Sprint("envelope=", q.Speed != "" || q.packets <= 2e6),
+		"window="+q.window())
 	_, others, _ := q.splitSet()
 	return written(override(all, others))
 }

@@ -29,6 +29,7 @@ type Trace struct {
 	About   string        `key:"about" help:"A page that describes the data, named when the file is missing."`
 	Digest  string        `key:"digest" help:"Digest of the packets selected, as runner inspect prints it."`
 	StandIn traffic.Model `key:"stand_in" help:"A synthetic source to run, clearly marked, if the file is absent."`
+	Shares  *bool         `key:"destinations" help:"Whether a model that is fitted to it draws the same shares of destinations; false saves reading them. By default it does."`
 	trace.Options
 
 	summary *trace.Summary // once it has been read

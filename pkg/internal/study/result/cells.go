@@ -21,7 +21,7 @@ var (
 	}
 	Classes = &Table{
 		Name: "classes", Scope: PerCell,
-		Help:    "As cells, for each class of a source that has classes.",
+		Help: "As cells, for each class of a source that has classes.",
 		Columns: slices.Concat([]table.Column{Key(Word("class", "Name of the class."))}, MeasureColumns[:], []table.Column{
 			Number("fair_ratio", "", "Bytes sent over the class's max-min fair share of all that were, by the weights of wfq or drr and otherwise equally. "+
 				"Null unless two classes competed and something was dropped."),
