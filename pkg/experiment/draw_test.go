@@ -106,7 +106,7 @@ func (d *draft) valid(packets float64, others ...keys) bool {
 	if err == nil {
 		o, err = experiment.Survey(d.Context(), s, experiment.Options{Jobs: 1, MaxHours: 1e-4}, 0)
 	}
-	if err == nil && (o.Packets < packets || o.Rows > 15_000 || o.Seconds > 0.005*float64(1+4*len(others)) || packets > 0 && o.Packets > 3000) {
+	if err == nil && (o.Queued < packets || o.Rows > 15_000 || o.Seconds > 0.005*float64(1+4*len(others)) || packets > 0 && o.Queued > 3000) {
 		err = errors.New("too few or too many packets, slots, duration, window, bins")
 	}
 	if err != nil {
@@ -147,10 +147,10 @@ func (d *draft) validSource(name string) bool {
 // settle puts a table under a name, and mends it until it is accepted. It takes it
 // out again if none is.
 func (d *draft) settle(in keys, name string, fields []param.Field, unit param.Unit, fixed keys, accepted func() bool) bool {
-	for range 25 {
+	for range 100 {
 		d.pace = pick(&d.guesser, 100, 1.0/1024)
 		t := d.guesser.table(fields, unit)
-		for range 16 {
+		for range 24 {
 			maps.Copy(t, fixed)
 			if in[name] = t; accepted() {
 				return true

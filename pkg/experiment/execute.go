@@ -143,18 +143,10 @@ func (e *execution) begin(j job, l lap, do func(job)) func() {
 func (e *execution) solve(j job, c *grid.Cell) {
 	var answer result.Answer
 	k, err := e.caseOf(c, j.traffic)
-	if err == nil {
-		err = c.Engine.Fits(k)
-	}
 	if err != nil {
 		answer = result.Decline(result.NotApplicable, "%v", err)
 	} else {
-		// A solver may have to measure the source, and so holds what a pass would.
-		e.pool.Run(new(pass.Pass), j.traffic.Memory, func() {
-			if err := pass.Guard(func() error { answer = c.Engine.Solve(k); return nil }); err != nil {
-				answer = result.Decline(result.Failed, "%v", err)
-			}
-		})
+		answer = e.solved(j, c.Engine, k)
 	}
 	e.saveCell(j, c, k, &answer)
 }

@@ -16,9 +16,9 @@ const defaultMaxHours, defaultMaxRows = 72, 1e9
 func (p *plan) checkWork(w work) error {
 	var faults []error
 	if w.seconds > 3600*p.MaxHours {
-		faults = append(faults, fmt.Errorf("%s: the work would take about %s on one core, for %.2g packets through queues, and the limit is %g hours; "+
+		faults = append(faults, fmt.Errorf("%s: the work would take about %s on one core, for %.2g packets, and the limit is %g hours; "+
 			"shorten the sources or the grid, widen analysis.bins, divide it with --shard, or give --max-hours %g",
-			p.grid.File, roughly(w.seconds), w.packets, p.MaxHours, roundUp(w.seconds/3600)))
+			p.grid.File, roughly(w.seconds), w.read, p.MaxHours, roundUp(w.seconds/3600)))
 	}
 	if w.rows > p.MaxRows {
 		faults = append(faults, fmt.Errorf("%s: the series and packets tables would have about %.2g rows, and the limit is %g; "+

@@ -17,9 +17,10 @@ import (
 type Outlook struct {
 	// Description is that of the scenario, unless a trace of it has been replaced.
 	Description string
-	// Packets counts each packet once for every queue that it goes through, Rows are
-	// those of series and packets, and Seconds is the time on one core. All are rough.
-	Packets, Rows, Seconds float64
+	// Packets are those of all replications of the sources that are read. Queued counts
+	// each once for every queue that it goes through, Rows are those of series and packets,
+	// and Seconds is the time on one core. All are rough.
+	Packets, Queued, Rows, Seconds float64
 	// Refusal, unless nil, is why the run, or one of its shards, is too large for the options.
 	Refusal error
 	// Pins identify the scenario and its data, for Options.Pins.
@@ -31,7 +32,7 @@ type Outlook struct {
 
 // String returns the size of the work, as lines for a person.
 func (o *Outlook) String() string {
-	text := fmt.Sprintf("packets through queues: about %s\n", count(o.Packets))
+	text := fmt.Sprintf("packets: about %s from the sources, and %s through queues\n", count(o.Packets), count(o.Queued))
 	if o.Rows > 0 {
 		text += fmt.Sprintf("rows of series and packets: about %s\n", count(o.Rows))
 	}
@@ -58,7 +59,7 @@ func Survey(ctx context.Context, s *scenario.Scenario, o Options, shards int) (_
 		return nil, err
 	}
 	all := p.work()
-	outlook := &Outlook{Description: p.provenance.description(p.grid), Packets: all.packets, Rows: all.rows, Seconds: all.seconds, Pins: p.pins()}
+	outlook := &Outlook{Description: p.provenance.description(p.grid), Packets: all.read, Queued: all.packets, Rows: all.rows, Seconds: all.seconds, Pins: p.pins()}
 	if shards == 0 {
 		outlook.Refusal = p.checkWork(all)
 		return outlook, nil

@@ -25,7 +25,7 @@ const (
 
 	slotTime   = 120e-9 // of a model that computes every slot
 	binTime    = 350e-9
-	rowTime    = 400e-9
+	rowTime    = 500e-9
 	cellTime   = 10e-6
 	solverTime = 200e-6
 
@@ -73,14 +73,14 @@ func extentOf(s *grid.Source, made *traffic.Source) extent {
 // work is the size of some computing.
 type work struct {
 	seconds float64
-	// packets counts each once for every queue that it goes through.
-	packets float64
+	// read counts the packets of sources, and packets each once for every queue that it goes through.
+	read, packets float64
 	// rows are those of the tables that grow with the length of a source.
 	rows float64
 }
 
 func (w *work) add(more work) {
-	w.seconds, w.packets, w.rows = w.seconds+more.seconds, w.packets+more.packets, w.rows+more.rows
+	*w = work{w.seconds + more.seconds, w.read + more.read, w.packets + more.packets, w.rows + more.rows}
 }
 
 func isLane(c *grid.Cell) bool {
@@ -201,6 +201,9 @@ func (j *job) work(g *grid.Grid) (w work) {
 	}
 	for _, c := range j.searches {
 		w.add(j.extent.search(c))
+	}
+	if w.packets > 0 || j.describe && g.Analysis != nil {
+		w.read = j.packets
 	}
 	return w
 }

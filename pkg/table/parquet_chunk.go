@@ -48,8 +48,19 @@ func (c *chunk) add(row int, v *Value) {
 
 // repeat adds one value, which may be null, to the rows from first to end-1.
 func (c *chunk) repeat(first, end int, v *Value) {
-	for row := first; row < end && v.kind != Null; row++ {
-		c.add(row, v)
+	if v.kind == Null || first == end {
+		return
+	}
+	start := len(c.values)
+	c.add(first, v)
+	for row := first + 1; row < end; row++ {
+		if c.present = setBit(c.present, row, 1); v.kind == Bool {
+			c.values = setBit(c.values, c.count, byte(v.bits))
+		}
+		c.count++
+	}
+	for whole := start + (len(c.values)-start)*(end-first); v.kind != Bool && len(c.values) < whole; {
+		c.values = append(c.values, c.values[start:][:min(len(c.values)-start, whole-len(c.values))]...)
 	}
 }
 
