@@ -144,7 +144,7 @@ func (s *sizing) record() (r *record, failed bool) {
 			}
 		}
 		notes := slices.DeleteFunc(append(v.Notes, s.traffic.Notes...), func(note string) bool { return note == "" })
-		r.rows.Add(result.Capacity, table.Text(class), table.Text(vary), table.Text(s.Question.String()), table.Text(string(v.Status)),
+		r.rows.Add(result.Capacity, table.Text(class), table.Text(vary), table.Text(s.Target()), table.Text(string(v.Status)),
 			table.Float(v.Least), table.Text(s.Unit), table.Float(v.Safe), table.Text(strings.Join(notes, "; ")),
 			table.Float(parts.Least), table.Float(parts.Median), table.Float(parts.Most))
 		failed = failed || v.Status == result.Failed

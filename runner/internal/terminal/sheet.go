@@ -73,7 +73,7 @@ func (s *sheet) show(row table.Row, name string) string {
 	i := table.Index(s.columns, name)
 	switch packets, bytes := table.Index(s.columns, bufferPackets), table.Index(s.columns, bufferBytes); {
 	case name == "buffer" && packets >= 0 && !row[packets].IsNull():
-		return row[packets].String() + " packets"
+		return plural(int(row[packets].Int()), "packet")
 	case name == "buffer" && bytes >= 0:
 		return show(row[bytes], "B", 4)
 	case i < 0:
@@ -84,8 +84,10 @@ func (s *sheet) show(row table.Row, name string) string {
 	unit := s.get(row, "unit").String()
 	if x := row[i].Float(); unit == "bit/s" || row[i].IsNull() {
 		return show(row[i], unit, 4)
+	} else if unit == "packets" {
+		return plural(int(x), "packet")
 	} else if x < 1e7 { // a buffer, whose last digit may be exact
-		return fmt.Sprintf("%.0f %s", x, unit)
+		return fmt.Sprintf("%.0f B", x)
 	}
 	return show(row[i], unit, 5)
 }

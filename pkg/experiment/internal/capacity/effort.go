@@ -18,6 +18,8 @@ type Effort struct {
 	// A gap is closed at resolution, and a value has so many digits.
 	resolution float64
 	digits     int
+	// smooth is set if measures are calculated, and so do not move in steps.
+	smooth bool
 }
 
 const (
@@ -50,7 +52,7 @@ func Simulating(cheap, monotone bool, packets float64) Effort {
 // Solving returns the effort for an engine that calculates: it bisects down to the
 // very packet or byte, or to six digits of a speed.
 func Solving(whole bool) Effort {
-	e := Effort{step: 8, splits: 2, width: 1, resolution: 1.00002, digits: 6}
+	e := Effort{step: 8, splits: 2, width: 1, resolution: 1.00002, digits: 6, smooth: true}
 	if whole {
 		e.resolution = 1 + 1e-12
 	}

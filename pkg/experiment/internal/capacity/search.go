@@ -98,7 +98,7 @@ func (s *Search) outward() (values []float64) {
 	var lower, higher bool
 	for goal := range first.goals {
 		lower = lower || first.goals[goal].met()
-		higher = higher || !last.goals[goal].met() && (s.width == 0 || !s.worsened(goal))
+		higher = higher || !last.goals[goal].met() && (s.width == 0 || !s.worsened(goal)) && !s.settled(goal)
 	}
 	if lower && first.value > s.Min {
 		values = append(values, max(s.Min, first.value/leap))
@@ -121,6 +121,13 @@ func (s *Search) worsened(goal int) bool {
 		}
 	}
 	return false
+}
+
+// settled reports whether a solver's answer has stopped changing, as loss does in overload,
+// at a buffer that holds any packet. Larger ones would take it seconds.
+func (s *Search) settled(goal int) bool {
+	a, b := s.tried[max(0, len(s.tried)-2)], s.tried[len(s.tried)-1]
+	return s.smooth && s.Whole && a.value >= 1<<15 && math.Abs(a.goals[goal].excess()/b.goals[goal].excess()-1) < 1e-6
 }
 
 // inward returns values inside each gap that needs a closer look. Those that are

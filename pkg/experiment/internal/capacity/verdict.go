@@ -23,8 +23,8 @@ type Question struct {
 	Simulated, MayDrop bool
 }
 
-// String writes the targets.
-func (q *Question) String() string {
+// Target writes the targets.
+func (q *Question) Target() string {
 	var all []string
 	for _, t := range q.Targets {
 		all = append(all, describe(t))

@@ -30,8 +30,8 @@ type Place struct {
 	drift float64
 
 	distances []float64
-	// margin is half the width of the distance's 95% interval.
-	distance, margin, bias float64
+	// low and high bound the distance's 95% interval.
+	distance, low, high, bias float64
 }
 
 // add compares one point, given the packets that arrived in each of its replications.
@@ -91,12 +91,15 @@ func (p *Place) measure() {
 		}
 	}
 	x := stats.Summarise(p.distances)
-	p.distance, p.bias, p.margin = x.Mean, stats.Summarise(biases).Mean, max(0, p.drift/float64(p.points))
-	if len(p.distances) > 1 {
-		p.margin += x.High - x.Mean
-	} else if p.random {
-		p.margin = math.Inf(1)
+	p.distance, p.low, p.high, p.bias = x.Mean, x.Mean, x.Mean, stats.Summarise(biases).Mean
+	if margin := x.High - x.Mean; margin > 0 {
+		// A wide spread comes of replications far above the mean, since none can be below 0.
+		p.low, p.high = x.Mean*portable.Exp(-margin/x.Mean), x.High
+	} else if p.random && len(p.distances) == 1 {
+		p.low, p.high = 0, math.MaxFloat64
 	}
+	drift := max(0, p.drift/float64(p.points))
+	p.low, p.high = p.low-drift, p.high+drift
 }
 
 // The standings of a place, in the order of the table.
@@ -123,7 +126,7 @@ func (p *Place) describe(c *grid.Compare, ranks [3]int) {
 	switch standing := p.standing(); {
 	case standing == ranked:
 		rank, low, high = table.Int(ranks[0]), table.Int(ranks[1]), table.Int(ranks[2])
-		if math.IsInf(p.margin, 1) && ranks[1] < ranks[2] {
+		if p.random && len(p.distances) == 1 && ranks[1] < ranks[2] {
 			notes = append(notes, "one replication leaves its rank open")
 		}
 	case standing == transformed:

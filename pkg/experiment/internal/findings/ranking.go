@@ -92,18 +92,15 @@ func (r *Ranking) Places() []*Place {
 	var lows, highs []float64
 	for _, place := range places {
 		if place.standing() == ranked {
-			lows, highs = append(lows, place.distance-place.margin), append(highs, place.distance+place.margin)
+			lows, highs = append(lows, place.low), append(highs, place.high)
 		}
 	}
 	slices.Sort(lows)
 	slices.Sort(highs)
 	for i, place := range places {
 		// Two sources are in a known order only if their intervals lie apart.
-		nearer, _ := slices.BinarySearch(highs, place.distance-place.margin)
-		notFurther, _ := slices.BinarySearch(lows, math.Nextafter(place.distance+place.margin, math.Inf(1)))
-		if math.IsInf(place.margin, 1) {
-			notFurther = len(lows)
-		}
+		nearer, _ := slices.BinarySearch(highs, place.low)
+		notFurther, _ := slices.BinarySearch(lows, math.Nextafter(place.high, math.Inf(1)))
 		place.describe(r.Compare, [...]int{i + 1, nearer + 1, notFurther})
 	}
 	return places
