@@ -149,7 +149,7 @@ func (m *Meter) note(r *receiver, delay, loss float64) string {
 		notes = append(notes, "the E-model is stated only up to 20% loss and 500 ms")
 	}
 	if loss > 0.01 && m.options.BurstRatio == 1 {
-		notes = append(notes, "losses are scored as independent and spread over the run; a queue's come in bursts, which sound worse")
+		notes = append(notes, "losses are scored as independent and spread over the run, but a queue's come in bursts, which sound worse")
 	}
 	if r.Many {
 		notes = append(notes, "ipdv is between neighbours of any call")
