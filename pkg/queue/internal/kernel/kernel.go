@@ -58,8 +58,8 @@ type Block struct {
 	// Classes is nil if all are of class 0.
 	Classes []uint16
 	// Found is the work that each arrival finds, which is its wait unless it is
-	// refused. Sent is the bytes admitted, or -0 if it is; an Infinite group leaves
-	// Sent alone. Both are nil if nothing observes them, and Classes is then ignored.
+	// refused. Sent is the bytes admitted, or -0 if it is; it means nothing in an
+	// Infinite group. Both are nil if nothing observes them, and Classes is then ignored.
 	Found, Sent []Vector
 }
 
@@ -177,7 +177,7 @@ func (g *Group) Run(b *Block) {
 }
 
 // staysInRange reports whether no wait can pass the last bin within so many packets.
-// The vector code relies on that; it fails only on links of a few hundred bit/s or less.
+// The quicker loops rely on that; it fails only on links of a few hundred bit/s or less.
 func (s *State) staysInRange(packets int) bool {
 	for l := range Lanes {
 		if !(s.Work[l]+float64(float64(packets)*0x1p32*s.ByteTime[l]) < longestWait*Ticks) {

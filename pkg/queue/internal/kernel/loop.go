@@ -5,23 +5,14 @@ import "math"
 // runPlain is Run without vector instructions. Every product is converted
 // before it is added, which forbids a fused multiply-add on any platform.
 func (g *Group) runPlain(b *Block) {
-	if g.Mode == Infinite && b.Found == nil {
+	if g.Mode == Infinite && b.Found == nil && g.staysInRange(len(b.Gaps)) {
 		for l := 0; l < len(g.Queues); l += 2 {
 			g.pair(l, b.Gaps, b.Sizes)
 		}
 		return
 	}
-	var unobserved struct{ found, sent Vector }
-	found, sent, waits := &unobserved.found, &unobserved.sent, g.Waits[0]
-	for i, gap := range b.Gaps {
-		if b.Found != nil {
-			found, sent, waits = &b.Found[i], &b.Sent[i], g.Waits[b.classes()[i]]
-		}
-		g.step(gap, b.Sizes[i], found, sent)
-		g.tally(&g.Sums, b.Sizes[i], found, sent)
-		for l := range min(len(g.Queues), Lanes) {
-			waits[l][TickBin(g.WaitOf(l, found, sent))]++
-		}
+	for l := range g.Queues {
+		g.lane(uint(l), b)
 	}
 }
 
@@ -32,69 +23,84 @@ func left(work, gap, gapAndInstant float64) uint64 {
 	return math.Float64bits(work-gap) & uint64(int64(math.Float64bits(gapAndInstant)-math.Float64bits(work))>>63)
 }
 
-// step presents one packet to every lane.
-func (g *Group) step(gap, size float64, found, sent *Vector) {
-	s := g.State
-	for l := range min(len(g.Queues), Lanes) {
-		work, kept := math.Float64frombits(left(s.Work[l], gap, gap+Instant)), size
-		if g.Mode != Infinite {
-			kept = g.admit(l, work, size)
-			sent[l] = kept
-		}
-		found[l], s.Work[l] = work, work+float64(kept*s.ByteTime[l])
-	}
-}
-
 var refused = math.Copysign(0, -1)
 
-// admit returns how many bytes of a packet enter a queue that holds so much work, or
-// -0 if it is refused.
-func (g *Group) admit(l int, work, size float64) float64 {
-	s := g.State
-	switch g.Mode {
-	case DropBytes:
-		if work+float64(size*s.ByteTime[l]) <= s.Room[l] {
-			return size
-		}
-	case TruncateBytes:
-		if fits := math.Floor((s.Room[l] - work) * s.ByteRate[l]); fits >= size || size == 0 {
-			return size
-		} else if fits > 0 {
-			return fits
-		}
-	default:
-		if work <= float64(s.Latest[l]*s.Reach[l])+Instant {
-			s.Latest[l] += size - g.ring[s.At[l]]
-			g.ring[s.At[l]] = size
-			if s.At[l]++; s.At[l] == s.End[l] {
-				s.At[l] -= s.Length[l]
+// lane presents a block to one lane.
+func (g *Group) lane(l uint, b *Block) {
+	l %= Lanes // which spares the checks of bounds
+	s, waits, sizes := g.State, &g.Waits[0][l], b.Sizes[:len(b.Gaps)]
+	work, byteTime := s.Work[l], s.ByteTime[l]
+	for i, gap := range b.Gaps {
+		bits := left(work, gap, gap+Instant)
+		wait, size := math.Float64frombits(bits), sizes[i]
+		sent, admitted := size, true
+		switch work = wait + float64(size*byteTime); g.Mode {
+		case DropBytes:
+			admitted = work <= s.Room[l]
+		case TruncateBytes:
+			if room := (s.Room[l] - wait) * s.ByteRate[l]; room < size && size > 0 {
+				if sent, admitted = math.Floor(room), room >= 1; admitted {
+					work = wait + float64(sent*byteTime)
+					s.Cut[l]++
+				}
 			}
-			return size
+		case DropPackets:
+			if admitted = wait <= float64(s.Latest[l]*s.Reach[l])+Instant; admitted {
+				g.rotate(l, size)
+			}
 		}
+		if !admitted {
+			work, sent, bits = wait, refused, 0
+			s.Refused[l]++
+		} else if s.addWait(l, wait, sent); g.Mode != Infinite {
+			s.addSent(l, sent)
+		}
+		if b.Found != nil {
+			b.Found[i][l], b.Sent[i][l] = wait, sent
+			if b.Classes != nil {
+				waits = &g.Waits[b.Classes[i]][l]
+			}
+		}
+		waits[bitsBin(bits)]++
 	}
-	return refused
+	s.Work[l] = work
 }
 
-// pair is runPlain for what is asked most: the totals of infinite buffers. It keeps
-// two lanes in registers, whose recursions overlap in the processor.
+// pair is lane for what is asked most, the totals of infinite buffers, and for two lanes
+// at once, whose recursions overlap in the processor.
 func (g *Group) pair(l int, gaps, sizes []float64) {
-	s, m := g.State, l+1
-	waits, byteTime := (*[2]Histogram)(g.Waits[0][l:]), (*[2]float64)(s.ByteTime[l:])
-	work0, sum0, square0, weighted0, longest0 := s.Work[l], s.Wait[l], s.WaitSquare[l], s.WaitBytes[l], math.Float64bits(s.WaitMax[l])
-	work1, sum1, square1, weighted1, longest1 := s.Work[m], s.Wait[m], s.WaitSquare[m], s.WaitBytes[m], math.Float64bits(s.WaitMax[m])
-	sizes = sizes[:len(gaps)]
+	s := g.State
+	var two [2]running
+	for i := range two {
+		two[i] = running{s.ByteTime[l+i], s.Work[l+i], s.Wait[l+i], s.WaitSquare[l+i], s.WaitBytes[l+i], math.Float64bits(s.WaitMax[l+i])}
+	}
+	runPair(&two, (*[2]Histogram)(g.Waits[0][l:]), gaps, sizes)
+	for i, r := range two {
+		s.Work[l+i], s.Wait[l+i], s.WaitSquare[l+i], s.WaitBytes[l+i], s.WaitMax[l+i] = r.work, r.sum, r.square, r.weighted, math.Float64frombits(r.longest)
+	}
+}
+
+type running struct {
+	byteTime, work, sum, square, weighted float64
+	longest                               uint64
+}
+
+// runPair is a function of its own so that all it needs fits in the registers.
+func runPair(two *[2]running, waits *[2]Histogram, gaps, sizes []float64) {
+	work0, sum0, square0, weighted0, longest0 := two[0].work, two[0].sum, two[0].square, two[0].weighted, two[0].longest
+	work1, sum1, square1, weighted1, longest1 := two[1].work, two[1].sum, two[1].square, two[1].weighted, two[1].longest
+	waits0, waits1, sizes := &waits[0], &waits[1], sizes[:len(gaps)]
 	for i, gap := range gaps {
 		bits0, bits1 := left(work0, gap, gap+Instant), left(work1, gap, gap+Instant)
-		longest0, longest1 = max(longest0, bits0), max(longest1, bits1)
-		waits[0][bitsBin(bits0)]++
-		waits[1][bitsBin(bits1)]++
-
 		wait0, wait1, size := math.Float64frombits(bits0), math.Float64frombits(bits1), sizes[i]
-		work0, work1 = wait0+float64(size*byteTime[0]), wait1+float64(size*byteTime[1])
+		work0, work1 = wait0+float64(size*two[0].byteTime), wait1+float64(size*two[1].byteTime)
 		sum0, sum1 = sum0+wait0, sum1+wait1
 		weighted0, weighted1 = weighted0+float64(wait0*size), weighted1+float64(wait1*size)
 		square0, square1 = square0+float64(wait0*wait0), square1+float64(wait1*wait1)
+		longest0, longest1 = max(longest0, bits0), max(longest1, bits1)
+		waits0[uint16(bits0>>BinShift)]++
+		waits1[uint16(bits1>>BinShift)]++
 	}
-	s.Work[l], s.Wait[l], s.WaitSquare[l], s.WaitBytes[l], s.WaitMax[l] = work0, sum0, square0, weighted0, math.Float64frombits(longest0)
-	s.Work[m], s.Wait[m], s.WaitSquare[m], s.WaitBytes[m], s.WaitMax[m] = work1, sum1, square1, weighted1, math.Float64frombits(longest1)
+	two[0].work, two[0].sum, two[0].square, two[0].weighted, two[0].longest = work0, sum0, square0, weighted0, longest0
+	two[1].work, two[1].sum, two[1].square, two[1].weighted, two[1].longest = work1, sum1, square1, weighted1, longest1
 }

@@ -38,6 +38,16 @@ func (g *Group) layRing(lengths [Lanes]int64) {
 	}
 }
 
+// rotate replaces a lane's oldest entry.
+func (g *Group) rotate(l uint, size float64) {
+	s := g.State
+	at := s.At[l]
+	s.Latest[l] += size - g.ring[at]
+	if g.ring[at], s.At[l] = size, at+1; at+1 == s.End[l] {
+		s.At[l] -= s.Length[l]
+	}
+}
+
 // ringOf returns a lane's entries, from the oldest, in two parts.
 func (g *Group) ringOf(l int) (older, newer []float64) {
 	return g.ring[g.At[l]:g.End[l]], g.ring[g.End[l]-g.Length[l] : g.At[l]]

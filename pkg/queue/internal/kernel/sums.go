@@ -87,21 +87,27 @@ func (s *Sums) admitted(l int, size, sent float64) bool {
 	return true
 }
 
+func (s *Sums) addWait(l uint, wait, sent float64) {
+	s.Wait[l] += wait
+	s.WaitSquare[l] += float64(wait * wait)
+	s.WaitBytes[l] += float64(wait * sent)
+	if wait > s.WaitMax[l] {
+		s.WaitMax[l] = wait
+	}
+}
+
+func (s *Sums) addSent(l uint, sent float64) {
+	s.Sent[l] += sent
+	s.SentSquare[l] += float64(sent * sent)
+}
+
 func (g *Group) tally(s *Sums, size float64, found, sent *Vector) {
 	for l := range min(len(g.Queues), Lanes) {
-		wait, kept := found[l], size
-		if g.Mode != Infinite {
-			if kept = sent[l]; !s.admitted(l, size, kept) {
-				continue
-			}
-			s.Sent[l] += kept
-			s.SentSquare[l] += float64(kept * kept)
-		}
-		s.Wait[l] += wait
-		s.WaitSquare[l] += float64(wait * wait)
-		s.WaitBytes[l] += float64(wait * kept)
-		if wait > s.WaitMax[l] {
-			s.WaitMax[l] = wait
+		if g.Mode == Infinite {
+			s.addWait(uint(l), found[l], size)
+		} else if s.admitted(l, size, sent[l]) {
+			s.addWait(uint(l), found[l], sent[l])
+			s.addSent(uint(l), sent[l])
 		}
 	}
 }
