@@ -36,6 +36,11 @@ func bank(b *observe.Bank, trials []*trial) *pass.Consumer {
 			trials[i].err = err
 		}
 	}}
+	p.End = func() {
+		for _, i := range cases {
+			trials[i].end()
+		}
+	}
 	p.Take = func(c *pass.Chunk) error {
 		if c.Warm {
 			b.Warm(&c.Arrivals)
@@ -63,7 +68,7 @@ func servers(trials []trial) (consumers []*pass.Consumer) {
 		if t.err = err; err != nil {
 			continue
 		}
-		p := &pass.Consumer{Memory: q.Memory() + t.memory, Fail: func(err error) { t.err = err }}
+		p := &pass.Consumer{Memory: q.Memory() + t.memory, Fail: func(err error) { t.err = err }, End: t.end}
 		p.Take = func(c *pass.Chunk) error {
 			if c.Warm {
 				return q.Warm(&c.Batch)

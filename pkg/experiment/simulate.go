@@ -31,23 +31,32 @@ type trial struct {
 	memory int64
 	// amend, if set, has the last word on the answer, even on a failure.
 	amend func(*result.Answer, *queue.Summary)
+	// use, if set, is called by end.
+	use func(*trial)
 
 	answer  result.Answer
 	summary queue.Summary
 	err     error
 }
 
-// lane returns a case as a vector lane, if it can be one.
-func lane(k engine.Case) (queue.Lane, bool) { return observe.Lane(k) }
-
 // needsServer reports whether a trial is followed packet by packet, which is slow.
 func (t *trial) needsServer() bool {
-	_, plain := lane(t.Case)
+	_, plain := observe.Lane(t.Case)
 	return !plain
 }
 
 func (t *trial) keep(m observe.Measurement, err error) {
 	t.answer, t.summary, t.err = m.Answer, m.Summary, err
+}
+
+// end hands a trial to its user, once, and forgets it. That is done as soon as its pass is
+// over, since the answers of many passes might not fit in memory. The owner ends those
+// that could not start, and so had no pass.
+func (t *trial) end() {
+	if t.use != nil {
+		t.use(t)
+		*t = trial{}
+	}
 }
 
 func (e *execution) newTrial(j job, c *grid.Cell, k engine.Case) trial {
@@ -62,7 +71,7 @@ func (e *execution) newTrial(j job, c *grid.Cell, k engine.Case) trial {
 
 // simulateCells computes cells, and if asked the source's own rows, in one pass.
 func (e *execution) simulateCells(j job, cells []*grid.Cell, describe bool) {
-	trials, linked := make([]trial, 0, len(cells)), make([]*grid.Cell, 0, len(cells))
+	trials := make([]trial, 0, len(cells))
 	for _, c := range cells {
 		k, err := e.caseOf(c, j.traffic)
 		if err != nil {
@@ -70,9 +79,11 @@ func (e *execution) simulateCells(j job, cells []*grid.Cell, describe bool) {
 			e.saveCell(j, c, k, &answer)
 			continue
 		}
-		trials, linked = append(trials, e.newTrial(j, c, k)), append(linked, c)
-		e.listen(c, &trials[len(trials)-1])
-		e.addTables(&trials[len(trials)-1].observing)
+		trials = append(trials, e.newTrial(j, c, k))
+		t := &trials[len(trials)-1]
+		t.use = func(t *trial) { e.saveCell(j, c, t.Case, t.conclude()) }
+		e.listen(c, t)
+		e.addTables(&t.observing)
 	}
 	consumers := consumers(trials)
 	var described record
@@ -82,7 +93,7 @@ func (e *execution) simulateCells(j job, cells []*grid.Cell, describe bool) {
 	}
 	e.simulate(j, consumers)
 	for i := range trials {
-		e.saveCell(j, linked[i], trials[i].Case, trials[i].conclude())
+		trials[i].end()
 	}
 	if describe {
 		describeSource(j, &described.rows, failure)
@@ -140,7 +151,7 @@ func (t *trial) qualify() {
 
 // simulate runs consumers over the job's packets: in one pass, or in several if
 // they would not fit in memory together.
-func (e *execution) simulate(j job, consumers []*pass.Consumer, _ ...int64) {
+func (e *execution) simulate(j job, consumers []*pass.Consumer) {
 	for total := float64(len(consumers)); len(consumers) > 0; {
 		n, memory := 1, consumers[0].Memory
 		for ; n < len(consumers) && memory+consumers[n].Memory <= e.Memory/4; n++ {
@@ -180,6 +191,9 @@ func (e *execution) runPass(j job, consumers []*pass.Consumer, memory int64, pro
 	for i := range consumers {
 		if err := cmp.Or(consumers[i].Err, failure); err != nil {
 			consumers[i].Fail(err)
+		}
+		if consumers[i].End != nil {
+			consumers[i].End()
 		}
 	}
 }

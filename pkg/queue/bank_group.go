@@ -28,7 +28,7 @@ type group struct {
 	// few has the histograms that the kernel counts in: of each class if they are few,
 	// and otherwise of all together. Those of each are then in many.
 	few  []*kernel.Histograms
-	many [][kernel.Lanes]kernel.Sparse
+	many []kernel.SparseLanes
 	// marks has a ledger for all packets, and then one for each of a few classes.
 	marks []ledger[mark, *mark]
 }
@@ -56,7 +56,7 @@ func (g *group) fewClasses() int {
 func (g *group) memory() int64 {
 	few := int64(g.fewClasses())
 	bytes := max(1, few)*int64(unsafe.Sizeof(kernel.Histograms{})) + (1+few)*maxStretches*int64(unsafe.Sizeof(mark{})) +
-		(int64(g.classes)-few)*(int64(unsafe.Sizeof(kernel.Sums{}))+int64(len(g.queues))*kernel.SparseMemory)
+		(int64(g.classes)-few)*(int64(unsafe.Sizeof(kernel.Sums{}))+kernel.GatheredMemory+kernel.Lanes*kernel.SparseMemory)
 	if g.tailed {
 		bytes += int64(unsafe.Sizeof(kernel.Finder{}))
 	}
@@ -77,7 +77,7 @@ func (g *group) start() {
 	}
 	waits := g.few
 	if g.classes > FewClasses {
-		waits, g.many = slices.Repeat(g.few, g.classes), make([][kernel.Lanes]kernel.Sparse, g.classes)
+		waits, g.many = slices.Repeat(g.few, g.classes), make([]kernel.SparseLanes, g.classes)
 	}
 	g.run, g.byClass = kernel.NewGroup(g.mode, g.queues, waits), make([]kernel.Sums, g.classes)
 	g.marks = make([]ledger[mark, *mark], 1+g.fewClasses())

@@ -65,7 +65,7 @@ func (g *group) summary(l int) Summary {
 	for class := range s.Classes {
 		t := g.totals(1+class, l, new(g.whole(1+class)), nil)
 		if g.many != nil {
-			s.Classes[class].Result = counts{sparse: &g.many[class][l]}.finish(&t, duration, span, nil)
+			s.Classes[class].Result = counts{sparse: g.many[class].Lane(g.run, l)}.finish(&t, duration, span, nil)
 			continue
 		}
 		waits := &g.few[class][l]

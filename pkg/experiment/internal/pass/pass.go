@@ -30,6 +30,8 @@ type Consumer struct {
 	Memory int64
 	// Fail tells its owner of a failure, its own or the stream's.
 	Fail func(error)
+	// End, if set, tells its owner that the pass is over, and no failure is still to come.
+	End func()
 	// Err is why the consumer did not finish. Others go on without it.
 	Err error
 

@@ -57,6 +57,9 @@ func (h *Histogram) Quantiles(q []float64, n int64, longest float64) {
 		// A share is whole thousandths, which keeps the rank exact.
 		rank := (n*int64(math.Round(share*1000)) + 999) / 1000
 		for b > 0 && below >= rank {
+			for b > 8 && h[b-1]|h[b-2]|h[b-3]|h[b-4]|h[b-5]|h[b-6]|h[b-7]|h[b-8] == 0 { // a short run leaves most bins empty
+				b -= 8
+			}
 			b--
 			below -= h[b]
 		}
@@ -68,54 +71,5 @@ func (h *Histogram) Quantiles(q []float64, n int64, longest float64) {
 		default:
 			q[i] = min(longest, math.Float64frombits(uint64(b+zeroBin)<<BinShift|1<<(BinShift-1)))
 		}
-	}
-}
-
-// Sparse is a histogram that takes memory only for the octaves that it meets, so
-// that thousands can be kept. The zero value is empty.
-type Sparse struct {
-	octaves [lastBin/octave + 1]*[octave]uint16
-	wraps   map[int]int64 // how often each bin's count has passed 2^16
-}
-
-const octave = 64
-
-// SparseMemory is the usual bytes of a Sparse, whose waits span 16 octaves.
-const SparseMemory = 8*(lastBin/octave+2) + 16*2*octave
-
-// Count adds one to a bin.
-func (s *Sparse) Count(bin int) {
-	if counts := s.octaves[uint(bin)/octave]; counts != nil && counts[uint(bin)%octave] < math.MaxUint16 {
-		counts[uint(bin)%octave]++
-	} else {
-		s.countRare(bin)
-	}
-}
-
-func (s *Sparse) countRare(bin int) {
-	counts := &s.octaves[bin/octave]
-	if *counts == nil {
-		*counts = new([octave]uint16)
-	}
-	if (*counts)[bin%octave]++; (*counts)[bin%octave] == 0 {
-		if s.wraps == nil {
-			s.wraps = map[int]int64{}
-		}
-		s.wraps[bin]++
-	}
-}
-
-// AddTo adds the counts to a full histogram.
-func (s *Sparse) AddTo(h *Histogram) {
-	for i, counts := range s.octaves {
-		if counts == nil {
-			continue
-		}
-		for b, count := range counts {
-			h[i*octave+b] += int64(count)
-		}
-	}
-	for bin, wraps := range s.wraps {
-		h[bin] += wraps << 16
 	}
 }

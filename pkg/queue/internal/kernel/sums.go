@@ -132,14 +132,3 @@ func (g *Group) window(s *Sums, size float64, found, sent *Vector) {
 		}
 	}
 }
-
-// CountByClass counts each wait of a block that has been run in a histogram of its
-// class, for classes too many to have those that Run counts in.
-func (g *Group) CountByClass(classes [][Lanes]Sparse, b *Block) {
-	for i, class := range b.classes() {
-		waits, found, sent := &classes[class], &b.Found[i], &b.Sent[i]
-		for l := range min(len(g.Queues), Lanes) {
-			waits[l].Count(TickBin(g.WaitOf(l, found, sent)))
-		}
-	}
-}
