@@ -95,6 +95,7 @@ var advice = []struct {
 	{text: "0.5\n0.25\n0.3\n", given: Options{Size: 500}, says: "set gaps = true", followed: Options{Size: 500, Gaps: new(true)}, gap: 0.25},
 	{text: "Arrival time (ms)\n0.5\n0.75\n", says: "set size", followed: Options{Size: 500}, gap: 0.00025},
 	{text: "iat\n0.5\n0.25\n", says: "set size", followed: Options{Size: 500}, gap: 0.25},
+	{text: "gap\n\"\"\n0.25\n", says: "set size", followed: Options{Size: 500}, gap: 0.25},
 	{text: "0,5\n0,75\n", given: Options{Size: 500}, says: `decimal = ","`, followed: Options{Size: 500, Decimal: ","}, gap: 0.25},
 	{text: "time,port,proto\n0.5,80,tcp\n0.75,80,tcp\n", says: "or size if they are missing", followed: Options{Size: 500}, gap: 0.25},
 	{text: "time,size\n0.5,80\n0.75,80\n", given: Options{Size: 500}, says: "remove that key", gap: 0.25},

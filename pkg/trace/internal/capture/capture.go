@@ -3,6 +3,7 @@ package capture
 
 import (
 	"fmt"
+	"math"
 
 	"lindley/pkg/packet"
 	"lindley/pkg/trace/internal/decode"
@@ -25,10 +26,20 @@ type framing interface {
 // skimmer is a framing with a quick way through plain packets.
 type skimmer interface {
 	// skim appends whole records to b, which is not empty, until it meets one
-	// that is in any way unusual. It returns the bytes used.
-	skim(data []byte, b *decode.Block) int
-	// frame splits off the first of the records that skim has used.
-	frame(data []byte) (link linkType, captured, rest []byte)
+	// that is in any way unusual. It returns the bytes used. Unless places is
+	// empty, that has room for every record and is given their places.
+	skim(data []byte, b *decode.Block, places []place) int
+}
+
+// place is where a frame lies in the data skimmed. Of a long one, it covers more than any headers.
+type place struct {
+	start  uint32
+	length uint16
+	link   linkType
+}
+
+func placeOf(start int, length uint32, link linkType) place {
+	return place{uint32(start), uint16(min(length, math.MaxUint16)), link}
 }
 
 // frame is what a record says of a packet.
@@ -54,6 +65,7 @@ type capture struct {
 	in      *decode.Input
 	framing framing
 	skimmer skimmer // nil if every record must be looked at
+	places  []place
 	sieve   *sieve
 
 	frame     frame
@@ -153,11 +165,14 @@ func (c *capture) scan(data []byte, b *decode.Block) (used int, err error) {
 
 func (c *capture) skim(data []byte, b *decode.Block) int {
 	before, number := b.Len(), c.packets
-	used := c.skimmer.skim(data, b)
+	if !c.sieve.idle {
+		c.places = decode.Resized(c.places, len(data)/pcapRecordHeader) // the shortest record of any format
+	}
+	used := c.skimmer.skim(data, b, c.places)
 	if c.packets += int64(b.Len() - before); c.sieve.idle {
 		c.sieve.kept += int64(b.Len() - before)
 	} else {
-		c.sieve.sift(c.skimmer, data, number, b, before)
+		c.sieve.sift(data, c.places[:b.Len()-before], number, b)
 	}
 	return used
 }

@@ -36,7 +36,7 @@ func (p *legacyPoS) record(data []byte, f *frame) (int, error) {
 	return posRecord, nil
 }
 
-func (p *legacyPoS) skim(data []byte, b *decode.Block) (used int) {
+func (p *legacyPoS) skim(data []byte, b *decode.Block, places []place) (used int) {
 	at, size, le, be := b.At, b.Size, binary.LittleEndian, binary.BigEndian
 	for ; used+posRecord <= len(data); used += posRecord {
 		r := data[used : used+posRecord]
@@ -44,12 +44,11 @@ func (p *legacyPoS) skim(data []byte, b *decode.Block) (used int) {
 		if !decode.WithinReach(sec) || max(be.Uint32(r[8:]), wire) > posLongest {
 			break
 		}
+		if len(places) > 0 {
+			places[len(at)-b.Len()] = placeOf(used+16, posRecord-16, linkHDLC)
+		}
 		at, size = append(at, packet.Time(sec)*packet.Second+decode.FixedFraction(le.Uint32(r))), append(size, wire)
 	}
 	b.At, b.Size = at, size
 	return used
-}
-
-func (p *legacyPoS) frame(data []byte) (link linkType, captured, rest []byte) {
-	return linkHDLC, data[16:posRecord], data[posRecord:]
 }

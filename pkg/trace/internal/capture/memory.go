@@ -12,8 +12,8 @@ import (
 // frames are like one that came shortly before. So the sieve remembers what it made
 // of a plain IP packet, under a signature of the few fields that the keys ask about.
 
-// memoryBits makes the memory 512 KiB, which a core's cache holds.
-const memoryBits = 13
+// memoryBits makes room for thousands of hosts. Only the places in use take any of the cache.
+const memoryBits = 15
 
 // judgement is what the headers of a frame come to.
 type judgement struct {
@@ -22,37 +22,40 @@ type judgement struct {
 	verdict     verdict
 	// tunnel is set if the frame fails, but holds a packet that may not.
 	tunnel bool
+	_      [8]byte // to fill a line of the cache
 }
 
 type signature struct {
-	// addresses has two words for each end.
+	// addresses has two words for each end of IPv6, or in its first both ends of IPv4.
 	addresses [4]uint64
 	// rest has, from the top, the ports, the DSCP, the protocol, the version of IP, and which ends pass the filter mac.
 	rest uint64
 }
 
 type memory struct {
-	known   *[1 << memoryBits]judgement
-	mask    signature
-	macs    []uint64
-	scratch judgement // for a frame without a signature
+	known *[1 << memoryBits]judgement
+	// The masks clear what no key asks about: an end of IPv6, either end of IPv4, and bits of the rest.
+	endMask            [2]uint64
+	pairMask, restMask uint64
+	macs               []uint64
+	scratch            judgement // for a frame without a signature
 }
 
 func newMemory(s *decode.Session, f *filter, needed bool) (m memory) {
 	if !needed {
 		return m
 	}
-	m.known, m.mask.rest = new([1 << memoryBits]judgement), 1<<24-1
+	m.known, m.restMask = new([1 << memoryBits]judgement), 1<<24-1
 	for end, name := range []string{"source", "destination"} {
 		if len(s.Prefix) > 0 || s.Class == name || s.Class == "flow" || end == 1 && s.DestinationNames != nil {
-			m.mask.addresses[2*end], m.mask.addresses[2*end+1] = math.MaxUint64, math.MaxUint64
+			m.endMask[end], m.pairMask = math.MaxUint64, m.pairMask|math.MaxUint32<<(32*end)
 		}
 	}
 	if s.Class == "flow" || len(s.Port)+len(s.Prefix)+len(s.Protocol) > 0 { // a port also tells a tunnel
-		m.mask.rest |= math.MaxUint32 << 32
+		m.restMask |= math.MaxUint32 << 32
 	}
 	if s.Class == "dscp" {
-		m.mask.rest |= 0xfc << 24
+		m.restMask |= 0xfc << 24
 	}
 	for i := 0; f != nil && i < len(f.macs); i++ {
 		m.macs = append(m.macs, binary.BigEndian.Uint64(append(make([]byte, 2), f.macs[i]...)))
@@ -72,14 +75,7 @@ func (m *memory) recall(link linkType, data []byte) (*judgement, bool) {
 		if ether, at = be.Uint16(data[12:]), 14; ether == 0x8100 {
 			ether, at = be.Uint16(data[16:]), 18
 		}
-		for _, mac := range m.macs {
-			if be.Uint64(data[6:])>>16 == mac {
-				rest |= 1
-			}
-			if be.Uint64(data)>>16 == mac {
-				rest |= 2
-			}
-		}
+		rest = m.macBits((*[14]byte)(data))
 	case len(m.macs) > 0:
 	case link == linkCooked:
 		ether, at = be.Uint16(data[14:]), 16
@@ -90,10 +86,10 @@ func (m *memory) recall(link linkType, data []byte) (*judgement, bool) {
 	}
 	switch ip := data[at:]; {
 	case ether == etherIPv4 && len(ip) >= 20 && ip[0] == 0x45 && be.Uint16(ip[6:])&0x1fff == 0:
-		a0, a2, at = uint64(le.Uint32(ip[12:])), uint64(le.Uint32(ip[16:])), at+20
+		a0, at = le.Uint64(ip[12:])&m.pairMask, at+20
 		rest |= uint64(ip[1])<<24 | uint64(ip[9])<<16 | 4<<8
 	case ether == etherIPv6 && len(ip) >= 40:
-		a0, a1, a2, a3, at = le.Uint64(ip[8:]), le.Uint64(ip[16:]), le.Uint64(ip[24:]), le.Uint64(ip[32:]), at+40
+		a0, a1, a2, a3, at = le.Uint64(ip[8:])&m.endMask[0], le.Uint64(ip[16:])&m.endMask[0], le.Uint64(ip[24:])&m.endMask[1], le.Uint64(ip[32:])&m.endMask[1], at+40
 		rest |= uint64(byte(be.Uint16(ip)>>4))<<24 | uint64(ip[6])<<16 | 6<<8
 	}
 	switch protocol := byte(rest >> 16); {
@@ -102,14 +98,76 @@ func (m *memory) recall(link linkType, data []byte) (*judgement, bool) {
 	case len(data) >= at+4 && (protocol == protocolTCP || protocol == protocolUDP):
 		rest |= uint64(le.Uint32(data[at:]))<<32 | 4 // the ports were captured
 	}
-	a0, a1, a2, a3, rest = a0&m.mask.addresses[0], a1&m.mask.addresses[1], a2&m.mask.addresses[2], a3&m.mask.addresses[3], rest&m.mask.rest
-	hash := (a0 ^ bits.RotateLeft64(a1, 13) ^ bits.RotateLeft64(a2, 29) ^ bits.RotateLeft64(a3, 43)) * 0x9e3779b97f4a7c15
-	j := &m.known[(bits.RotateLeft64(hash, 32)^rest)*0x9e3779b97f4a7c15>>(64-memoryBits)]
-	if (j.addresses[0]^a0)|(j.addresses[1]^a1)|(j.addresses[2]^a2)|(j.addresses[3]^a3)|(j.rest^rest) == 0 {
-		return j, true
+	rest &= m.restMask
+	first := slot(a0^bits.RotateLeft64(a1, 13)^bits.RotateLeft64(a2, 29)^bits.RotateLeft64(a3, 43), rest)
+	j, older := &m.known[first], &m.known[first^1]
+	for _, j := range [...]*judgement{j, older} {
+		if (j.addresses[0]^a0)|(j.addresses[1]^a1)|(j.addresses[2]^a2)|(j.addresses[3]^a3)|(j.rest^rest) == 0 {
+			return j, true
+		}
+	}
+	if j.rest != 0 {
+		*older = *j
 	}
 	j.signature = signature{[4]uint64{a0, a1, a2, a3}, rest}
 	return j, false
+}
+
+func (m *memory) macBits(header *[14]byte) (passed uint64) {
+	for _, mac := range m.macs {
+		if binary.BigEndian.Uint64(header[6:])>>16 == mac {
+			passed |= 1
+		}
+		if binary.BigEndian.Uint64(header[:])>>16 == mac {
+			passed |= 2
+		}
+	}
+	return passed
+}
+
+// slot returns the place of a signature, which moves next door when another takes that.
+func slot(addresses, rest uint64) uint64 {
+	const golden = 0x9e3779b97f4a7c15
+	return (bits.RotateLeft64(addresses*golden, 32) ^ rest) * golden >> (64 - memoryBits)
+}
+
+// recallRun is recall for a run of the commonest frames, TCP or UDP in IPv4 on Ethernet,
+// that are known and need no explaining. It returns how many there are.
+func (m *memory) recallRun(data []byte, places []place, verdicts []verdict, class, dest []uint32) int {
+	le := binary.LittleEndian
+	verdicts, class, dest = verdicts[:len(places)], class[:len(places)], dest[:len(places)]
+	for i, p := range places {
+		const longest = 14 + 4 + 20 + 4
+		if int(p.start)+longest > len(data) || p.link != linkEthernet {
+			return i
+		}
+		head, at := (*[longest]byte)(data[p.start:]), 14
+		if le.Uint16(head[12:]) == 0x0081 {
+			at = 18
+		}
+		// The EtherType and the first bytes of IP are in one word, and its fragment's offset and protocol in the next.
+		ip := (*[26]byte)(head[at-2:])
+		kind, middle := le.Uint32(ip[:]), le.Uint32(ip[8:])
+		protocol := middle >> 24
+		if kind&0xffffff != 0x450008 || middle&0xff1f != 0 || protocol != protocolTCP && protocol != protocolUDP || head[0]&1 != 0 || int(p.length) < at+20 {
+			return i
+		}
+		rest := uint64(kind&0xff000000|protocol<<16|4<<8) | m.macBits((*[14]byte)(head[:]))
+		if int(p.length) >= at+24 {
+			rest |= uint64(le.Uint32(ip[22:]))<<32 | 4
+		}
+		addresses, rest := le.Uint64(ip[14:])&m.pairMask, rest&m.restMask
+		first := slot(addresses, rest)
+		j := &m.known[first]
+		if j.addresses[0] != addresses || j.rest != rest {
+			j = &m.known[first^1]
+		}
+		if j.addresses[0] != addresses || j.rest != rest || j.verdict == unknown || j.tunnel {
+			return i
+		}
+		verdicts[i], class[i], dest[i] = j.verdict, j.class, j.dest
+	}
+	return len(places)
 }
 
 // judge returns what the headers of a frame come to. It is valid until the next call.
@@ -123,7 +181,7 @@ func (v *sieve) judge(link linkType, data []byte) *judgement {
 
 func (v *sieve) work(j *judgement, link linkType, data []byte) {
 	h := &v.headers
-	if j.verdict = yes; !v.needHeaders {
+	if j.verdict, j.tunnel = yes, false; !v.needHeaders {
 		return
 	}
 	if h.decode(link, data); v.filter != nil {

@@ -37,7 +37,13 @@ func TestMemoryAgreesWithDecoding(t *testing.T) {
 			for range random.IntN(3) {
 				data[random.IntN(len(data))] = []byte{0, 1, 2, 6, 17, 44, 51, 58, 0x46, 0xb8}[random.IntN(10)]
 			}
-			got, want := *v.judge(f.link, data), judgement{}
+			var got, want judgement
+			verdict, class, dest := []verdict{0}, []uint32{0}, []uint32{0}
+			if v.recallRun(append(data, ports+ports...), []place{placeOf(0, uint32(len(data)), f.link)}, verdict, class, dest) == 1 {
+				got.verdict, got.class, got.dest = verdict[0], class[0], dest[0]
+			} else {
+				got = *v.judge(f.link, data)
+			}
 			v.work(&want, f.link, data)
 			if got.verdict != want.verdict || want.verdict == no && got.tunnel != want.tunnel || want.verdict == yes && (got.class != want.class || got.dest != want.dest) {
 				t.Fatalf("%+v: % x is recalled as %+v, and decoded as %+v", keys, data, got, want)

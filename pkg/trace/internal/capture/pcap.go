@@ -110,7 +110,7 @@ func (p *pcap) fileHeader(data []byte) error {
 	return nil
 }
 
-func (p *pcap) skim(data []byte, b *decode.Block) int {
+func (p *pcap) skim(data []byte, b *decode.Block, places []place) int {
 	if p.tap.link.wraps() {
 		return 0
 	} else if p.tap.link == linkCooked2 {
@@ -135,13 +135,13 @@ func (p *pcap) skim(data []byte, b *decode.Block) int {
 		}
 		at[n], size[n], used = packet.Time(sec)*packet.Second+packet.Time(ticks)*p.tick, wire, end
 	}
+	// A loop of its own keeps the first as short as it can be.
+	for i, start := 0, 0; len(places) > 0 && i < n-b.Len(); i++ {
+		length := p.u32(data[start+8:])
+		places[i], start = placeOf(start+p.header, length, p.tap.link), start+p.header+int(length)
+	}
 	b.At, b.Size = at[:n], size[:n]
 	return int(used)
-}
-
-func (p *pcap) frame(data []byte) (link linkType, captured, rest []byte) {
-	end := p.header + int(p.u32(data[8:]))
-	return p.tap.link, data[p.header:end], data[end:]
 }
 
 // ofKnownDevices returns the records before the first whose cooked header names a new interface.

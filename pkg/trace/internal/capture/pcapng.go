@@ -155,7 +155,7 @@ func (p *pcapng) packet(kind uint32, body []byte, f *frame) error {
 }
 
 // skim reads the packets that Wireshark writes: little-endian, and without options.
-func (p *pcapng) skim(data []byte, b *decode.Block) (used int) {
+func (p *pcapng) skim(data []byte, b *decode.Block, places []place) (used int) {
 	const header, trailer = 28, 4
 	at, size, le := b.At, b.Size, binary.LittleEndian
 	for !p.big && used+header <= len(data) {
@@ -171,16 +171,14 @@ func (p *pcapng) skim(data []byte, b *decode.Block) (used int) {
 		if ticks >= t.perSecond || !t.plain || !decode.WithinReach(sec) {
 			break
 		}
+		if len(places) > 0 {
+			places[len(at)-b.Len()] = placeOf(used+header, le.Uint32(h[20:]), t.link)
+		}
 		at, size = append(at, packet.Time(sec)*packet.Second+packet.Time(ticks)*t.tick), append(size, wire)
 		used += int(length)
 	}
 	b.At, b.Size = at, size
 	return used
-}
-
-func (p *pcapng) frame(data []byte) (link linkType, captured, rest []byte) {
-	le := binary.LittleEndian
-	return p.taps[le.Uint32(data[8:])].link, data[28:][:le.Uint32(data[20:])], data[le.Uint32(data[4:]):]
 }
 
 func (t *ngTap) time(stamp uint64) (decode.Instant, error) {

@@ -12,6 +12,7 @@ type sieve struct {
 	// idle is set if every packet is kept, without labels, and byHeaders if nothing but its headers matters.
 	idle, byHeaders bool
 	headers         headers
+	verdicts        []verdict
 	memory
 	key []byte
 
@@ -46,7 +47,8 @@ func (v *sieve) passes(f *frame) *judgement {
 		j = v.judge(f.link, f.data)
 	}
 	if j.verdict != yes {
-		v.refuse(j)
+		v.Filtered++
+		v.explain(j)
 		return nil
 	}
 	if v.Class == "interface" {
@@ -56,34 +58,56 @@ func (v *sieve) passes(f *frame) *judgement {
 	return j
 }
 
-func (v *sieve) refuse(j *judgement) {
-	if v.Filtered++; j.verdict == unknown {
+// explain counts a frame that fails, if it may not deserve to.
+func (v *sieve) explain(j *judgement) {
+	if j.verdict == unknown {
 		v.Undecided++
 	} else if j.tunnel {
 		v.Tunnelled++
 	}
 }
 
-// sift filters and labels the packets of b from the nth on, which have been skimmed from
-// data. The number is that of the packet before them.
-func (v *sieve) sift(from skimmer, data []byte, number int64, b *decode.Block, n int) {
-	var f frame
-	for i, size := range b.Size[n:] {
-		f.link, f.data, data = from.frame(data)
-		j := v.judge(f.link, f.data)
-		if j.verdict != yes {
-			v.refuse(j)
+// sift filters and labels the last packets of b, which have been skimmed from
+// their places in data. The number is that of the packet before them.
+func (v *sieve) sift(data []byte, places []place, number int64, b *decode.Block) {
+	first, end := b.Len()-len(places), b.Len()
+	b.Class, b.Dest, b.Numbers = decode.Resized(b.Class, end), decode.Resized(b.Dest, end), decode.Resized(b.Numbers, end)
+	v.verdicts = decode.Resized(v.verdicts, len(places))
+	class, dest, verdicts := b.Class[first:], b.Dest[first:], v.verdicts
+	for i := 0; ; i++ {
+		if i += v.recallRun(data, places[i:], verdicts[i:], class[i:], dest[i:]); i == len(places) {
+			break
+		}
+		j := v.judge(places[i].link, data[places[i].start:][:places[i].length])
+		if verdicts[i], class[i], dest[i] = j.verdict, j.class, j.dest; j.verdict != yes {
+			v.explain(j)
+		}
+	}
+	kept := first
+	at, size, numbers := b.At[:end], b.Size[:end], b.Numbers[:end]
+	for i, verdict := range verdicts {
+		if verdict != yes {
 			continue
 		}
+		if kept < first+i {
+			at[kept], size[kept], b.Class[kept], b.Dest[kept] = at[first+i], size[first+i], class[i], dest[i]
+		}
+		numbers[kept] = number + int64(i) + 1
 		if v.kept++; v.kept >= v.sampled+sampleStride {
-			f.wire, f.way = size, cookedWay(f.link, f.data)
+			f := frame{link: places[i].link, data: data[places[i].start:][:places[i].length], wire: size[kept]}
+			f.way = cookedWay(f.link, f.data)
 			v.sample(&f)
 		}
-		kept := len(b.Numbers)
-		b.At[kept], b.Size[kept] = b.At[n+i], size
-		v.label(j, number+int64(i)+1, b)
+		kept++
 	}
-	b.At, b.Size = b.At[:len(b.Numbers)], b.Size[:len(b.Numbers)]
+	v.Filtered += int64(end - kept)
+	b.At, b.Size, b.Numbers, b.Class, b.Dest = at[:kept], size[:kept], numbers[:kept], b.Class[:kept], b.Dest[:kept]
+	if v.ClassNames == nil {
+		b.Class = b.Class[:0]
+	}
+	if v.DestinationNames == nil {
+		b.Dest = b.Dest[:0]
+	}
 }
 
 // label appends what b holds of a packet besides its time and size.

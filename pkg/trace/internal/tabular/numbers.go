@@ -126,8 +126,7 @@ func FloatInstant(x float64, shift int) (decode.Instant, bool) {
 	var buffer [32]byte
 	text := strconv.AppendFloat(buffer[:0], x, 'e', -1, 64)
 	if n := len(text) - len("e+00"); x > 0 && n > 2 && text[n] == 'e' { // the usual case, without taking it apart digit by digit
-		text[1] = text[0]
-		ticks, power := Integer(text[1:n]), int(Integer(text[n+2:]))
+		ticks, power := int64(text[0]-'0')*decode.Pow10[n-2]+Integer(text[2:n]), int(Integer(text[n+2:]))
 		if text[n+1] == '-' {
 			power = -power
 		}
@@ -137,10 +136,9 @@ func FloatInstant(x float64, shift int) (decode.Instant, bool) {
 		case power < -12 && power >= -30:
 			return TickInstant((ticks+decode.Pow10[-12-power]/2)/decode.Pow10[-12-power], -12)
 		}
-		text[1] = '.'
 	}
 	var d Decimal
-	if !d.Scan(text, '.') {
+	if !d.Scan(bytes.Clone(text), '.') { // so that the buffer stays on the stack
 		return decode.Instant{}, false
 	}
 	return d.value(shift)

@@ -108,7 +108,9 @@ func looksLikeValue(field []byte) bool {
 }
 
 // isRule reports whether a line only underlines a header.
-func isRule(l *line) bool { return len(bytes.Trim(l.content, "-=+:|,;\" \t")) == 0 }
+func isRule(l *line) bool {
+	return string(l.content) != `""` && len(bytes.Trim(l.content, "-=+:|,;\" \t")) == 0
+}
 
 // isTitle reports whether a line above the data, in a file with no header, is
 // prose. Anything else must be read as a packet, or be an error.

@@ -90,7 +90,7 @@ func (p *rowParser) record(c *chunk) (int, error) {
 		}
 	}
 	fields := p.splitter.fields
-	if filledWidth(fields) == 0 {
+	if filledWidth(fields) == 0 && (p.width > 1 || first[0] != p.quote) { // pandas writes "" for the missing value of one column
 		return length, nil
 	}
 	t, size, err := p.values(fields, c.top)
@@ -135,7 +135,7 @@ func (p *rowParser) values(fields [][]byte, top bool) (t decode.Instant, size ui
 	if p.delimiter == ' ' {
 		fields = withoutRemark(fields)
 	}
-	n := filledWidth(fields)
+	n := max(filledWidth(fields), 1)
 	if len(fields) <= max(p.Time, p.Size) || !p.ragged && (n > p.width || n < p.width && p.delimiter == ' ') {
 		return t, 0, p.wrongWidth(n)
 	}
