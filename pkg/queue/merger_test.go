@@ -118,3 +118,17 @@ func TestRunsRefuseAClassThatThePortLacks(t *testing.T) {
 		}
 	}
 }
+
+// The queue outgrows the columns midway, so the server takes over a long backlog.
+func TestRunsKeepTheirBitsThroughADeepOverload(t *testing.T) {
+	b, port := poissonClasses(350_000, 20, 1000, 1500), queue.Port{Speed: linkSpeed, Classes: classNames[:2]}
+	for _, name := range []string{"wfq", "drr"} {
+		d := workConserving(queue.Buffer{})[name]
+		waits, _ := inRuns(t, d, port, b, packet.BatchSize)
+		for i, o := range serveAt(t, d, port, b) {
+			if waits[i] != o.Wait {
+				t.Fatalf("%s: packet %d waits %v ps in a run, and otherwise %v ps", name, i, waits[i], o.Wait)
+			}
+		}
+	}
+}

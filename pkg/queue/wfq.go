@@ -87,17 +87,13 @@ func (f *fair) adopt(p *held, finish float64) {
 	f.waiting++
 }
 
-// toBeat returns what the finish of a later class must be under, to go first.
-// It must lead by more than rounding, or six sixths could beat one.
-func toBeat(finish float64) float64 { return finish - 1e-9 - float64(1e-13*math.Abs(finish)) }
-
 func (f *fair) pop() *held {
 	best, finish := 0, math.Inf(1)
 	for word, occupied := range f.occupied {
 		for ; occupied != 0; occupied &= occupied - 1 {
 			class := 64*word + bits.TrailingZeros64(occupied)
 			if p := f.lines[class].first; p.finish < finish {
-				best, finish = class, toBeat(p.finish)
+				best, finish = class, merge.ToBeat(p.finish)
 			}
 		}
 	}
@@ -118,24 +114,7 @@ func (f *fair) merge(q *merge.Queue, added *packet.Batch) {
 		at[class]++
 	}
 	f.updated = clock{ticks: uint64(q.Now)}
-
-	absent := math.Float64bits(never)
-	for next, known := q.Next(); known; next, known = q.Next() {
-		// Choosing among bits takes no branch, and which class is next cannot be predicted.
-		best, finish := 0, absent
-		for class, at := range q.Head[:len(f.lines)] {
-			own := math.Float64bits(q.Wait[at])
-			if q.Arrival[at] > next {
-				own = absent
-			}
-			bar := math.Float64bits(toBeat(math.Float64frombits(own)))
-			if math.Float64frombits(own) < math.Float64frombits(finish) {
-				best, finish = class, bar
-			}
-		}
-		q.Send(best)
-	}
-
+	q.ByFinish()
 	if shift := f.rebase(q.Arrivals, q.Waiting()); shift != 0 {
 		for class := range f.lines {
 			for at := q.Head[class]; at < q.Tail[class]; at++ {

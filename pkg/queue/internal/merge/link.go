@@ -53,16 +53,3 @@ func (q *Queue) Send(line int) {
 	short, carry := bits.Add64(short, part, 0)
 	q.Free, q.Short = max(q.Free, arrival+wait+packet.Time(size)*packet.Time(q.Whole)-packet.Time(over+carry)), short
 }
-
-// ByPriority sends all that start before Now, each from the first line that has a packet.
-func (q *Queue) ByPriority() {
-	if len(q.Classes) != 2 || !q.sendTwo() {
-		q.byPriority()
-	}
-}
-
-func (q *Queue) byPriority() {
-	for next, known := q.Next(); known; next, known = q.Next() {
-		q.Send(bits.TrailingZeros(q.Arrived(next)))
-	}
-}

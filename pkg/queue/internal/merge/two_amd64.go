@@ -1,11 +1,11 @@
 package merge
 
-// sendTwo is byPriority for two lines, and reports that it ran. In Go the loop
+// sendTwo is ByFinish or ByPriority for two lines, and reports that it ran. In Go the loop
 // needs more registers than there are, and takes twice the instructions.
-func (q *Queue) sendTwo() bool {
-	sendTwo(q)
+func (q *Queue) sendTwo(byFinish bool) bool {
+	sendTwo(q, byFinish)
 	return true
 }
 
 //go:noescape
-func sendTwo(q *Queue)
+func sendTwo(q *Queue, byFinish bool)

@@ -11,9 +11,9 @@
 #define WHOLE R13
 #define QUEUE R14
 
-// It follows Next and Send in link.go, and gives the same bits.
-// func sendTwo(q *Queue)
-TEXT ·sendTwo(SB), NOSPLIT, $8-8
+// It follows the loops of order.go, and gives the same bits.
+// func sendTwo(q *Queue, byFinish bool)
+TEXT ·sendTwo(SB), NOSPLIT, $8-9
 	MOVQ      q+0(FP), QUEUE
 	MOVQ      (Queue_columns+columns_Arrival)(QUEUE), ARRIVALS
 	MOVQ      (Queue_columns+columns_Size)(QUEUE), SIZES
@@ -24,17 +24,26 @@ TEXT ·sendTwo(SB), NOSPLIT, $8-8
 	MOVQ      (Queue_Link+Link_Short)(QUEUE), SHORT
 	CVTTSD2SQ (Queue_Link+Link_Whole)(QUEUE), WHOLE
 	MOVSD     $1.1102230246251565e-16, X2 // 2^-53
+	MOVSD     $1e-9, X3
+	MOVSD     $1e-13, X4
+	PCMPEQL   X5, X5
+	PSRLQ     $1, X5                      // clears a sign
 	MOVQ      $0, zero-8(SP)
 
 next:
-	// BX is the arrival of the packet to send, CX its place and AX its size. That is
-	// the high line's head, unless it comes after both the other and the link's falling free.
+	// The high line's head goes unless it arrives after R15: the later of the other's
+	// arrival and the link's falling free.
 	MOVQ    (ARRIVALS)(HIGH*8), BX
 	MOVQ    (ARRIVALS)(LOW*8), DX
-	MOVL    (SIZES)(HIGH*4), AX
 	MOVQ    FREE, R15
 	CMPQ    DX, FREE
 	CMOVQGT DX, R15
+	CMPB    byFinish+8(FP), $0
+	JNE     finishes
+
+choose:
+	// BX is the arrival of the packet to send, CX its place and AX its size.
+	MOVL    (SIZES)(HIGH*4), AX
 	MOVQ    HIGH, CX
 	CMPQ    BX, R15
 	CMOVQGT DX, BX
@@ -76,6 +85,24 @@ next:
 	JGE     next
 	MOVQ    R15, FREE
 	JMP     next
+
+finishes:
+	// If the low line's head has arrived by the high one's start, and beats it, R15 is -1.
+	MOVQ    FREE, AX
+	CMPQ    BX, FREE
+	CMOVQGT BX, AX
+	MOVQ    $-1, CX
+	CMPQ    DX, AX
+	CMOVQGT R15, CX
+	MOVSD   (WAITS)(HIGH*8), X0
+	MOVAPD  X0, X1
+	ANDPD   X5, X1
+	SUBSD   X3, X0
+	MULSD   X4, X1
+	SUBSD   X1, X0
+	UCOMISD (WAITS)(LOW*8), X0
+	CMOVQHI CX, R15
+	JMP     choose
 
 done:
 	// Put back the packet that was not sent.

@@ -2,4 +2,4 @@
 
 package merge
 
-func (q *Queue) sendTwo() bool { return false }
+func (q *Queue) sendTwo(bool) bool { return false }
