@@ -157,7 +157,7 @@ func (s *study) cellFinding(f *frame, row int) finding {
 	if low, high, _ := f.span("wait_mean_s"); low != nil && low.values[row] < high.values[row] && f.table == result.Summary.Name {
 		caveats = append(caveats, fmt.Sprintf("The 95%% interval of the mean wait is %s to %s.", readable.Quantity(max(low.values[row], 0), "s", 3), f.quantity(high.Name, row)))
 	}
-	return finding{Text: capital(text) + ".", Caveats: append(caveats, one.caveats(1)...)}
+	return finding{Text: capital(text) + "." + s.verdict(f, row), Caveats: append(caveats, one.caveats(1)...)}
 }
 
 // trafficFindings describes the first source, for a study that queues nothing.

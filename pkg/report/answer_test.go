@@ -37,7 +37,19 @@ func TestAnUnresolvedSearchIsOnlyALowerBound(t *testing.T) {
 	f.add(result.CapacitySummary, record{"source": "real", "engine": "lindley", "status": "unresolved", "value": 38.0, "unit": "packets", "target": target, "note": "run longer"})
 	f.add(result.CapacitySummary, record{"source": "real", "engine": "mm1k", "status": "ok", "value": 86.0, "unit": "packets", "target": target})
 	f.add(result.CapacitySummary, record{"source": "flood", "engine": "lindley", "status": "unreachable", "unit": "packets", "target": target})
-	wantInOrder(t, opening(t, f), "a buffer of at least 38 packets (lindley) or 86 packets (mm1k)", "too short", "run longer", "No buffer was found", "flood")
+	wantInOrder(t, opening(t, f), "No buffer was found", "flood", "a buffer of at least 38 packets (lindley) or 86 packets (mm1k)", "unresolved: run longer")
+}
+
+func TestTheTrafficThatNeedsMostLeadsAndItsLinkIsJudged(t *testing.T) {
+	f := newFixture()
+	f.add(result.Fits, record{"source": "model"})
+	for source, speed := range map[string]float64{"up": 1e6, "down": 21.91e6, "model": 50e6} {
+		f.add(result.CapacitySummary, record{"source": source, "status": "ok", "value": speed, "unit": "bit/s", "target": target})
+	}
+	for _, source := range []string{"down", "up"} {
+		f.add(result.Cells, record{"source": source, "status": "ok", "link_bps": 10e6, "wait_mean_s": 0.5})
+	}
+	wantInOrder(t, opening(t, f), "“down” needs a link of 22 Mbit/s", "“up” needs", "“model” would claim", "too slow for the target", "10 times what the target needs")
 }
 
 func TestRankingNamesTheNearestModelAndItsRivals(t *testing.T) {

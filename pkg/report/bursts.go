@@ -3,6 +3,8 @@ package report
 import (
 	"fmt"
 
+	"lindley/pkg/internal/param"
+	"lindley/pkg/internal/readable"
 	"lindley/pkg/internal/study/result"
 	"lindley/pkg/report/internal/graph"
 	"lindley/pkg/table"
@@ -35,16 +37,16 @@ func (s *study) loadBursts() *frame {
 // burstFindings tells of the worst burst.
 func (s *study) burstFindings(f *frame) []finding {
 	_, row := f.column("peak_bytes").extremes()
-	if row < 0 {
+	if row < 0 || f.column("start_s").null(row) {
 		return nil
 	}
-	when := f.quantity("start_s", row) + " into the traffic"
+	when := readable.Quantity(f.column("start_s").values[row], "s", 6) + " into the traffic"
 	if clock := f.word("start_time", row); clock != "" {
 		when = "at " + clock + ", " + when
 	}
 	link := "It"
 	if !f.column("link_bps").null(row) {
-		link = "On a link of " + f.quantity("link_bps", row) + " it"
+		link = "On a link of " + readable.Quantity(f.column("link_bps").values[row], string(param.BitRate), 4) + " it"
 	}
 	text := fmt.Sprintf("The worst burst%s began %s. %s lasted %s, queued %s and made packets wait up to %s.",
 		bracketed(f.without("rank", "link_bps", "load").setting(row)), when, link, f.quantity("duration_s", row), f.quantity("peak_bytes", row), f.quantity("wait_max_s", row))
@@ -54,9 +56,9 @@ func (s *study) burstFindings(f *frame) []finding {
 	return []finding{{Text: text, Filter: f.word("filter", row), Caveats: f.take([]int{row}).caveats(1)}}
 }
 
-// burstFigures marks the worst bursts on the longest wait over time.
+// burstFigures marks the worst bursts on the backlog over time.
 func (s *study) burstFigures(bursts, timeline *frame) []*design {
-	d := s.overTime(s.unfitted(timeline).having("class", ""), "peak_bytes", "Peak backlog over time, with the worst bursts")
+	d := s.overTime(timeline.having("class", ""), "peak_bytes", "Peak backlog over time, with the worst bursts")
 	if d == nil {
 		return nil
 	}
@@ -73,15 +75,15 @@ func (s *study) burstFigures(bursts, timeline *frame) []*design {
 }
 
 func (s *study) burstListings(bursts *frame) []*listing {
-	talkers := s.list("Who sent each burst", s.unfitted(s.loadFirst(result.Talkers.Name, "bytes", "share", "filter")), "bytes", "share")
+	talkers := s.list("Who sent each burst", s.unfitted(s.loadFirst(result.Talkers.Name, "bytes", "share", "filter")).without("load"), "bytes", "share")
 	if talkers != nil {
 		talkers.Open = false
 	}
-	return []*listing{s.list("The worst bursts", bursts, burstColumns...), talkers}
+	return []*listing{s.list("The worst bursts", bursts.without("load"), burstColumns...), talkers}
 }
 
 func (s *study) envelopeFigures() []*design {
-	f := s.loadLines(result.Envelope.Name, nil, "rate_bps", "burst_bytes")
+	f := s.unfitted(s.loadLines(result.Envelope.Name, nil, "rate_bps", "burst_bytes"))
 	if !f.column("burst_bytes").informative() {
 		return nil
 	}

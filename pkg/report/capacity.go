@@ -88,6 +88,7 @@ func (s *study) partFigures(needs *frame) []*design {
 	d := s.design(f, "start_s", "value")
 	d.name, d.title, d.by, d.maxPanels = "capacity_parts", "What each part of the trace needs, alone", []string{}, 6
 	d.xAxis, d.yAxis.Zero, d.shapes = graph.Axis{Scale: graph.Linear}, true, []graph.Shape{graph.Plain}
+	d.yAxis.Free = true
 	d.marks = func(lines *frame, line int, _ graph.Style) []graph.Mark {
 		return needMarks(needs, lines, line, "the whole needs ")
 	}

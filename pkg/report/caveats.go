@@ -10,8 +10,8 @@ import (
 	"lindley/pkg/internal/study/result"
 )
 
-// digits matches what differs between two notes of one kind.
-var digits = regexp.MustCompile(` \(in \d+ of \d+ replications\)|[0-9][0-9.,e+-]*( ?[a-zA-Zµ]{1,2}(it/s)?\b)?`)
+// numbers matches what differs between two notes of one kind.
+var numbers = regexp.MustCompile(` \(in \d+ of \d+ replications\)|[0-9][0-9.,e+-]*( ?[a-zA-Zµ]{1,2}(it/s)?\b)?`)
 
 // limit matches a part of a target, as a note names it.
 var limit = regexp.MustCompile(`\b(\w+) <= [0-9.e+-]*[0-9]`)
@@ -66,7 +66,7 @@ func (f *frame) remarks() (remarks []*remark) {
 			if clause == "" {
 				continue
 			} else if byClause[clause] == nil {
-				shape := digits.ReplaceAllString(clause, "")
+				shape := numbers.ReplaceAllString(clause, "")
 				if byShape[shape] == nil {
 					byShape[shape] = &remark{text: clause}
 					all = append(all, byShape[shape])

@@ -130,11 +130,14 @@ func (f *frame) listed(c *column) (h heading, fields []field, width int) {
 		width = max(width, len(word)+1)
 	}
 	low, high, span := f.span(c.Name)
-	least := f.least()
+	least, digits := f.least(), 4
+	if c.Name == "start_s" { // a reader looks it up elsewhere
+		digits = 7
+	}
 	for row := range f.rows {
 		text := c.spoken(row)
 		if h.Number && !c.null(row) {
-			text = readable.Number(c.values[row]/unit.Size, 4)
+			text = readable.Number(c.values[row]/unit.Size, digits)
 		}
 		fields = append(fields, field{Text: text, Number: h.Number, Long: len(text) > wrapped})
 		if low != nil && low.values[row] < high.values[row] {

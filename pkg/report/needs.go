@@ -1,13 +1,14 @@
 package report
 
 import (
-	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
 	"lindley/pkg/internal/param"
 	"lindley/pkg/internal/readable"
+	"lindley/pkg/internal/study/figure"
 	"lindley/pkg/internal/study/result"
 )
 
@@ -51,15 +52,20 @@ func joined(goals []goal) string {
 	return joinWords(words, "and")
 }
 
-// need writes the answer in a row.
+// need writes the answer in a row. It rounds up, since a little less would not do.
 func need(f *frame, row int) string {
-	switch {
-	case f.column("value").null(row):
+	c := f.column("value")
+	if c.null(row) {
 		return "more than any tried"
-	case f.word("status", row) == string(result.Unresolved):
-		return "at least " + f.quantity("value", row)
 	}
-	return f.quantity("value", row)
+	value := c.values[row]
+	if step := math.Pow10(int(math.Log10(max(value, 1))) - 2); c.Unit == string(param.BitRate) || c.Unit == string(param.Bytes) && value >= 1e4 {
+		value = math.Ceil(value/step-1e-9) * step
+	}
+	if f.word("status", row) == string(result.Unresolved) {
+		return "at least " + readable.Quantity(value, c.Unit, 3)
+	}
+	return readable.Quantity(value, c.Unit, 3)
 }
 
 // maxNeeds is the most sources, or classes of one, whose needs are put in words.
@@ -69,18 +75,30 @@ const maxNeeds = 4
 func (s *study) capacityFindings() (all []finding) {
 	for _, whole := range s.capacity {
 		parts := whole.divided("source", "class")
-		slices.SortStableFunc(parts, func(a, b *frame) int {
-			return cmp.Or(min(len(a.word("class", 0)), 1)-min(len(b.word("class", 0)), 1), cmp.Compare(a.column("source").values[0], b.column("source").values[0]))
-		})
+		slices.SortStableFunc(parts, func(a, b *frame) int { return slices.Compare(s.precedence(a), s.precedence(b)) })
 		for i, f := range parts[:min(len(parts), maxNeeds)] {
 			text := s.needSentence(f)
 			if goals := goalsOf(f); i == 0 && goals != nil {
 				text += " The target is that " + joined(goals) + "."
 			}
-			all = append(all, finding{Text: capital(text), Caveats: slices.Concat(spread(f), f.caveats(2))})
+			all = append(all, finding{Text: capital(text), Caveats: slices.Concat(spread(f), f.caveats(3))})
 		}
 	}
 	return all
+}
+
+// precedence orders the answers: whole sources before classes, traffic before models of it, and then the one that needs most.
+func (s *study) precedence(f *frame) []float64 {
+	keys := []float64{float64(min(len(f.word("class", 0)), 1)), 0, 0}
+	if slices.Contains(s.fitted, f.word("source", 0)) {
+		keys[1] = 1
+	}
+	if _, most := f.column("value").extremes(); most >= 0 {
+		keys[2] = -f.column("value").values[most]
+	} else if f.having("status", string(result.Unreachable)).rows > 0 {
+		keys[2] = math.Inf(-1)
+	}
+	return keys
 }
 
 // needSentence says what one source or class needs, in each of its settings.
@@ -99,14 +117,30 @@ func (s *study) needSentence(f *frame) string {
 	} else if load := f.column("load").values[0]; f.rows == 1 && thing == "link" && load > 0 && f.word("class", 0) == "" {
 		answer += ": " + readable.Number(1/load, 2) + " times its mean rate"
 	}
+	if c := f.column(figure.BufferColumn); thing == "link" && c != nil && f.partition(c).len() == 1 && c.word(0) != figure.Unlimited {
+		subject = "with a buffer of " + c.word(0) + ", " + subject
+	}
 	return fmt.Sprintf("%s needs a %s of %s.", subject, thing, answer)
+}
+
+// verdict says whether the link of a cell is as fast as the search for its setting found it must be.
+func (s *study) verdict(cells *frame, row int) string {
+	for _, needs := range s.capacity {
+		at := needs.match(cells, row)
+		if at < 0 || needs.column("value").Unit != string(param.BitRate) {
+			continue
+		}
+		if ratio := cells.column("link_bps").values[row] / needs.column("value").values[at]; ratio < 1 {
+			return " That link is too slow for the target."
+		} else if ratio >= 1 && needs.word("status", at) == string(result.OK) {
+			return " That link is " + readable.Number(ratio, 2) + " times what the target needs."
+		}
+	}
+	return ""
 }
 
 // spread says how far the answers in some rows can be trusted.
 func spread(f *frame) (caveats []string) {
-	if f.having("status", string(result.Unresolved)).rows > 0 {
-		caveats = append(caveats, "Where it says “at least”, the run is too short to settle the answer, and more may be needed.")
-	}
 	if n := f.having("status", string(result.Unreachable)).rows; n > 0 && f.rows > 1 {
 		caveats = append(caveats, fmt.Sprintf("Nothing meets the target in %d of the %d settings.", n, f.rows))
 	}

@@ -94,13 +94,13 @@ func (p *page) addSections(s *study, g *gallery, ranking, bursts, hops *frame) {
 		}
 		return figures()
 	}
-	timeline := sync.OnceValues(s.timeline)
 	distributions := sync.OnceValue(s.distributions)
 	add("figures", "The study's figures", declared)
 	add("ranking", "Which model queues like the reference", s.rankingFigures(ranking), s.list("Ranking", ranking, "rank", "distance", "bias", "points"))
 	add("capacity", "What the target needs", s.capacityFigures(), s.capacityListings()...)
 	if bursts.rows > 0 {
-		f, window := timeline()
+		f, window := s.timeline()
+		f = s.unfitted(f)
 		add("bursts", "When the bursts came, and from whom", append(s.rateFigures(f, window), s.burstFigures(bursts, f)...), s.burstListings(bursts)...)
 	}
 	add("envelope", "Policing and buffering", s.envelopeFigures())
@@ -111,7 +111,7 @@ func (p *page) addSections(s *study, g *gallery, ranking, bursts, hops *frame) {
 	add("tails", "Tails", automatic(func() []*design { return s.tailFigures(distributions(), true) }))
 	if bursts.rows == 0 {
 		add("series", "Over time", automatic(func() []*design {
-			f, window := timeline()
+			f, window := s.timeline()
 			return append(s.rateFigures(f, window), s.seriesFigures(f)...)
 		}))
 	}

@@ -84,7 +84,7 @@ func TestPageOpensWithTheFindings(t *testing.T) {
 	f.add(result.Cells, record{"source": "real", "queue": "fifo", "engine": "lindley", "stand_in": true, "load": 0.95, "wait_mean_s": 1.0, "status": "ok"})
 	f.add(result.Cells, record{"source": "poisson", "engine": "kingman", "load": 1.5, "status": "unstable", "note": "the load is over 1"})
 	_, files := render(t, f.store(t, table.Arrow))
-	wantInOrder(t, files["report.html"], "Findings", "Stand-in data.", "needs a link of 10 Mbit/s", "A check failed:", "Broken", "the load is over 1",
+	wantInOrder(t, files["report.html"], "Findings", "Stand-in data.", "needs a link of 20 Mbit/s", "A check failed:", "Broken", "the load is over 1",
 		"1 check failed", "1 check passed", "21 cells ok", "1 cell unstable", "<svg",
 		"<h2>Checks", "Broken", "0.3", "at most 0.1", "Held", "1.2 ms", "1.25 ms", "1 ms to 1.5 ms", "published")
 	if !strings.Contains(files["figures/wait_mean_s_vs_load.svg"], "Stand-in") || strings.Contains(files["figures/acf.svg"], "Stand-in") {
@@ -193,7 +193,7 @@ func TestAnyTablesGiveAPage(t *testing.T) {
 					if words[c.Name] != nil && c.Type == table.String {
 						values = words[c.Name]
 					}
-					if random.Float64() > blank {
+					if random.Float64() > blank || c.Name == "source" {
 						r[c.Name] = values[random.IntN(len(values))]
 					}
 				}

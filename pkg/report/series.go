@@ -71,6 +71,7 @@ func (s *study) rateFigures(all *frame, window float64) (designs []*design) {
 		return nil
 	}
 	total.note("Each point is the mean over %s, so shorter bursts are faster still.", readable.Quantity(window, "s", 3))
+	total.yAxis.Free = true
 	total.yAxis.Zero, total.marks = true, func(lines *frame, line int, _ graph.Style) (marks []graph.Mark) {
 		for _, needs := range s.capacity {
 			if needs.column("value").Unit == string(param.BitRate) {
