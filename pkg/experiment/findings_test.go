@@ -181,3 +181,18 @@ func TestIntervalsStayInRangeAndBoundALossNotSeen(t *testing.T) {
 		}
 	}
 }
+
+func TestACheckHoldsOnlyTheRowsThatItMust(t *testing.T) {
+	for replications, want := range map[int]string{1: "passed 201000", 2: "narrow where"} {
+		s := newStudy(t)
+		s.run(`
+			source.p = { kind = "poisson", rate = 1000, size = 100, packets = 201_000 }
+			link.load = 0.5
+			analysis = { bins = [], packets = true }
+			expect = [{ table = "packets", column = "size_bytes", value = 100 }]
+		`, experiment.Options{}, fmt.Sprint("replications=", replications))
+		if c := s.table("checks")[0]; !strings.Contains(fmt.Sprint(c["status"], " ", c["rows"], " ", c["note"]), want) {
+			t.Errorf("%d replications: %v", replications, c)
+		}
+	}
+}
