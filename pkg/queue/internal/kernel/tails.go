@@ -38,7 +38,7 @@ func Key(x float64) uint64 { return math.Float64bits(KeyScale*x) << 2 }
 // WaitKey returns the key of a wait in ticks, less half an Instant. That keeps a wait
 // of exactly an edge on its own side of it.
 func WaitKey(wait float64) uint64 {
-	bits := int64(math.Float64bits(KeyScale / Ticks * (wait - Instant/2)))
+	bits := int64(math.Float64bits(KeyScale / Ticks * (float64(wait) - Instant/2)))
 	return uint64(min(bits&^(bits>>63), int64(math.Float64bits(KeyScale*MaxKeyed)))) << 2
 }
 
