@@ -79,6 +79,9 @@ func (f *submitFlags) submit(cmd *cobra.Command, name string) error {
 	if name == "-" {
 		return badInput(errors.New("shards cannot read standard input; save the scenario to a file, and name that"))
 	}
+	if name == "-" {
+		return badInput(errors.New("the shards cannot read a scenario from standard input; save it in a file"))
+	}
 	s, err := f.load(name)
 	if err != nil {
 		return err

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"os"
 
-	"github.com/klauspost/compress/s2"
+	"github.com/klauspost/compress/snappy"
 
 	"lindley/pkg/internal/study/result"
 	"lindley/pkg/table"
@@ -56,7 +56,7 @@ func (p *piles) spill() (err error) {
 	}
 	for i := range p.piles {
 		if pile := &p.piles[i]; len(pile.held) > 0 {
-			p.packed = s2.Encode(p.packed[:cap(p.packed)], pile.held)
+			p.packed = snappy.Encode(p.packed[:cap(p.packed)], pile.held)
 			if _, err := p.file.Write(p.packed); err != nil {
 				return err
 			}
@@ -87,7 +87,7 @@ func (p *piles) take(i int, row table.Row, see func(table.Row)) (rows []encoded,
 	for _, b := range p.piles[i].blocks {
 		packed := make([]byte, b.length)
 		_, errRead := p.file.ReadAt(packed, b.start)
-		data, err := s2.Decode(nil, packed)
+		data, err := snappy.Decode(nil, packed)
 		if err = errors.Join(errRead, err); err != nil {
 			return nil, err
 		}

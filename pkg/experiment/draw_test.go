@@ -46,11 +46,11 @@ func (s *study) draw(n int) string {
 	d := &draft{study: s, guesser: guesser{Rand: rand.New(rand.NewPCG(uint64(n), 0))}, source: keys{}, queue: keys{"plain": keys{}}}
 	d.top = keys{"source": d.source, "queue": d.queue}
 	d.writeData()
-	d.need("a trace", d.addSource(*kind.Sources.Find("trace"), nil))
+	d.need("a trace", d.addSource(*kind.Sources.Find("trace")))
 	d.need("the distribution "+nth(kind.Distributions).Name, d.addDistribution(nth(kind.Distributions)))
-	d.need("the source "+nth(kind.Sources).Name, d.addSource(nth(kind.Sources), nil))
+	d.need("the source "+nth(kind.Sources).Name, d.addSource(nth(kind.Sources)))
 	if d.chance(0.5) {
-		d.addSource(*kind.Sources.Find("merge"), nil)
+		d.addSource(*kind.Sources.Find("merge"))
 	}
 	simulated := slices.Clone(d.sources)
 	if e := kind.Engines[n%len(kind.Engines)]; e != kind.Lindley {
@@ -168,13 +168,9 @@ func (d *draft) nextSource() string {
 	return name
 }
 
-func (d *draft) addSource(k kind.Kind, fixed keys) bool {
+func (d *draft) addSource(k kind.Kind) bool {
 	name, fields := d.nextSource(), slices.Concat(fieldsOf(k.Type), fieldsOf(reflect.TypeFor[grid.SourceKeys]()))
-	if fixed == nil {
-		fixed = keys{}
-	}
-	fixed[kind.Sources.Key] = k.Name
-	if !d.settle(d.source, name, fields, "", fixed, func() bool { return d.validSource(name) }) {
+	if !d.settle(d.source, name, fields, "", keys{kind.Sources.Key: k.Name}, func() bool { return d.validSource(name) }) {
 		return false
 	}
 	d.sources = append(d.sources, name)
@@ -200,7 +196,7 @@ func (d *draft) addDistribution(k kind.Kind) bool {
 func (d *draft) addEngine(e *engine.Solver) bool {
 	hint := strings.ToLower(e.Name + e.Help)
 	for range 200 {
-		if d.hint = hint; !d.addSource(d.kind(kind.Sources), nil) {
+		if d.hint = hint; !d.addSource(d.kind(kind.Sources)) {
 			continue
 		}
 		name := d.sources[len(d.sources)-1]

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"lindley/pkg/experiment/internal/journal"
+	"lindley/pkg/experiment/internal/outdir"
 	"lindley/pkg/experiment/internal/pass"
 	"lindley/pkg/internal/study/engine"
 	"lindley/pkg/internal/study/grid"
@@ -29,8 +30,12 @@ type execution struct {
 	meter                       meter
 }
 
-func (p *plan) execute(j *journal.Journal, all work) (*Result, error) {
-	e := &execution{plan: p, journal: j, pool: pass.NewPool(p.Memory), meter: meter{started: time.Now(), total: all.seconds}}
+// execute computes the cells. Unless it is a shard's, it then publishes them in dir.
+func (p *plan) execute(j *journal.Journal, dir *outdir.Dir, all work) (*Result, error) {
+	e := &execution{plan: p, journal: j, pool: pass.NewPool(p.Memory), meter: meter{started: time.Now(), total: all.whole()}}
+	if p.Shard != (Shard{}) {
+		e.meter.total = all.seconds
+	}
 	ctx, stop := context.WithCancelCause(p.ctx)
 	defer stop(nil)
 	p.ctx, e.stop = ctx, stop
@@ -39,13 +44,26 @@ func (p *plan) execute(j *journal.Journal, all work) (*Result, error) {
 			e.cells.Add(int64(len(j.cells)))
 		}
 	}
-	stopWatching := p.watch(e.tick)
+	defer p.watch(e.tick)()
 	e.pool.Do(p.Jobs, e.steps)
-	stopWatching()
-	if err := context.Cause(ctx); err != nil {
+	if e.check(j.Flush()); ctx.Err() != nil {
+		return nil, context.Cause(ctx)
+	}
+	r := &Result{Dir: p.Out, Cells: int(e.cells.Load()), Reused: int(e.reused.Load()), FailedCells: int(e.failed.Load())}
+	if p.Shard != (Shard{}) {
+		return r, p.finishShard(j)
+	}
+	storing := lap{meter: &e.meter, left: all.rows * storeTime}
+	out := publication{Options: p.Options, grid: p.grid, provenance: p.provenance, stored: func(rows int) { storing.count(float64(rows) * storeTime) }}
+	var err error
+	if out.outdated, err = readShards(p.Out); err == nil {
+		err = out.publish(ctx, j, dir, r)
+	}
+	if err != nil {
+		stop(err) // so that the last tick does not say that all is done
 		return nil, err
 	}
-	return &Result{Dir: p.Out, Cells: int(e.cells.Load()), Reused: int(e.reused.Load()), FailedCells: int(e.failed.Load())}, nil
+	return r, nil
 }
 
 // tick saves finished work, and says how much there is. Only the last tick says all.

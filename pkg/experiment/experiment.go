@@ -152,20 +152,11 @@ func Run(ctx context.Context, s *scenario.Scenario, o Options) (_ *Result, err e
 	}
 	defer j.Close()
 
-	r, err := p.execute(j, all)
-	if err != nil {
-		return nil, err
-	} else if p.Shard != (Shard{}) {
-		return r, p.finishShard(j)
+	r, err := p.execute(j, dir, all)
+	if err == nil && p.Shard == (Shard{}) {
+		_ = j.Compact(journal.Kept) // the results are in place, and a journal left as it was does no harm
 	}
-	outdated, err := readShards(p.Out)
-	if err != nil {
-		return nil, err
-	}
-	if err := publish(ctx, p.grid, p.provenance, j, dir, p.Options, outdated, r); err != nil {
-		return nil, err
-	}
-	return r, nil
+	return r, err
 }
 
 // wholeRun names the journal of a run that is not a shard.

@@ -20,6 +20,7 @@ type tableFiles struct {
 	manifest *table.Manifest
 	files    []*tableFile
 	failure  atomic.Pointer[error]
+	stored   func(rows int) // as in a publication
 
 	// Bundles go round from free to current to full.
 	current    *bundle
@@ -146,6 +147,9 @@ func (ts *tableFiles) close() error {
 // emitMany is emit for the rows of a spool. Those that no check reads are written
 // without a copy of their cell's columns for each.
 func (a *assembler) emitMany(rows ...result.TableRow) {
+	if a.tables.stored != nil {
+		a.tables.stored(len(rows))
+	}
 	for len(rows) > 0 {
 		t, n := rows[0].Table, 1
 		for n < len(rows) && rows[n].Table == t {

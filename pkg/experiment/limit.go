@@ -15,10 +15,10 @@ const defaultMaxHours, defaultMaxRows = 72, 1e9
 // checkWork refuses work past the limits of one process.
 func (p *plan) checkWork(w work) error {
 	var faults []error
-	if w.seconds > 3600*p.MaxHours {
+	if w.whole() > 3600*p.MaxHours {
 		faults = append(faults, fmt.Errorf("%s: the work would take about %s on one core, for %.2g packets, and the limit is %g hours; "+
 			"shorten the sources or the grid, widen analysis.bins, divide it with --shard, or give --max-hours %g",
-			p.grid.File, roughly(w.seconds), w.read, p.MaxHours, roundUp(w.seconds/3600)))
+			p.grid.File, roughly(w.whole()), w.read, p.MaxHours, roundUp(w.whole()/3600)))
 	}
 	if w.rows > p.MaxRows {
 		faults = append(faults, fmt.Errorf("%s: the series and packets tables would have about %.2g rows, and the limit is %g; "+

@@ -65,11 +65,9 @@ func (p *provenance) adopt(s *shardState) error {
 
 // merger is a merge of the shards in a folder.
 type merger struct {
-	Options
+	publication
 	// shards are those of the latest division of the grid.
-	shards     []*shardState
-	grid       *grid.Grid
-	provenance *provenance
+	shards []*shardState
 }
 
 // Merge writes the tables and report of the shards in o.Out, just as one run would
@@ -85,7 +83,7 @@ func Merge(ctx context.Context, o Options) (_ *Result, err error) {
 		return nil, err
 	}
 	defer dir.Close()
-	m := &merger{Options: o}
+	m := &merger{publication: publication{Options: o}}
 	if err := m.read(); err != nil { // again, now that none can be running
 		return nil, err
 	}
@@ -100,9 +98,10 @@ func Merge(ctx context.Context, o Options) (_ *Result, err error) {
 	m.checkArithmetic()
 	announceReplacement(m.grid, m.Options)
 	r := &Result{Dir: o.Out}
-	if err := publish(ctx, m.grid, m.provenance, j, dir, m.Options, nil, r); err != nil {
+	if err := m.publish(ctx, j, dir, r); err != nil {
 		return nil, err
 	}
+	_ = j.Compact(journal.Kept) // as after a run
 	return r, nil
 }
 
@@ -139,7 +138,7 @@ func (m *merger) which(condition func(*shardState) bool) string {
 	var names []string
 	for _, s := range slices.SortedFunc(slices.Values(m.shards), func(a, b *shardState) int { return a.Index - b.Index }) {
 		if condition(s) {
-			names = append(names, s.Shard.String())
+			names = append(names, s.String())
 		}
 	}
 	switch len(names) {

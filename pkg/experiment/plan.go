@@ -122,11 +122,13 @@ func (p *plan) prepare() error {
 	p.sources = divide(p.grid, p.Shard)
 	defer p.watch(func(bool) Progress { return Progress{Read: p.library.Read.Load()} })()
 	p.loadRoutes()
+	cross := p.crossExtents()
 	var all errgroup.Group
 	for worker := range p.Jobs {
 		all.Go(func() error {
 			for i := worker; i < len(p.sources) && p.ctx.Err() == nil; i += p.Jobs {
 				p.validate(p.sources[i])
+				p.sources[i].cross = cross
 			}
 			return p.ctx.Err()
 		})

@@ -19,9 +19,20 @@ import (
 // alwaysWritten are the tables that exist even if they have no rows.
 var alwaysWritten = []*result.Table{result.Cells, result.Summary, result.Checks}
 
-// publish writes the tables and the report from a complete journal, and closes it.
-// The outdated shards can then no longer be merged over them.
-func publish(ctx context.Context, g *grid.Grid, f *provenance, j *journal.Journal, dir *outdir.Dir, o Options, outdated []*shardState, r *Result) error {
+// publication is a run whose cells are all in a journal.
+type publication struct {
+	Options
+	grid       *grid.Grid
+	provenance *provenance
+	// outdated are the shards that may then no longer be merged over it.
+	outdated []*shardState
+	// stored, if not nil, is told of the rows of long tables as they are written.
+	stored func(rows int)
+}
+
+// publish writes the tables and the report.
+func (p *publication) publish(ctx context.Context, j *journal.Journal, dir *outdir.Dir, r *Result) error {
+	g, f, o := p.grid, p.provenance, p.Options
 	manifest, err := describe(g, f, o)
 	if err != nil {
 		return err
@@ -32,6 +43,7 @@ func publish(ctx context.Context, g *grid.Grid, f *provenance, j *journal.Journa
 	}
 	defer stage.Discard()
 	tables := newTableFiles(g, stage, manifest)
+	tables.stored = p.stored
 	for _, t := range alwaysWritten {
 		tables.open(t)
 	}
@@ -48,14 +60,11 @@ func publish(ctx context.Context, g *grid.Grid, f *provenance, j *journal.Journa
 	}
 	if err := ctx.Err(); err != nil {
 		return err
-	} else if err := noteLatest(g, o, manifest, outdated); err != nil {
+	} else if err := noteLatest(g, o, manifest, p.outdated); err != nil {
 		return writeError(err)
 	}
-	if r.Files, err = stage.Commit(manifest); err != nil {
-		return err
-	}
-	_ = j.Compact(journal.Kept) // the results are in place, and a journal left as it was does no harm
-	return nil
+	r.Files, err = stage.Commit(manifest)
+	return err
 }
 
 // describe returns the manifest of a run, as yet without tables.

@@ -108,7 +108,12 @@ func (s *study) checkConserved() {
 		if r.text("engine") != "lindley" || r.text("status") != "ok" {
 			continue
 		}
-		source := fmt.Sprint(r["source"], r["source_path"], r["seed"], r["replication"])
+		source := ""
+		for _, c := range results.Columns("cells") {
+			if strings.HasPrefix(c.Name, "source") || c.Name == "seed" || c.Name == "replication" {
+				source += r.text(c.Name) + " "
+			}
+		}
 		if got := fmt.Sprint(r["packets"], " ", r["bytes"]); offered[source] != "" && offered[source] != got {
 			s.Errorf("%s was offered %s packets and bytes, and another cell of its source %s", cell(r, ""), got, offered[source])
 		} else if offered[source] = got; r.float("dropped_packets") > r.float("packets") || r.float("dropped_bytes") > r.float("bytes") {

@@ -32,6 +32,9 @@ func spareInputs(g *grid.Grid, o Options, outputs []string) error {
 		}
 		if inputs == nil {
 			inputs = append(namedFiles(g.Root, append([]string{g.Dir}, o.DataDirs...)), g.File)
+			if g.File == "stdin" {
+				inputs = append(inputs, "/dev/stdin")
+			}
 		}
 		for _, file := range inputs {
 			if info, err := os.Stat(file); err == nil && os.SameFile(info, target) {

@@ -59,7 +59,7 @@ func Survey(ctx context.Context, s *scenario.Scenario, o Options, shards int) (_
 		return nil, err
 	}
 	all := p.work()
-	outlook := &Outlook{Description: p.provenance.description(p.grid), Packets: all.read, Queued: all.packets, Rows: all.rows, Seconds: all.seconds, Pins: p.pins()}
+	outlook := &Outlook{Description: p.provenance.description(p.grid), Packets: all.read, Queued: all.packets, Rows: all.rows, Seconds: all.whole(), Pins: p.pins()}
 	if shards == 0 {
 		outlook.Refusal = p.checkWork(all)
 		return outlook, nil

@@ -25,7 +25,8 @@ const (
 
 	slotTime   = 120e-9 // of a model that computes every slot
 	binTime    = 350e-9
-	rowTime    = 500e-9
+	rowTime    = 200e-9
+	storeTime  = 500e-9 // of a row, from the journal to its table
 	cellTime   = 10e-6
 	solverTime = 200e-6
 
@@ -40,6 +41,8 @@ type extent struct {
 	reading float64
 	// measured is set if a solver may have to read it for its moments.
 	measured bool
+	// cross has the grid's cross traffic, by hash.
+	cross map[uint64]extent
 }
 
 func extentOf(s *grid.Source, made *traffic.Source) extent {
@@ -79,6 +82,9 @@ type work struct {
 	rows float64
 }
 
+// whole returns the time to compute the work, and to store its rows.
+func (w *work) whole() float64 { return w.seconds + w.rows*storeTime }
+
 func (w *work) add(more work) {
 	*w = work{w.seconds + more.seconds, w.read + more.read, w.packets + more.packets, w.rows + more.rows}
 }
@@ -91,14 +97,26 @@ func isLane(c *grid.Cell) bool {
 	return ok && fifo.Plain()
 }
 
-// queues returns how many a cell's packets go through. Cross traffic is taken to be as
-// long as the source.
-func queues(c *grid.Cell) float64 {
-	n := max(1, len(c.Hops))
+// once returns the packets through all of a cell's queues, and the time to read its cross traffic.
+func (x *extent) once(c *grid.Cell) work {
+	w := work{packets: x.packets * float64(max(1, len(c.Hops)))}
 	for i, h := range c.Hops {
-		n += len(h.Cross) * (1 + h.Last - i)
+		for _, s := range h.Cross {
+			w.add(work{seconds: x.cross[s.Hash].reading, packets: x.cross[s.Hash].packets * float64(1+h.Last-i)})
+		}
 	}
-	return float64(n)
+	return w
+}
+
+// crossExtents returns those of the cross traffic that is not faulty.
+func (p *plan) crossExtents() map[uint64]extent {
+	all := map[uint64]extent{}
+	for _, s := range p.grid.Cross {
+		if made, err := p.maker(s)(); err == nil {
+			all[s.Hash] = extentOf(s, made)
+		}
+	}
+	return all
 }
 
 func laneTime() float64 {
@@ -113,7 +131,7 @@ func (x *extent) cell(g *grid.Grid, c *grid.Cell) work {
 	if c.Engine != kind.Lindley {
 		return work{seconds: solverTime}
 	}
-	w, each := work{packets: x.packets * queues(c)}, serverTime
+	w, each := x.once(c), serverTime
 	if isLane(c) {
 		each = laneTime()
 	}
@@ -131,7 +149,7 @@ func (x *extent) cell(g *grid.Grid, c *grid.Cell) work {
 			each += followTime
 		}
 	}
-	w.seconds = cellTime + w.packets*each + w.rows*rowTime
+	w.seconds += cellTime + w.packets*each + w.rows*rowTime
 	return w
 }
 
@@ -143,8 +161,8 @@ func (x *extent) search(c *grid.Cell) work {
 	case isLane(c):
 		tried, each = searchLanes, laneTime()
 	}
-	packets := searchPasses * tried * queues(c) * x.packets
-	return work{seconds: searchPasses*x.reading + packets*each, packets: packets}
+	w := x.once(c)
+	return work{seconds: searchPasses * (x.reading + tried*(w.seconds+w.packets*each)), packets: searchPasses * tried * w.packets}
 }
 
 // analysis returns the time of a source's own rows.
@@ -200,7 +218,7 @@ func (j *job) work(g *grid.Grid) (w work) {
 		simulated = simulated[n:]
 	}
 	for _, c := range j.searches {
-		w.add(j.extent.search(c))
+		w.add(j.search(c))
 	}
 	if w.packets > 0 || j.describe && g.Analysis != nil {
 		w.read = j.packets

@@ -99,7 +99,7 @@ func (s *Submission) Print(w io.Writer) {
 	if len(s.Unfinished) > 0 {
 		j := s.array(s.Unfinished, s.Options.clusters)
 		fmt.Fprintf(w, "array=$(printf %%s %s | sbatch %s)\n", quote(j.script), quote(j.options...))
-		fmt.Fprintln(w, `array=$(printf '%s\n' "$array" | grep -E '^[0-9]+(;.*)?$' | tail -n 1)`)
+		fmt.Fprintln(w, `array=$(echo "$array" | grep -E '^[0-9]+(;.*)?$' | tail -n 1)`)
 		arrays = []string{"ARRAY"}
 	}
 	j := s.merge(arrays, s.Options.clusters)

@@ -12,6 +12,11 @@ import (
 // run, so that a trial, or going back to an earlier form of a scenario, costs nothing.
 const Kept = 2 << 30
 
+// leastWeight is what a small record counts for against that, since each takes memory too.
+const leastWeight = 1 << 10
+
+func (at location) weight() int64 { return max(at.size(), leastWeight) }
+
 // slack is how many bytes of records that later ones replaced are never worth removing.
 const slack = 16 << 20
 
@@ -21,20 +26,18 @@ const slack = 16 << 20
 // need to, so that the next run is spared the copying. The caller must have the whole
 // folder to itself.
 func (j *Journal) Compact(kept int64) error {
-	var live, earlier int64
+	var indexed, earlier int64
 	for _, at := range j.index {
-		if at.flags&wanted != 0 {
-			live += at.size()
-		} else {
-			earlier += at.size()
+		if indexed += at.size(); at.flags&wanted == 0 {
+			earlier += at.weight()
 		}
 	}
-	if earlier <= kept && j.size <= 2*(live+earlier)+slack {
+	if earlier <= kept && j.size <= 2*indexed+slack {
 		return j.Close()
 	}
 	records := j.byAge()
 	for excess := earlier - kept/4*3; earlier > kept && excess > 0; records = records[1:] {
-		excess -= records[0].size()
+		excess -= records[0].weight()
 	}
 	var paths []string
 	for _, f := range j.files {

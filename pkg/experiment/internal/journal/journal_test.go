@@ -112,7 +112,7 @@ func TestARecordCountsOnlyWithAllItsPieces(t *testing.T) {
 }
 
 func TestCompactDropsTheOldestPastTheLimit(t *testing.T) {
-	const size = int64(headerSize + 10)
+	const size = leastWeight
 	for kept, want := range map[int64][]byte{9 * size: {0, 1, 2, 3, 4, 5, 6, 7, 8, 9}, 8 * size: {1, 4, 5, 6, 7, 8, 9}, 0: {1}} {
 		dir := t.TempDir()
 		for i := range 10 {
