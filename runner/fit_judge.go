@@ -19,14 +19,17 @@ const comparison = `description = "How near does the fitted model queue to its t
 replications = %d
 link.load = { from = 0.1, to = 0.9, step = 0.1 }
 queue.fifo.buffer = ["inf", "16000 B"]
-source.poisson = { kind = "poisson", fit = "trace" }
+source.poisson = { kind = "poisson", fit = "trace", packets = %d }
 %s
 [source.model]
 %s`
 
 const comparisonOfHalves = `source.model_of_first = { kind = "multiscale", fit = "first" }
-source.poisson_of_first = { kind = "poisson", fit = "first" }
+source.poisson_of_first = { kind = "poisson", fit = "first", packets = %d }
 `
+
+// poissonPackets is long enough for traffic without memory, however long the trace.
+const poissonPackets = 250_000
 
 // poor is the distance of a factor of two.
 const poor = math.Ln2
@@ -49,13 +52,13 @@ func (f *fit) judge(ctx context.Context, m traffic.Multiscale) (string, error) {
 	packets := int64(m.Fit.Packets)
 	runs := cmp.Or(f.replications, int(max(1, min(4e6/packets, 20))))
 	run := func(more string, copies ...traceCopy) (*experiment.Result, error) {
-		s, err := f.study(fmt.Sprintf(comparison, runs, more, m.TOML()), append(copies, traceCopy{name: "trace"})...)
+		s, err := f.study(fmt.Sprintf(comparison, runs, min(packets, poissonPackets), more, m.TOML()), append(copies, traceCopy{name: "trace"})...)
 		if err != nil {
 			return nil, err
 		}
 		return experiment.Run(ctx, s, o)
 	}
-	r, err := run(comparisonOfHalves, traceCopy{"first", 0, packets / 2}, traceCopy{"second", packets / 2, packets - packets/2})
+	r, err := run(fmt.Sprintf(comparisonOfHalves, min(packets/2, poissonPackets)), traceCopy{"first", 0, packets / 2}, traceCopy{"second", packets / 2, packets - packets/2})
 	if refused := new(experiment.InputError); errors.As(err, &refused) {
 		r, err = run("") // a half is too short to model; any other fault recurs
 	}
