@@ -78,7 +78,7 @@ func (s *study) subject(f *frame) string {
 }
 
 // rankingFindings names the model that comes nearest.
-func rankingFindings(all *frame) []finding {
+func (s *study) rankingFindings(all *frame) []finding {
 	f := all.filter(func(row int) bool { return !all.column("rank").null(row) && !all.column("distance").null(row) })
 	best, _ := f.column("rank").extremes()
 	if best < 0 {
@@ -90,8 +90,12 @@ func rankingFindings(all *frame) []finding {
 		}
 		return f.setting(row)
 	}
-	text := fmt.Sprintf("Of %s, %s queues most like %s: its %s is typically off by a factor of %s.", count(f.rows, "model"), name(best), f.word("reference", best),
+	text := fmt.Sprintf("Of %s, “%s” queues most like “%s”: its %s is typically off by a factor of %s.", count(f.rows, "source"), name(best), f.word("reference", best),
 		phrase(measureColumn(f.word("column", best))), readable.Number(math.Exp(f.column("distance").values[best]), 3))
+	fitted := func(row int) bool { return slices.Contains(s.fitted, f.word("source", row)) }
+	if model := slices.IndexFunc(evenly(f.rows, f.rows), fitted); model > best { // the rows are in order of rank
+		text += fmt.Sprintf(" The nearest fitted model, “%s”, is off by %s.", name(model), readable.Number(math.Exp(f.column("distance").values[model]), 3))
+	}
 	var rivals, caveats []string
 	for row := range f.rows {
 		if row != best && f.column("rank_low").values[row] == 1 {

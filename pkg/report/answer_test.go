@@ -61,7 +61,7 @@ func TestRankingNamesTheNearestModelAndItsRivals(t *testing.T) {
 		r["reference"], r["column"] = "real", "wait_mean_s"
 		f.add(result.Ranking, r)
 	}
-	wantInOrder(t, opening(t, f), "Of 3 models, a queues most like real: its mean wait is typically off by a factor of 2.", "open: b could take it")
+	wantInOrder(t, opening(t, f), "Of 3 sources, “a” queues most like “real”: its mean wait is typically off by a factor of 2.", "open: b could take it")
 }
 
 func TestACaveatSaysWhereItApplies(t *testing.T) {

@@ -188,7 +188,7 @@ func (d *design) categorise(f *frame) (*frame, []string) {
 	f = f.take(rows)
 	f.columns[categoryColumn] = category
 	f.identity = slices.DeleteFunc(slices.Clone(f.identity), func(name string) bool {
-		return f.partition(category, f.column(name)).len() == len(shown)
+		return f.partition(category, f.column(name)).len() == len(shown) && (name == d.x || f.partition(f.column(name)).len() > 1)
 	})
 	return f, labels
 }

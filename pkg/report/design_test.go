@@ -86,6 +86,10 @@ func TestFiguresFollowFromTheGrid(t *testing.T) {
 			[]grid{{"load": loads, "source": {"real", "a", "b", "c", "d", "e", "f", "g", "h", "i"}}},
 			"wait_mean_s_vs_load: real / a[2] b[2] c[2] d[2] e[2] f[2] g[2] h[2] i[2]",
 		},
+		"a key that is zipped with the axis makes no lines": {
+			[]grid{{"load": loads}, {"load": {0.2}, "source": {"model"}, "source_hurst": {0.6}}, {"load": {0.4}, "source": {"model"}, "source_hurst": {0.7}}, {"load": {0.6}, "source": {"model"}, "source_hurst": {0.8}}},
+			"wait_mean_s_vs_load: real | model / [2]",
+		},
 		"a source without the axis is a level": {
 			[]grid{{}, {"source": {"model"}, "source_hurst": {0.6, 0.7, 0.8}}},
 			"wait_mean_s_vs_source_hurst: real | model / [2]",

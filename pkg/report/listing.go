@@ -72,6 +72,7 @@ func (s *study) list(title string, f *frame, names ...string) *listing {
 		}
 		constant := f.partition(c).len() == 1
 		switch {
+		case c.Name == figure.BufferColumn && s.unclearBuffer(f):
 		case constant && (c.null(0) || c.word(0) == string(result.OK)), slices.ContainsFunc(shown, same):
 		case constant && slices.Contains(f.identity, c.Name) && !slices.Contains(names, c.Name):
 			shared = append(shared, c.labelled(0))
@@ -103,6 +104,13 @@ func (s *study) list(title string, f *frame, names ...string) *listing {
 	}
 	l.Note = strings.Join(append(notes, fmt.Sprintf("%s.%s has every row and column.", f.table, s.Format)), " ")
 	return l
+}
+
+// unclearBuffer reports whether a buffer that the tables leave null might not be infinite. One that is
+// given for each class is null too, and unless buffers are swept the queue's name says as much.
+func (s *study) unclearBuffer(f *frame) bool {
+	swept := slices.ContainsFunc(s.Axes, func(axis string) bool { return strings.HasPrefix(axis, figure.BufferColumn) })
+	return !swept && f.having(figure.BufferColumn, figure.Unlimited).rows > 0
 }
 
 // listFirst lists some columns of a table's first replication.

@@ -58,7 +58,7 @@ func newPage(s *study, g *gallery) *page {
 		p.Files = append(p.Files, name+"."+string(s.Format))
 	}
 	ranking, bursts, hops := s.loadRanking(), s.loadBursts(), s.loadHops()
-	p.Findings = slices.Concat(s.capacityFindings(), rankingFindings(ranking), publishedFindings(p.Checks))
+	p.Findings = slices.Concat(s.capacityFindings(), s.rankingFindings(ranking), publishedFindings(p.Checks))
 	p.Findings = slices.Concat(p.Findings, s.cellFindings(p.Findings == nil), s.voiceFindings(), hopFindings(hops), s.burstFindings(bursts))
 	if p.Findings == nil {
 		p.Findings = s.trafficFindings()

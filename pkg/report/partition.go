@@ -59,13 +59,31 @@ func (f *frame) dimensions(along *column, forced ...string) ([]*column, partitio
 		if finer.len() == lines.len() {
 			continue
 		}
-		if along != nil && !isName(c) && !slices.Contains(forced, name) &&
-			lines.split(along).len() == finer.len() && finer.split(along).len() == finer.len() {
+		if along != nil && !isName(c) && !slices.Contains(forced, name) && lines.inStep(finer, along) {
 			continue
 		}
 		kept, lines = append(kept, c), finer
 	}
 	return kept, lines
+}
+
+// inStep reports whether a finer partition leaves each line whole, or parts it into its
+// single points along a column, as a key that is zipped with that column does.
+func (p partition) inStep(finer partition, along *column) bool {
+	points := p.split(along)
+	pieces, lengths := make([]int, p.len()), make([]int, p.len())
+	for _, row := range finer.first {
+		pieces[p.part[row]]++
+	}
+	for _, row := range points.first {
+		lengths[p.part[row]]++
+	}
+	for line, n := range pieces {
+		if n > 1 && n != lengths[line] {
+			return false
+		}
+	}
+	return finer.split(along).len() == points.len()
 }
 
 // divided returns a frame for each setting of some columns.

@@ -67,7 +67,12 @@ func (s *study) hopFigures(f *frame) (designs []*design) {
 			continue
 		}
 		d := s.design(f, "hop", y...)
-		d.name, d.title, d.by, d.maxPanels = "hops_loss", "Where the loss arises", []string{}, 9
+		if len(y) == 1 {
+			if d.data = lossy(f); d.data.rows < f.rows {
+				d.note("Settings that lose nothing are left out.")
+			}
+		}
+		d.name, d.title, d.by = "hops_loss", "Where the loss arises", []string{}
 		d.shapes, d.yAxis.Scale = slices.Repeat([]graph.Shape{graph.Bar}, len(y)), graph.Linear
 		if len(y) > 1 {
 			d.name, d.title, d.yAxis.Label = "hops_delay", "Where the delay arises", "Mean delay at the hop"
@@ -75,6 +80,16 @@ func (s *study) hopFigures(f *frame) (designs []*design) {
 		designs = append(designs, d)
 	}
 	return designs
+}
+
+// lossy returns the hops of the paths that lose something.
+func lossy(f *frame) *frame {
+	paths := f.partition(f.all(f.without("hop").identity)...)
+	loses := make([]bool, paths.len())
+	for row, path := range paths.part {
+		loses[path] = loses[path] || f.column("loss_packets").values[row] > 0
+	}
+	return f.filter(func(row int) bool { return loses[paths.part[row]] })
 }
 
 var voiceColumns = []string{"mos", "r_factor", "mouth_to_ear_s", "loss_packets", "late_packets", "pdv_p999_s", "ipdv_mean_s"}
