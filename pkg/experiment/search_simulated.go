@@ -113,10 +113,12 @@ func (s *sizing) try(attempts []attempt, extra []*pass.Consumer) (packets int64)
 // whether all could be run. A value that cannot, such as a link so slow that the queue
 // outgrows memory, does not meet the target.
 func (s *sizing) run(attempts []attempt, all []*pass.Consumer) (row table.Row, sound bool) {
-	trials := make([][]trial, len(attempts))
+	trials, readings := make([][]trial, len(attempts)), make([][][]capacity.Reading, len(attempts))
 	for i, a := range attempts {
-		for _, value := range a.values {
+		readings[i] = make([][]capacity.Reading, len(a.values))
+		for k, value := range a.values {
 			trials[i] = append(trials[i], s.trialAt(value, a.part))
+			trials[i][k].use = func(t *trial) { readings[i][k] = s.readTrial(t) }
 		}
 		for _, c := range consumers(trials[i]) {
 			if a.part != nil {
@@ -127,9 +129,10 @@ func (s *sizing) run(attempts []attempt, all []*pass.Consumer) (row table.Row, s
 	}
 	s.simulate(s.job, all)
 	sound = true
-	for _, some := range trials {
-		for i := range some {
-			for _, r := range s.readTrial(&some[i]) {
+	for i := range trials {
+		for k := range trials[i] {
+			trials[i][k].end()
+			for _, r := range readings[i][k] {
 				row, sound = r.AppendTo(row), sound && r.Status != result.Failed
 			}
 		}
