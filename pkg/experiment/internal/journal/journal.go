@@ -12,14 +12,10 @@ import (
 	"bufio"
 	"encoding/binary"
 	"errors"
-	"io"
 	"math/rand/v2"
 	"os"
-	"path/filepath"
 	"slices"
-	"strings"
 	"sync"
-	"time"
 )
 
 // Extension ends the name of each file.
@@ -46,66 +42,6 @@ type Journal struct {
 		start int64
 		data  []byte
 	}
-}
-
-// Open reads every journal file in dir. Records go to the file of the given
-// name, which the caller must have to itself; with no name there is no writing.
-// If fresh is set, the records that are there already are kept but not served.
-func Open(dir, name string, fresh bool) (_ *Journal, err error) {
-	j := &Journal{index: map[Key]location{}}
-	defer func() {
-		if err != nil {
-			err = errors.Join(err, j.Close())
-		}
-	}()
-	names, err := oldestFirst(dir)
-	if err != nil {
-		return nil, err
-	}
-	if name != "" && !slices.Contains(names, name+Extension) {
-		names = append(names, name+Extension)
-	}
-	var marks flags
-	if fresh {
-		marks = hidden
-	}
-	for _, file := range names {
-		if name != "" && file == name+Extension {
-			err = j.resume(filepath.Join(dir, file), marks)
-		} else {
-			_, err = j.load(filepath.Join(dir, file), os.O_RDONLY, marks)
-		}
-		if err != nil {
-			return nil, err
-		}
-	}
-	return j, nil
-}
-
-// resume loads the journal's own file, and goes on from its last sound record.
-func (j *Journal) resume(path string, marks flags) (err error) {
-	if j.end, err = j.load(path, os.O_RDWR|os.O_CREATE, marks); err != nil {
-		return err
-	}
-	j.own = uint16(len(j.files) - 1)
-	f := j.files[j.own]
-	j.out = bufio.NewWriterSize(io.NewOffsetWriter(f, j.end), 256<<10)
-	if info, err := f.Stat(); err != nil || info.Size() == j.end { // its age is that of its records
-		return err
-	}
-	return f.Truncate(j.end)
-}
-
-func oldestFirst(dir string) (names []string, err error) {
-	entries, err := os.ReadDir(dir)
-	written := map[string]time.Time{}
-	for _, e := range entries {
-		if info, err := e.Info(); err == nil && strings.HasSuffix(e.Name(), Extension) {
-			names, written[e.Name()] = append(names, e.Name()), info.ModTime()
-		}
-	}
-	slices.SortStableFunc(names, func(a, b string) int { return written[a].Compare(written[b]) })
-	return names, err
 }
 
 // enter indexes a record. A failure never hides a success.

@@ -2,11 +2,8 @@ package journal
 
 import (
 	"encoding/binary"
-	"errors"
 	"fmt"
 	"hash/crc32"
-	"io"
-	"os"
 	"slices"
 )
 
@@ -64,44 +61,6 @@ func cutKeys(data []byte) (keys []Key, rest []byte) {
 		rest = rest[copy(keys[i][:], rest):]
 	}
 	return keys, rest
-}
-
-// load indexes a file, and returns where its sound records end. Pieces may be
-// gigabytes that this run has no use for, so they are checked only when needed.
-func (j *Journal) load(path string, mode int, marks flags) (end int64, err error) {
-	f, err := os.OpenFile(path, mode, 0o666)
-	if err != nil {
-		return 0, err
-	}
-	j.files = append(j.files, f)
-	info, err := f.Stat()
-	if err != nil {
-		return 0, err
-	}
-	for at := (location{file: uint16(len(j.files) - 1)}); end+int64(headerSize) <= info.Size(); end += at.size() {
-		at.start, at.length = end, 0
-		record, err := j.read(at)
-		if errors.Is(err, io.EOF) { // its owner has just cut off a torn end
-			break
-		} else if err != nil {
-			return 0, err
-		}
-		at.length, at.flags = binary.LittleEndian.Uint32(record[4:]), flags(record[headerSize-1])
-		if end+at.size() > info.Size() {
-			break
-		}
-		if at.flags != piece {
-			if record, err = j.read(at); err != nil {
-				return 0, err
-			} else if !intact(record) {
-				break
-			}
-		}
-		at.flags = at.flags&stored | marks
-		j.enter(Key(record[8:]), at)
-	}
-	j.window.data = j.window.data[:0] // what follows the end is about to be written over
-	return end, nil
 }
 
 // readAhead is the least that is read at once. Records are mostly wanted in about
