@@ -29,8 +29,10 @@ type line struct {
 const (
 	// CountBits hold the packets of a mark.
 	CountBits = 21
-	// MaxFound is the most packets that a Finder follows in a lane, and MaxFoundBytes bytes.
-	MaxFound, MaxFoundBytes = 1<<CountBits - 2*BlockSize, 1 << (61 - CountBits)
+	// MaxFound is the most packets that a Finder follows in a lane.
+	MaxFound = 1<<CountBits - 2*BlockSize
+	// MaxFoundBytes is the most bytes.
+	MaxFoundBytes = 1 << (61 - CountBits)
 	// lookAhead is how many marks the vector code tests at once.
 	lookAhead = 4
 )

@@ -3,8 +3,10 @@ package kernel
 // A ring need only reach back to the oldest packet in the queue. So that of a large
 // limit starts short, and doubles before the queue can fill it.
 const (
-	// FirstRing and LastRing bound the entries of a ring that grows.
-	FirstRing, LastRing = 1 << 16, 1 << 22
+	// FirstRing is the most entries that a ring starts with.
+	FirstRing = 1 << 16
+	// LastRing is the most that it grows to.
+	LastRing = 1 << 22
 	// ringMargin is the most packets that arrive between two checks.
 	ringMargin = 1024
 )

@@ -28,18 +28,18 @@ var instant, one, zero, sign, binMask, wordOffsets Mem
 var wholeUnits, wholeKeys, maxKeyed, maxFound, oneBit, countMask Mem
 
 func main() {
-	instant = constant("instant", 4, math.Float64bits(kernel.Instant), 0)
-	one = constant("one", 4, math.Float64bits(1), 0)
-	zero = constant("zero", 4, 0, 0)
-	sign = constant("sign", 4, 1<<63, 0)
-	binMask = constant("binMask", 4, 8*kernel.BinMask, 0)
-	wordOffsets = constant("wordOffsets", 4, 0, 8)
-	wholeUnits = constant("wholeUnits", 4, math.Float64bits(1<<52), 0)
-	wholeKeys = constant("wholeKeys", 4, math.Float64bits(kernel.KeyScale<<52), 0)
-	maxKeyed = constant("maxKeyed", 4, math.Float64bits(kernel.KeyScale*kernel.MaxKeyed), 0)
-	maxFound = constant("maxFound", 4, math.Float64bits(kernel.MaxFoundBytes), 0)
-	oneBit = constant("oneBit", 4, 1, 0)
-	countMask = constant("countMask", 4, 1<<kernel.CountBits-1, 0)
+	instant = constant("instant", math.Float64bits(kernel.Instant), 0)
+	one = constant("one", math.Float64bits(1), 0)
+	zero = constant("zero", 0, 0)
+	sign = constant("sign", 1<<63, 0)
+	binMask = constant("binMask", 8*kernel.BinMask, 0)
+	wordOffsets = constant("wordOffsets", 0, 8)
+	wholeUnits = constant("wholeUnits", math.Float64bits(1<<52), 0)
+	wholeKeys = constant("wholeKeys", math.Float64bits(kernel.KeyScale<<52), 0)
+	maxKeyed = constant("maxKeyed", math.Float64bits(kernel.KeyScale*kernel.MaxKeyed), 0)
+	maxFound = constant("maxFound", math.Float64bits(kernel.MaxFoundBytes), 0)
+	oneBit = constant("oneBit", 1, 0)
+	countMask = constant("countMask", 1<<kernel.CountBits-1, 0)
 
 	TEXT("runAVX2", 0, "func(loop int, s, b *byte, firsts []byte, ring []float64)")
 	frame := AllocLocal(frameBytes)
@@ -51,10 +51,10 @@ func main() {
 	Generate()
 }
 
-// constant declares so many words that rise by a step.
-func constant(name string, words int, first, step uint64) Mem {
+// constant declares a vector of four words that rise by a step.
+func constant(name string, first, step uint64) Mem {
 	m := GLOBL(name, RODATA|NOPTR)
-	for i := range words {
+	for i := range 4 {
 		DATA(8*i, U64(first+uint64(i)*step))
 	}
 	return m
