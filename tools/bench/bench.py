@@ -16,8 +16,12 @@ import fgn_numpy
 import ns_disciplines
 import peer_simulators
 import workload
+from map_line import markovian
 from measure import ROOT, RUNNER, Command, go_benchmarks, heading, median, run_command, show
+from multiscale import multiscale
+from paths import paths
 from questions import questions
+from servers import active_queues, chains
 from workload import PACKETS
 
 
@@ -77,6 +81,20 @@ def reading(folder: Path) -> None:
     show("runner inspect, two columns of text", PACKETS / text.seconds / 1e6, "M packets/s")
 
 
+def size(folder: Path) -> None:
+    """From a capture to an answer, beside only reading it."""
+    heading("runner size on 10,000,000 packets of pcap, whole process, its report included")
+    capture = workload.export_capture(sweep_scenario(folder), "real", folder / "trace.pcap")
+    inspect, ours = (
+        median([RUNNER, "inspect", capture]),
+        median([RUNNER, "size", capture, "--fresh", "-o", folder / "size"]),
+    )
+    show("runner inspect", inspect.seconds, "s")
+    show("runner size", ours.seconds, "s")
+    show("size against inspect", ours.seconds / inspect.seconds, "times the cost", most=10)
+    show("runner size, memory", ours.megabytes, "MB", most=300)
+
+
 def sources(_: Path) -> None:
     """Generators, and fGn beside numpy."""
     heading("Sources, one core")
@@ -131,9 +149,15 @@ PARTS: list[Callable[[Path], None]] = [
     simulators,
     kernel,
     reading,
+    size,
     sources,
     disciplines,
+    active_queues,
+    chains,
+    paths,
+    multiscale,
     solvers,
+    markovian,
     studies,
 ]
 

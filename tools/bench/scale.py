@@ -45,7 +45,9 @@ def backbone(folder: Path, packets: int) -> None:
         )
     heading(f"A capture of {packets:,} packets, 64 link speeds, every column, whole process")
     tenth, whole = sweep_capture(folder, packets // 10), sweep_capture(folder, packets)
-    kernel = go_benchmarks("./pkg/queue/internal/kernel", "Kernel/infinite/vector", "Mcells/s")["Kernel/infinite/vector"]
+    kernel = go_benchmarks("./pkg/queue/internal/kernel", "Kernel/infinite/vector", "Mcells/s")[
+        "Kernel/infinite/vector"
+    ]
     rate, cores = 64 * packets / whole.seconds / 1e6, len(os.sched_getaffinity(0))
     show("time", whole.seconds, "s")
     show("time a packet, against a tenth of the size", whole.seconds / tenth.seconds / 10, "times", most=1.1)
