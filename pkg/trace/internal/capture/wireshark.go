@@ -115,12 +115,7 @@ func DisplayFilter(s *decode.Session) string {
 		return all(either(s.MAC, address), either(s.Prefix, address), either(s.Host, address),
 			either(s.Port, func(port int) string { return portFilter("", port, end) }))
 	})
-	way := ""
-	if s.Direction == "out" {
-		way = s.OutgoingFilter
-	} else if s.Direction == "in" {
-		way = "!(" + s.OutgoingFilter + ")"
-	}
+	way := map[string]string{"out": s.OutgoingFilter, "in": "!(" + s.OutgoingFilter + ")"}[s.Direction]
 	return all(s.InterfaceFilters[string(s.Interface)], way, ends, either(s.Protocol, func(p decode.Ref) string { return protocolFilter(string(p)) }))
 }
 

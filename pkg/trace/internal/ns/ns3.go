@@ -102,9 +102,10 @@ func nextPart(text []byte) (name, body, rest []byte, ok bool) {
 	}
 	depth := 0
 	for i, c := range rest {
-		if c == '(' {
+		switch c {
+		case '(':
 			depth++
-		} else if c == ')' {
+		case ')':
 			depth--
 		}
 		if depth == 0 {

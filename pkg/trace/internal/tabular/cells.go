@@ -36,7 +36,7 @@ type Cells struct {
 	// floats is set if the times are float64 values printed at full length.
 	floats bool
 
-	zone     string // as in stamp
+	zone     string // as in Stamp
 	dayFirst bool
 	// onlyDate is the one date allowed while the order of day and month is unknown.
 	onlyDate date

@@ -49,6 +49,9 @@ type Heading struct {
 	Unit string
 }
 
+// IsValue reports whether the column holds times, gaps or sizes.
+func (h Heading) IsValue() bool { return h.Role >= TimeRole && h.Role <= SizeRole }
+
 // Words returns the words of a name, in lower case.
 func Words(name string) []string {
 	return strings.FieldsFunc(strings.ToLower(name), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })

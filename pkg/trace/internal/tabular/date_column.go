@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"time"
+	"unicode"
 
 	"lindley/pkg/packet"
 	"lindley/pkg/trace/internal/decode"
@@ -101,7 +102,7 @@ func (c *Cells) watchDates(top *evidence) {
 		steady := len(cells) > 0 && len(slices.CompactFunc(slices.Clone(cells), bytes.Equal)) <= max(3, len(cells)/8)
 		switch {
 		case !steady:
-		case c.Kind == clockTimes && partOfDate().Match(cells[0]):
+		case c.Kind == clockTimes && partOfDate().Match(cells[0]) && (name == "" || bytes.ContainsFunc(cells[0], unicode.IsLetter)):
 			if c.watched = append(c.watched, i); !bytes.ContainsAny(cells[0], "0123456789") && i+1 != c.Time && i+1 != c.Size && i+1 < len(top.Names) {
 				c.watched = append(c.watched, i+1) // the day after its month
 			}

@@ -62,7 +62,7 @@ func Integer(digits []byte) (n int64) {
 	return n
 }
 
-// value returns d x 10^shift to twelve decimals, unless it is beyond maxSeconds.
+// value returns d x 10^shift to twelve decimals, unless it is beyond MaxSeconds.
 func (d *Decimal) value(shift int) (t decode.Instant, ok bool) {
 	power := len(d.whole) + d.exponent + shift - 1 // of the next digit
 	for _, digits := range [...][]byte{d.whole, d.part} {
@@ -190,7 +190,7 @@ func ungroup(text string, mark byte, otherMark bool) (plain string, ok bool) {
 	return strings.ReplaceAll(whole, separator, "") + rest, ok
 }
 
-// ScanLoosely is scan for a number as people write it.
+// ScanLoosely is Scan for a number as people write it.
 func (d *Decimal) ScanLoosely(text string, mark byte, otherMark bool) bool {
 	plain, ok := ungroup(text, mark, otherMark)
 	return ok && d.Scan([]byte(plain), mark)

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"lindley/pkg/trace/internal/decode"
 )
@@ -68,8 +69,13 @@ func (c *Cells) settleGaps(top *evidence) error {
 		return nil
 	}
 	t := trendOf(times, decode.Instant.Compare)
-	if c.Gaps && t.down == 0 && (t.up >= 10 && t.level < t.up || t.up >= 3 && isRegular(times)) {
-		return fmt.Errorf("column %s is named as gaps, but only grows; set gaps = false if it holds times, or gaps = true", top.describe(c.Time))
+	if c.Gaps && t.down == 0 && t.level < t.up {
+		fault := fmt.Errorf("column %s is named as gaps, but only grows; set gaps = false if it holds times, or gaps = true", top.describe(c.Time))
+		if strings.Contains(strings.ToLower(top.Names[c.Time]), "interval") && isRegular(times) { // the intervals of a count
+			return fault
+		} else if t.up >= 10 {
+			s.Warn("%s: %v", top.in.Name, fault)
+		}
 	}
 	if c.Gaps || s.Order == "sort" {
 		return nil
@@ -127,7 +133,7 @@ func (c *Cells) checkPackets(top *evidence) error {
 	series := !c.Gaps && t.up+t.down > 0 && isRegular(times)
 	warn := func(format string, args ...any) { s.Warn("%s: %s", top.in.Name, fmt.Sprintf(format, args...)) }
 	switch column, packets := top.describe(c.Size), c.packetCounts(top); {
-	case counter && s.SizeColumn == "" && (unknown || len(sizes) >= 10):
+	case counter && unknown:
 		return fmt.Errorf("column %s only grows, so it seems to be a running count of bytes and not the sizes of packets; "+
 			"take its differences, or set size_column to it if it does hold sizes", column)
 	case packets >= 0:

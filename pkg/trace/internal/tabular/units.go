@@ -9,7 +9,7 @@ import (
 	"lindley/pkg/trace/internal/decode"
 )
 
-// TimeUnit is factor x 10^shift seconds.
+// TimeUnit is Factor x 10^Shift seconds.
 type TimeUnit struct {
 	Shift  int
 	Factor int64
@@ -77,7 +77,7 @@ var (
 	bracketed = pattern(`[(\[（]([^)\]）]+)`)
 	// multiplied matches the number and the word in "time_100ns", "(0.1 ms)" or "(x1000)".
 	multiplied = pattern(`(?:^|[^\pL\d.])[x×]?(\d[\d.,e^/-]*)[ _]?(\pL*)`)
-	// uncounted are units that have no fixed length.
+	// These are units that have no fixed length.
 	uncountedTime = pattern(`\b(cycles?|ticks?|slots?|samples|jiffies|clocks|frames|symbols|tsc|rtp|fs|weeks)\b`)
 	uncountedSize = pattern(`\b([dq]?words|cells|flits|blocks|segments|packets|symbols)\b`)
 	// asides are what brackets may hold without stating a unit.
@@ -98,13 +98,13 @@ func checkUnit(in *decode.Input, s *decode.Session, name, key string) error {
 		aside = m[1]
 	}
 	for _, m := range multiplied().FindAllStringSubmatch(lower, -1) {
-		inBrackets := m[2] == "" && strings.ContainsAny(m[0][:1], "([") && m[1] != "1970"
+		inBrackets := m[2] == "" && strings.ContainsAny(m[0][:1], "([") && len(m[1]) > 1
 		if m[1] != "1" && m[1] != "1970" && (UnitOf(m[2]) != "" || inBrackets) {
 			stated = m[1] + " " + m[2]
 		}
 	}
-	if !known {
-		stated = cmp.Or(stated, uncounted().FindString(strings.Join(Words(name), " ")))
+	if all := Words(name); !known && len(all) > 0 && (len(all) == 1 || ReadHeading(all[len(all)-1]).Role == NoRole) { // as slot_time is not
+		stated = cmp.Or(stated, uncounted().FindString(strings.Join(all, " ")))
 	}
 	if stated == "" && key == "time_unit" && len(Words(aside)) == 1 {
 		stated = aside
@@ -124,7 +124,6 @@ var (
 	aboutTime  = pattern(`\b(units?|times?|timestamps?|ts|gaps?|arrivals?|zeit|temps)\b|时间`)
 	aboutSize  = pattern(`\b(units?|sizes?|lengths?|len)\b`)
 	excuse     = pattern(`\b(resolution|precision|accuracy|granularity|rate|per|seconds?)\b`)
-	simulator  = pattern(`\bns [23]\b`)
 )
 
 // checkRemarks does the same for the titles and comments of a file that has no other word on the unit.
@@ -141,7 +140,7 @@ func checkRemarks(in *decode.Input, s *decode.Session, remarks []string, key str
 				before = all[i-1]
 			}
 			plain := len(word) > 5 || beforeUnit().MatchString(before) || strings.Contains(remark, "("+word+")") || strings.Contains(remark, "["+word+"]")
-			if !slices.Contains(units, UnitOf(word)) || !plain || decode.LeadingDigits(before) > 0 || matches(simulator, remark) && word == "ns" {
+			if !slices.Contains(units, UnitOf(word)) || !plain || decode.LeadingDigits(before) > 0 || strings.Contains(remark, word+"-") { // as in us-east or ns-3
 				continue
 			}
 			if text := strings.Join(all, " "); about().MatchString(text) && !excuse().MatchString(text) {

@@ -86,6 +86,20 @@ func byNumber(o *decode.Keys) bool {
 	return time && (size || o.Size > 0)
 }
 
+// agree reports whether the columns that the keys pick by number have names that allow it.
+func agree(o *decode.Keys, names []string) bool {
+	time, _ := o.TimeColumn.Number()
+	size, _ := o.SizeColumn.Number()
+	for i := range names {
+		if isTime, isSize := namesColumns(names[i:i+1], o); isTime && time == i+1 && size <= len(names) {
+			return true
+		} else if isTime || isSize && size != i+1 {
+			return false
+		}
+	}
+	return max(time, size) <= len(names)
+}
+
 func number(cell []byte) float64 {
 	x, _ := strconv.ParseFloat(string(cell), 64) // a date is then no evidence either way
 	return x
@@ -147,10 +161,16 @@ func (d *dialect) newAlignment(o *decode.Keys, names []string, rows []line) *ali
 	return a
 }
 
+// isSpare reports whether two words are a number and then another value, and not the start of a text such as "443 > 80".
+func isSpare(first, second []byte) bool {
+	_, err := strconv.ParseFloat(string(first), 64)
+	return isNumeric(first) && err == nil && len(tabular.Words(string(second))) > 0
+}
+
 // check refuses a row whose fields seem to have moved.
 func (a *alignment) check(fields [][]byte) error {
 	width := len(a.numeric) + 1
-	if len(fields) > width && !a.prose && decode.LeadingDigits(fields[width-1]) > 0 && number(fields[width-1]) != 0 {
+	if len(fields) > width && !a.prose && isSpare(fields[width-1], fields[width]) {
 		return fmt.Errorf("the line has %s where the table has %d, and a number where its text should start; mend the line, or %s",
 			decode.Count(len(fields), "field"), width, adviseNumbers)
 	}

@@ -164,12 +164,12 @@ func (d *dialect) measure(s *decode.Session, v *survey, top *tabular.Sample, row
 		}
 	}
 	switch chosen := s.TimeColumn != "" && (s.SizeColumn != "" || s.Size > 0) && usual > 2; {
-	case d.header != nil && byNumber(&s.Keys) && usual > len(top.Names) && unusual == 0: // the names may belong to any of the fields
+	case d.header != nil && byNumber(&s.Keys) && usual > len(top.Names) && unusual == 0 && !agree(&s.Keys, top.Names): // the names belong to other fields
 		d.width = usual
 		top.Remarks, top.Names = []string{headerName(d.header)}, nil
 	case d.header != nil:
 		d.width = len(top.Names)
-		d.ragged = d.delimiter == ' ' && most > d.width && d.width > 2 && tabular.ReadHeading(top.Names[d.width-1]).Role == tabular.NoRole
+		d.ragged = d.delimiter == ' ' && most > d.width && d.width > 2 && !tabular.ReadHeading(top.Names[d.width-1]).IsValue()
 	case chosen && d.delimiter != ' ': // the last columns may often be empty
 		d.width = most
 	case chosen && 10*unusual > len(rows) && rows[0].words > 0: // too many to be mistakes

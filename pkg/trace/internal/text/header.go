@@ -25,9 +25,13 @@ func (s *survey) knownHeader(o *decode.Keys) int {
 // findHeader returns the index of the line that names the columns, or -1, and the names.
 func (s *survey) findHeader(o *decode.Keys) (int, []string) {
 	width, first := s.usualWidth()
+	row := &line{}
+	if first < len(s.lines) {
+		row = &s.lines[first]
+	}
 	if i := s.knownHeader(o); i >= 0 {
 		names := s.lines[i].names()
-		if other := s.reread(&s.lines[i], width, o); len(names) > width && other != nil && s.delimiter == ' ' {
+		if other := s.reread(&s.lines[i], row, o); len(names) > width && other != nil && s.delimiter == ' ' {
 			names = other
 		}
 		return i, names
@@ -41,7 +45,7 @@ func (s *survey) findHeader(o *decode.Keys) (int, []string) {
 		if l.values == 0 && fits && (time || !l.comment && !slices.ContainsFunc(l.fields, looksLikeValue) && !isRule(&l)) {
 			return i, names
 		}
-		if names = s.reread(&l, width, o); names != nil {
+		if names = s.reread(&l, row, o); names != nil {
 			return i, names
 		}
 	}
@@ -52,8 +56,8 @@ var wideSpace = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile
 
 // reread returns the names in a line that is divided otherwise than the rows, if
 // some way gives one for each column, and tells the time among them.
-func (s *survey) reread(l *line, width int, o *decode.Keys) []string {
-	whole := bytes.TrimLeft(l.content, "#%/ \t")
+func (s *survey) reread(l, row *line, o *decode.Keys) []string {
+	width, whole := filledWidth(row.fields), bytes.TrimLeft(l.content, "#%/ \t")
 	texts := [][]byte{whole}
 	if label, rest, found := bytes.Cut(whole, []byte{':'}); found && len(bytes.Fields(label)) <= 2 { // as in "columns: time size"
 		texts = [][]byte{trim(rest), whole}
@@ -71,13 +75,27 @@ func (s *survey) reread(l *line, width int, o *decode.Keys) []string {
 		}
 		for _, names := range append(ways, wide, joinWords(ways[len(ways)-1])) {
 			time, _ := namesColumns(names, o)
-			if len(names) == width && time && !slices.ContainsFunc(names, func(name string) bool { return name != "" && decode.IsDigit(name[0]) || len(tabular.Words(name)) > 4 }) &&
-				(width > 1 || !l.comment) {
+			if len(names) == width && time && (width > 1 || !l.comment) && !slices.ContainsFunc(names, isProse) && !contradicts(row, names, o) {
 				return names
 			}
 		}
 	}
 	return nil
+}
+
+// isProse reports whether what would be a name is part of a sentence.
+func isProse(name string) bool {
+	all := tabular.Words(name)
+	return len(all) > 4 || slices.ContainsFunc(all, func(word string) bool { return decode.LeadingDigits(word) == len(word) })
+}
+
+// contradicts reports whether a row of two columns has its decimals where the names do not put the time.
+func contradicts(row *line, names []string, o *decode.Keys) bool {
+	if len(names) != 2 {
+		return false
+	}
+	first, _ := namesColumns(names[:1], o)
+	return !first && bytes.ContainsAny(row.field(0), ".,") && !bytes.ContainsAny(row.field(1), ".,")
 }
 
 // joinWords makes one name of two words that are known together, such as "packet size".
