@@ -145,20 +145,25 @@ func (l *labels) rank(names *decode.Names, top int) (named []uint32, ranking []u
 	return named, ranking
 }
 
-// nameLabels puts the names of the classes and destinations in the summary, and frees their keys.
-func (r *Reader) nameLabels() {
+// nameLabels puts the names of some classes, and of the destinations so far, in a summary.
+func (r *Reader) nameLabels(summary *Summary, classes []uint32) {
+	s := r.session
+	for _, id := range classes {
+		name := capture.Name(s.ClassNames.Key(id))
+		summary.Classes, summary.ClassFilters = append(summary.Classes, name), append(summary.ClassFilters, capture.ClassFilter(s, name))
+	}
+	for _, id := range r.destinations.selected {
+		summary.Destinations = append(summary.Destinations, capture.Name(s.DestinationNames.Key(id)))
+	}
+}
+
+// settleLabels ranks and names the labels at the end of the trace, and frees their keys.
+func (r *Reader) settleLabels() {
 	s, named := r.session, r.classes.selected
 	if r.options.Top > 0 {
 		named, r.ranking = r.classes.rank(s.ClassNames, r.options.Top)
 	}
-	for _, id := range named {
-		name := capture.Name(s.ClassNames.Key(id))
-		r.summary.Classes = append(r.summary.Classes, name)
-		r.summary.ClassFilters = append(r.summary.ClassFilters, capture.ClassFilter(s, name))
-	}
-	for _, id := range r.destinations.selected {
-		r.summary.Destinations = append(r.summary.Destinations, capture.Name(s.DestinationNames.Key(id)))
-	}
+	r.nameLabels(&r.summary, named)
 	r.classes = labels{spilled: s.ClassNames != nil && s.ClassNames.Spilled}
 	r.destinations = labels{spilled: r.destinations.spilled}
 	s.ClassNames, s.DestinationNames = nil, nil

@@ -97,6 +97,17 @@ func TestTopOfAColumn(t *testing.T) {
 	readFiles(Options{Class: "source"}, path).wantError(t, "set source_column")
 }
 
+func TestClassesHaveNamesBeforeTheEnd(t *testing.T) {
+	r, err := Open([]string{save(t, mixedFrames())}, Options{Class: "protocol"})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer r.Close()
+	if err := r.Read(new(packet.Batch)); err != nil || fmt.Sprint(r.Summary().Classes) != "[tcp udp arp icmp]" {
+		t.Error(err, r.Summary().Classes)
+	}
+}
+
 func TestClassesByEnds(t *testing.T) {
 	for class, want := range map[string]string{
 		"source": "10.0.0.1, 192.0.2.1, 2001:db8::1, 02:00:00:00:00:01, 192.0.2.9",

@@ -192,6 +192,9 @@ func (r *Reader) Summary() Summary {
 		s.BitRate = 8 * float64(s.Bytes) / s.Duration
 	}
 	s.Classes, s.ClassFilters, s.Destinations = slices.Clone(s.Classes), slices.Clone(s.ClassFilters), slices.Clone(s.Destinations)
+	if r.options.Top == 0 { // until the end, those met so far
+		r.nameLabels(&s, r.classes.selected)
+	}
 	first := r.origin().Plus(r.selection.first)
 	if s.FirstSeconds = first.Seconds(); r.session.Dated && first.Sec >= 0 && first.Sec < 1e11 { // JSON has no year past 9999
 		s.FirstTime = time.Unix(first.Sec, int64(first.Ps/packet.Nanosecond)).UTC()
@@ -216,6 +219,6 @@ func (r *Reader) Close() error {
 func (r *Reader) stop(err error) {
 	r.err = err
 	r.window.Close()
-	r.nameLabels()
+	r.settleLabels()
 	hashColumn(&r.digest.classes, r.ranking)
 }

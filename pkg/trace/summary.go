@@ -43,7 +43,7 @@ type Summary struct {
 
 	// Classes and Destinations name the values of packet.Batch's Class and
 	// Dest, which are numbered in order of first appearance. Under Options.Top,
-	// classes are in order of falling bytes, and "other" is the last.
+	// the classes are in order of falling bytes, and "other" is the last.
 	Classes      []string `json:"classes,omitempty"`
 	Destinations []string `json:"-"`
 
