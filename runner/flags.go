@@ -43,8 +43,14 @@ func (f *flags) reading(cmd *cobra.Command) {
 
 func warn(text string) { fmt.Fprintln(os.Stderr, "warning:", text) }
 
-// writing adds the flags that decide what is stored.
+// writing adds the flags that decide what is stored of a scenario that may have checks.
 func (f *flags) writing(cmd *cobra.Command) {
+	f.storing(cmd)
+	cmd.Flags().StringVar(&f.junit, "junit", "", "write the checks to `FILE` as JUnit XML")
+}
+
+// storing adds the flags that decide what is stored of any run.
+func (f *flags) storing(cmd *cobra.Command) {
 	s := cmd.Flags()
 	s.Func("format", "write tables as `parquet|arrow|csv` (default parquet)", func(name string) (err error) {
 		f.Format, err = table.ParseFormat(name)
@@ -53,7 +59,6 @@ func (f *flags) writing(cmd *cobra.Command) {
 	s.BoolVar(&f.Strict, "strict", false, "fail on a skipped expectation, or a trace that is cut short")
 	s.BoolVar(&f.NoReport, "no-report", false, "write the tables without the report")
 	s.StringSliceVar(&f.Report.Formats, "figures", nil, "also write each figure as `pdf,png`")
-	s.StringVar(&f.junit, "junit", "", "write the checks to `FILE` as JUnit XML")
 	s.BoolVarP(&f.quiet, "quiet", "q", false, "print only warnings and failures")
 }
 

@@ -42,11 +42,10 @@ Several files, or a pattern, are read as one trace.`,
 	s.StringArrayVar(&q.Set, "set", nil, "give a `key=value` of the trace, as in port=443, or of the scenario, as in analysis.bursts=20 (repeatable)")
 	s.BoolVar(&f.json, "json", false, "print one JSON object")
 	f.Warn = warn
-	f.writing(cmd)
+	f.storing(cmd)
 	f.placing(cmd)
 	f.sharing(cmd)
 	f.limits(cmd)
-	_ = s.MarkHidden("junit") // it was just declared, and there are no checks to write
 	return cmd
 }
 

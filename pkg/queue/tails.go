@@ -47,7 +47,7 @@ func (t *Tails) Add(outcomes []Outcome) {
 		if !o.Refused {
 			t.Wait.Total++
 		}
-		wait, packets, bytes := guide.Edge(kernel.WaitKey(o.Wait*kernel.Ticks)),
+		wait, packets, bytes := guide.Edge(kernel.WaitKey(float64(o.Wait*kernel.Ticks))),
 			guide.Edge(kernel.Key(float64(o.FoundPackets))), guide.Edge(kernel.Key(float64(o.FoundBytes)))
 		t.Wait.counts[wait]++
 		t.Packets.counts[packets]++

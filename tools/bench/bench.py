@@ -118,8 +118,11 @@ def sources(_: Path) -> None:
 def disciplines(_: Path) -> None:
     """Schedulers beside ns.py."""
     heading("Two classes, one core")
-    rates = go_benchmarks("./pkg/queue", "(Priority|WFQ)$", "Mpackets/s")
-    cases: list[tuple[str, ns_disciplines.Discipline, int]] = [("Priority", "priority", 20), ("WFQ", "wfq", 10)]
+    rates = go_benchmarks("./pkg/queue", "Server/^(priority|wfq)$", "Mpackets/s")
+    cases: list[tuple[str, ns_disciplines.Discipline, int]] = [
+        ("Server/priority", "priority", 20),
+        ("Server/wfq", "wfq", 10),
+    ]
     for name, discipline, least in cases:
         show(discipline, rates[name], "M packets/s", least=least)
         show("  against ns.py", rates[name] * 1e6 / ns_disciplines.packets_per_second(discipline), "times", least=100)

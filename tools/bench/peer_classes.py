@@ -6,6 +6,7 @@ Usage: peer_classes.py TRACE.csv DISCIPLINE OUT.parquet. The loads run on all co
 import os
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 import numba
 import numpy as np
@@ -122,9 +123,8 @@ def describe(waits: Floats) -> dict[str, float]:
 def main() -> None:
     """Writes a row for each of 64 loads and each class, and one with no class for their total."""
     path, discipline, out = sys.argv[1:]
-    trace = pd.read_csv(
-        path, dtype={"time": np.float64, "size": np.float64, "class": pd.CategoricalDtype(list(WEIGHTS))}
-    )
+    types: dict[str, Any] = {"time": np.float64, "size": np.float64, "class": pd.CategoricalDtype(list(WEIGHTS))}
+    trace = pd.read_csv(path, dtype=types)
     times, sizes = trace["time"].to_numpy(), trace["size"].to_numpy()
     classes, weights = trace["class"].cat.codes.to_numpy(np.int64), np.array(list(WEIGHTS.values()))
     gaps, ranks = np.diff(times, prepend=times[0]), classes.astype(np.float64)

@@ -97,8 +97,8 @@ func (q *Question) Scenario() string {
 			add("source."+sized, "More users: copies of the trace, shifted in time.", "kind=scale", "of="+quote(s.name), "by="+q.Growth, "how=overlay")
 		}
 		add("source."+poisson, "The same rate and sizes, with none of the bursts.", "kind=poisson", "fit="+quote(sized))
-		if q.packets > 500_000 { // more would change little but the time
-			all[len(all)-1].set("packets=500_000")
+		if q.packets > q.poissonPackets() {
+			all[len(all)-1].set(fmt.Sprint("packets=", q.poissonPackets()))
 		}
 	}
 	top.set("sources=" + list(roots, quote))
@@ -114,6 +114,15 @@ func (q *Question) Scenario() string {
 		"window="+q.window())
 	_, others, _ := q.splitSet()
 	return written(override(all, others))
+}
+
+// poissonPackets returns a length past which the Poisson model's answer would change little.
+// A loss takes more packets to show than a wait does.
+func (q *Question) poissonPackets() int64 {
+	if q.Buffer != "" {
+		return 500_000
+	}
+	return 100_000
 }
 
 func (q *Question) targets() []string {

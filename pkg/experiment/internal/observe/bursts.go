@@ -78,8 +78,9 @@ func (b *bursts) advance(gap packet.Time) {
 }
 
 func (b *bursts) follow(f *queue.Fates) {
-	p, least := &b.open, b.least()
-	for i, gap := range f.Gap {
+	p, least, looked := &b.open, b.least(), false
+	for i := 0; i < len(f.Gap); i++ {
+		gap := f.Gap[i]
 		if b.advance(gap); !b.counting {
 			b.counting, b.first, p.start = true, b.now, b.now
 		} else if !f.Idle[i] {
@@ -94,10 +95,10 @@ func (b *bursts) follow(f *queue.Fates) {
 				b.sent.clear()
 				b.since.clear()
 			}
-			// On a link of any use most periods are one packet, of no account.
-			if p.start = b.now; i+1 < len(f.Idle) && f.Idle[i+1] && f.Backlog[i] <= least {
-				continue
+			if !looked {
+				looked, i = true, b.skip(f, i, least)
 			}
+			p.start = b.now
 		}
 		size := int64(f.Size[i])
 		if p.last, p.packets, p.bytes = b.now, p.packets+1, p.bytes+size; f.Refused[i] || f.Lost[i] > 0 {
@@ -120,6 +121,26 @@ func (b *bursts) follow(f *queue.Fates) {
 			b.since.clear()
 		}
 	}
+}
+
+// skip moves from a packet that starts a period to the last one of the block that does,
+// if no period between them is worth keeping, as in nearly every block.
+func (b *bursts) skip(f *queue.Fates, from int, least float64) int {
+	last := len(f.Idle) - 1
+	for !f.Idle[last] {
+		last--
+	}
+	for _, backlog := range f.Backlog[from:last] {
+		if backlog > least {
+			return from
+		}
+	}
+	now := b.now
+	for _, gap := range f.Gap[from+1 : last+1] {
+		now.Add(gap)
+	}
+	b.now = now
+	return last
 }
 
 // least returns the peak that a period must exceed to be kept.

@@ -107,15 +107,25 @@ func (s shape) unpack(b *packet.Batch, data []byte, classes []uint16) {
 	data = data[s.column(s.gap):]
 	b.Size = widen(b.Size, data, n, s.length)
 	data = data[s.column(s.length):]
-	if classes == nil {
+	switch {
+	case classes == nil:
 		b.Class = widen(b.Class, data, n, s.class)
-	} else { // by way of the column that is filled last
-		b.Dest, b.Class = widen(b.Dest, data, n, s.class), slices.Grow(b.Class, n)[:n]
-		for i, label := range b.Dest {
-			b.Class[i] = classes[label]
-		}
+	case s.class == 1:
+		b.Class = classify(b.Class, data[:n], classes)
+	case s.class == 2:
+		b.Class = classify(b.Class, view[uint16](data, n), classes)
+	default:
+		b.Class = classify(b.Class, view[uint32](data, n), classes)
 	}
-	b.Dest = widen(b.Dest[:0], data[s.column(s.class):], n, s.dest)
+	b.Dest = widen(b.Dest, data[s.column(s.class):], n, s.dest)
+}
+
+func classify[T uint8 | uint16 | uint32](to []uint16, labels []T, classes []uint16) []uint16 {
+	to = slices.Grow(to, len(labels))[:len(labels)]
+	for i, label := range labels {
+		to[i] = classes[label]
+	}
+	return to
 }
 
 func widen[T uint16 | uint32](to []T, data []byte, n int, width uint8) []T {
