@@ -30,17 +30,13 @@ func (l *Library) read(ctx context.Context, r Request, files []string) (*Input, 
 		expected = min(expected/6, r.Limit) * 6
 	}
 	kept := l.Shelf.New(expected)
-	err = packet.Each(packet.WithContext(ctx, reader), func(b *packet.Batch) error {
-		l.Read.Add(int64(b.Len()))
-		var labels []uint32
-		if r.Top > 0 {
-			labels = reader.Labels()
+	err = kept.Record(packet.WithContext(ctx, reader), func(b *packet.Batch) []uint32 {
+		if l.Read.Add(int64(b.Len())); r.Top > 0 {
+			return reader.Labels()
 		}
-		kept.Record(b, labels)
 		return nil
 	})
 	if err != nil {
-		kept.Discard()
 		return nil, err
 	}
 	summary := reader.Summary()

@@ -1,14 +1,11 @@
 package tape
 
 import (
-	"errors"
 	"sync"
 
 	"lindley/pkg/packet"
 	"lindley/pkg/traffic"
 )
-
-var errLost = errors.New("there is no room for the tape")
 
 // Cache makes a source compute each of its runs once, however often it is opened.
 func (s *Shelf) Cache(source *traffic.Source) {
@@ -21,17 +18,9 @@ func (s *Shelf) Cache(source *traffic.Source) {
 		}
 		record, _ := runs.LoadOrStore(run, sync.OnceValue(func() *Tape {
 			t := s.New(int64(min(10*source.Packets, 1<<62)))
-			stream, err := open(d)
-			if err == nil {
-				err = packet.Each(stream, func(b *packet.Batch) error {
-					if t.Record(b, nil); t.lost {
-						return errLost
-					}
-					return nil
-				})
-			}
-			if t.scratch = nil; err != nil { // which each reader then meets for itself
-				t.Discard()
+			// Each reader of a stream that fails then meets the fault for itself.
+			if stream, err := open(d); err != nil || t.Record(stream, func(*packet.Batch) []uint32 { return nil }) != nil {
+				t.discard()
 			}
 			return t
 		}))

@@ -51,7 +51,7 @@ func pack(to []byte, b *packet.Batch, labels []uint32, likely int) (shape, []byt
 	at := s.column(s.gap)
 	s.length = narrow(to[at:], b.Size)
 	at += s.column(s.length)
-	if s.class = narrow(to[at:], labels); labels == nil {
+	if s.class = narrow(to[at:], labels); len(labels) == 0 {
 		s.class = narrow(to[at:], b.Class)
 	}
 	at += s.column(s.class)
@@ -74,7 +74,7 @@ func divide(to []uint32, gaps []packet.Time, unit int) (all uint64) {
 func narrow[T uint16 | uint32](to []byte, values []T) uint8 {
 	if len(values) == 0 {
 		return 0
-	} else if values[0] <= math.MaxUint8 && convert(to, values) <= math.MaxUint8 {
+	} else if slices.Max(values[:min(len(values), 32)]) <= math.MaxUint8 && convert(to, values) <= math.MaxUint8 {
 		return 1
 	} else if uint32(convert(view[uint16](to, len(values)), values)) <= math.MaxUint16 {
 		return 2

@@ -49,7 +49,7 @@ type block struct {
 
 // head is all the memory that a tape takes if it is expected not to fit. It would
 // gain nothing by filling the rest first.
-const head = 4 << 20
+const head = 1 << 20
 
 // New returns an empty tape, for roughly so many bytes.
 func (s *Shelf) New(expected int64) *Tape {
@@ -59,9 +59,46 @@ func (s *Shelf) New(expected int64) *Tape {
 	return &Tape{shelf: s, allowance: s.Memory}
 }
 
-// Record appends a batch. If there is no room for it, the tape is lost. Labels, unless
-// nil, stand for classes that will be known only at the end.
-func (t *Tape) Record(b *packet.Batch, labels []uint32) {
+// Record reads a stream to its end and closes it, while another goroutine packs what it
+// has read. If there is no room, the tape is lost. After each batch it calls labels, which
+// may return numbers that stand for classes to be known only at the end.
+func (t *Tape) Record(s packet.Stream, labels func(*packet.Batch) []uint32) (err error) {
+	type labelled struct {
+		packet.Batch
+		labels []uint32
+	}
+	const ahead = 8
+	empty, full := make(chan *labelled, ahead), make(chan *labelled, ahead)
+	for range ahead {
+		empty <- new(labelled)
+	}
+	var packing sync.WaitGroup
+	packing.Go(func() {
+		for b := range full {
+			t.add(&b.Batch, b.labels)
+			empty <- b
+		}
+	})
+	defer func() {
+		close(full)
+		packing.Wait()
+		if t.scratch, err = nil, errors.Join(err, s.Close()); err != nil {
+			t.discard()
+		}
+	}()
+	for {
+		b := <-empty
+		if err := s.Read(&b.Batch); errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+		b.labels = append(b.labels[:0], labels(&b.Batch)...)
+		full <- b
+	}
+}
+
+func (t *Tape) add(b *packet.Batch, labels []uint32) {
 	if t.lost || b.Len() == 0 {
 		return
 	}
@@ -75,7 +112,7 @@ func (t *Tape) Record(b *packet.Batch, labels []uint32) {
 			t.blocks = append(t.blocks, next)
 			return
 		} else if !t.shelf.reserve(size) {
-			t.Discard()
+			t.discard()
 			return
 		}
 	}
@@ -83,8 +120,7 @@ func (t *Tape) Record(b *packet.Batch, labels []uint32) {
 	t.allowance, t.blocks = t.allowance-size, append(t.blocks, next)
 }
 
-// Discard gives up the tape, which must not be playing.
-func (t *Tape) Discard() {
+func (t *Tape) discard() {
 	for _, b := range t.blocks {
 		t.shelf.held.Add(-int64(len(b.data)))
 	}

@@ -38,7 +38,7 @@ func TestPacketsComeBackFromMemoryAndFromDisk(t *testing.T) {
 			shelf, want := &Shelf{Memory: memory}, new(packet.Batch)
 			tape := shelf.New(0)
 			for _, b := range varied(classed) {
-				tape.Record(b, nil)
+				tape.add(b, nil)
 				want.Append(b)
 			}
 			if got, err := packet.Collect(tape.Play(nil)); err != nil || tape.Lost() || !reflect.DeepEqual(got, want) {
@@ -60,7 +60,7 @@ func TestLabelsBecomeClasses(t *testing.T) {
 	classes[3], classes[70_000] = 1, 2
 	tape := (&Shelf{Memory: 1000}).New(0)
 	b := &packet.Batch{Gap: []packet.Time{0, 5, 6}, Size: []uint32{1, 2, 3}, Dest: []uint32{9, 8, 7}}
-	tape.Record(b, []uint32{70_000, 0, 3})
+	tape.add(b, []uint32{70_000, 0, 3})
 	b.Class = []uint16{2, 0, 1}
 	if got, err := packet.Collect(tape.Play(classes)); err != nil || !reflect.DeepEqual(got, b) {
 		t.Errorf("got %v (%v), want %v", got, err, b)
