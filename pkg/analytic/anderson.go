@@ -14,7 +14,7 @@ type anderson struct {
 }
 
 func (a *anderson) mix(x, fx []float64) []float64 {
-	const depth = 24
+	const depth = 12
 	residual := slices.Clone(fx)
 	if addScaled(residual, -1, x); len(a.values) == depth {
 		a.values, a.residuals = nil, nil

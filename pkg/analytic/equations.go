@@ -2,7 +2,6 @@ package analytic
 
 import (
 	"math"
-	"math/cmplx"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -28,10 +27,12 @@ func (v vector) norm() float64 { return math.Sqrt(inner(v.re, v.re) + inner(v.im
 type equations struct {
 	n int
 	vector
+	// order is that of the rows, once M has been replaced by its factors L and U.
+	order []int
 }
 
 func newEquations(n int) *equations {
-	return &equations{n, vector{make([]float64, n*n), make([]float64, n*n)}}
+	return &equations{n: n, vector: vector{make([]float64, n*n), make([]float64, n*n)}}
 }
 
 // add adds a multiple of the top left corner of m.
@@ -51,20 +52,32 @@ func (e *equations) row(i, from int) vector {
 	return vector{e.re[i*e.n+from : (i+1)*e.n], e.im[i*e.n+from : (i+1)*e.n]}
 }
 
-// solve returns x, and overwrites both M and b. It factors M, with rows exchanged, as L U.
-func (e *equations) solve(re, im []float64) vector {
-	n, b, order := e.n, vector{re, im}, make([]int, e.n)
-	subtract := func(to vector, factor complex128, from vector) {
-		if factor != 0 {
-			to.add(-factor, from.re)
-			to.add(complex(imag(factor), -real(factor)), from.im)
-		}
+// subtract takes away a multiple of a row.
+func (v vector) subtract(factor complex128, row vector) {
+	if factor == 0 {
+		return
 	}
+	// Four calls pay for themselves only on whole vectors of a long row.
+	whole := 0
+	if len(row.re) >= 32 {
+		whole = len(row.re) &^ 7
+		head := vector{v.re[:whole], v.im[:whole]}
+		head.add(-factor, row.re[:whole])
+		head.add(complex(imag(factor), -real(factor)), row.im[:whole])
+	}
+	a, b := real(factor), imag(factor)
+	for i := whole; i < len(row.re); i++ {
+		re, im := row.re[i], row.im[i]
+		v.re[i], v.im[i] = v.re[i]-float64(a*re)+float64(b*im), v.im[i]-float64(b*re)-float64(a*im)
+	}
+}
+
+func (e *equations) factor() {
+	n, order := e.n, make([]int, e.n)
 	for i := range order {
 		order[i] = i
 	}
 	size := func(i, k int) float64 { return math.Abs(e.re[order[i]*n+k]) + math.Abs(e.im[order[i]*n+k]) }
-	x := make([]complex128, n)
 	for k := range n {
 		for i := k + 1; i < n; i++ {
 			if size(i, k) > size(k, k) {
@@ -78,100 +91,29 @@ func (e *equations) solve(re, im []float64) vector {
 				factor = 0
 			}
 			e.re[i*n+k], e.im[i*n+k] = real(factor), imag(factor)
-			subtract(e.row(i, k+1), factor, pivot)
+			e.row(i, k+1).subtract(factor, pivot)
 		}
-		x[k] = b.at(k) * inverse
-		subtract(vector{re[k+1:], im[k+1:]}, x[k], pivot)
+	}
+	e.order = order
+}
+
+// solve returns x, and overwrites b. The first call factors M, so that later ones are cheap.
+func (e *equations) solve(re, im []float64) vector {
+	if e.order == nil {
+		e.factor()
+	}
+	n, b, x := e.n, vector{re, im}, make([]complex128, e.n)
+	for k, i := range e.order {
+		x[k] = b.at(k) / e.at(i*n+k)
+		vector{re[k+1:], im[k+1:]}.subtract(x[k], e.row(i, k+1))
 	}
 	for k := n - 1; k >= 0; k-- {
 		for j := range k {
-			x[j] -= x[k] * e.at(order[k]*n+j)
+			x[j] -= x[k] * e.at(e.order[k]*n+j)
 		}
-		re[order[k]], im[order[k]] = real(x[k]), imag(x[k])
+		re[e.order[k]], im[e.order[k]] = real(x[k]), imag(x[k])
 	}
 	return b
-}
-
-// reduced solves x (s I + sum of factor M) = b for many s and factors. The answers lie
-// close to a small space, which it learns from those that it has had to find in full.
-// An answer from that space is taken only if it meets the equations to rounding.
-type reduced struct {
-	matrices []*mat.Dense
-	norms    []float64
-	// basis is orthonormal. For each matrix, images holds basis M, and small basis M basis'.
-	basis  [][]float64
-	images [][][]float64
-	small  []*mat.Dense
-}
-
-func newReduced(matrices []*mat.Dense) *reduced {
-	r := &reduced{matrices: matrices, images: make([][][]float64, len(matrices))}
-	for _, m := range matrices {
-		n, _ := m.Dims()
-		r.norms, r.small = append(r.norms, mat.Norm(m, math.Inf(1))), append(r.small, mat.NewDense(n, n, nil))
-	}
-	return r
-}
-
-func (r *reduced) solve(s complex128, factors []complex128, b vector) vector {
-	within := func(matrices []*mat.Dense, b vector) vector {
-		e := newEquations(len(b.re))
-		e.addIdentity(s)
-		for k, m := range matrices {
-			e.add(factors[k], m)
-		}
-		return e.solve(b.re, b.im)
-	}
-	n := len(b.re)
-	if n < 16 || len(r.basis) > n*3/4 {
-		return within(r.matrices, b)
-	}
-	y := vector{make([]float64, len(r.basis)), make([]float64, len(r.basis))}
-	for i, row := range r.basis {
-		y.re[i], y.im[i] = inner(row, b.re), inner(row, b.im)
-	}
-	y = within(r.small, y)
-	x, residual, size := vector{make([]float64, n), make([]float64, n)}, vector{slices.Clone(b.re), slices.Clone(b.im)}, cmplx.Abs(s)
-	for i, row := range r.basis {
-		x.add(y.at(i), row)
-		residual.add(-s*y.at(i), row)
-		for k, factor := range factors {
-			residual.add(-factor*y.at(i), r.images[k][i])
-		}
-	}
-	for k, factor := range factors {
-		size += float64(cmplx.Abs(factor) * r.norms[k])
-	}
-	if residual.norm() <= 2e-14*(b.norm()+float64(size*x.norm())) {
-		return x
-	}
-	x = within(r.matrices, b)
-	r.learn(slices.Clone(x.re))
-	r.learn(slices.Clone(x.im))
-	return x
-}
-
-func (r *reduced) learn(row []float64) {
-	whole := math.Sqrt(inner(row, row))
-	for range 2 { // the second round removes what rounding left of the first
-		for _, known := range r.basis {
-			addScaled(row, -inner(known, row), known)
-		}
-	}
-	left := math.Sqrt(inner(row, row))
-	if !(left > 1e-15*whole) {
-		return
-	}
-	rescale(row, 1/left)
-	last := len(r.basis)
-	r.basis = append(r.basis, row)
-	for k, m := range r.matrices {
-		r.images[k] = append(r.images[k], rowTimes(row, m))
-		for i, other := range r.basis {
-			r.small[k].Set(last, i, inner(r.images[k][last], other))
-			r.small[k].Set(i, last, inner(r.images[k][i], row))
-		}
-	}
 }
 
 // decays reports whether exp((m + shift I) t) dies away, for a matrix with no negative

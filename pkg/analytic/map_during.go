@@ -157,12 +157,9 @@ func (s *service) phaseEnds(chain *powerSeries) []*mat.Dense {
 		row := s.phases.RawRowView(i)
 		out := -row[i]
 		if stays[out] == nil { // where the chain is when the phase ends
-			moves := mat.NewDense(n, 2*n, nil)
-			for j := range n {
-				addScaled(moves.RawRowView(j)[:n], rate, p.RawRowView(j))
-				moves.Set(j, n+j, out)
-			}
-			stays[out] = absorb(moves)
+			moves := mat.NewDense(n, n, nil)
+			addScaled(moves.RawMatrix().Data, rate/out, p.RawMatrix().Data)
+			stays[out] = visitsByHalves(moves, slices.Repeat([]float64{1}, n))
 		}
 		from[i] = mat.NewDense(n, n, nil)
 		for j := i + 1; j < len(from); j++ {

@@ -145,12 +145,8 @@ func (q *MAPG1) solveMoments(empty *powerSeries) error {
 	if known < 2 {
 		return errUnsettled
 	}
-	solve := func(b []float64) []float64 {
-		e := newEquations(n)
-		e.addIdentity(1)
-		e.add(-1, steps[0])
-		return e.solve(b, make([]float64, n)).re
-	}
+	e := combined(n, 1, []complex128{-1}, steps[:1])
+	solve := func(b []float64) []float64 { return e.solve(b, make([]float64, n)).re }
 	// The shares are known already, so the first equation shows what precision is left.
 	if !(floats.Distance(solve(slices.Clone(q.idle)), q.shares, 1) < 1e-5) {
 		return fmt.Errorf("%w: overloads last too long beside one packet to solve in 16 digits; shorten them, or speed up the link", ErrLimit)

@@ -56,6 +56,37 @@ func visits(moves *mat.Dense, leave []float64) *mat.Dense {
 	return columns(solved, 1, n+1)
 }
 
+// visitsByHalves is visits for a large chain, whose work it turns into products. The first
+// half of the states is cut out of the chain, and what is left is solved in the same way.
+func visitsByHalves(moves *mat.Dense, leave []float64) *mat.Dense {
+	n, half := len(leave), len(leave)/2
+	if n <= 32 {
+		return visits(moves, leave)
+	}
+	part := func(m *mat.Dense, top, bottom, left, right int) *mat.Dense {
+		return m.Slice(top, bottom, left, right).(*mat.Dense)
+	}
+	down, up := part(moves, 0, half, half, n), part(moves, half, n, 0, half)
+	exits := rowSums(down)
+	addScaled(exits, 1, leave[:half])
+	first := visitsByHalves(part(moves, 0, half, 0, half), exits)
+	onward, back := product(first, down), product(up, first)
+	rest, exits := product(back, down), slices.Clone(leave[half:])
+	for i := range exits {
+		addScaled(rest.RawRowView(i), 1, moves.RawRowView(half + i)[half:])
+		exits[i] += inner(back.RawRowView(i), leave[:half])
+	}
+	second := visitsByHalves(rest, exits)
+	across := product(onward, second)
+	within, all := product(across, back), mat.NewDense(n, n, nil)
+	within.Add(within, first)
+	part(all, 0, half, 0, half).Copy(within)
+	part(all, 0, half, half, n).Copy(across)
+	part(all, half, n, 0, half).Copy(product(second, back))
+	part(all, half, n, half, n).Copy(second)
+	return all
+}
+
 // eliminate returns (I - A)^-1 B, where moves is [A B] and the entries of each
 // row before column end sum to 1.
 func eliminate(moves *mat.Dense, end int) *mat.Dense {
