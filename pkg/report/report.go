@@ -14,8 +14,14 @@ import (
 	"lindley/pkg/table"
 )
 
-// Figure declares a figure, with the keys of [[figure]]. Its Check method returns every fault in it.
-type Figure = figure.Figure
+// Figure declares a figure, with the keys of [[figure]].
+type Figure figure.Figure
+
+// Check returns every fault of the figure, joined, each blaming its key. The
+// function gives the columns of a table, or nil if the run will not write it.
+func (f Figure) Check(columns func(table string) []table.Column) error {
+	return figure.Figure(f).Check(columns)
+}
 
 // Options says what to render besides the page and its SVG figures.
 type Options struct {
