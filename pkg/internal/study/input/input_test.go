@@ -133,6 +133,20 @@ func TestStandInIsForAWhollyAbsentTrace(t *testing.T) {
 	refused(t, new(Library), r, "b.txt was not found")
 }
 
+func TestATraceIsReadOnce(t *testing.T) {
+	for _, memory := range []int64{0, 1 << 20} {
+		file, l := filepath.Join(write(t, t.TempDir(), "t", threePackets), "t"), new(Library)
+		l.Shelf.Memory = memory
+		s := load(t, l, named(file)).Source
+		if err := os.Remove(file); err != nil {
+			t.Fatal(err)
+		}
+		if p, err := s.Profile(); err != nil || p.Bytes != 600 || p.Duration != 2 || l.Close() != nil {
+			t.Errorf("with %d bytes of memory and the file gone, a pass gives %+v (%v)", memory, p, err)
+		}
+	}
+}
+
 func TestATraceThatChangesDuringTheRunFailsItsPass(t *testing.T) {
 	dir := write(t, t.TempDir(), "t", threePackets)
 	l := new(Library)

@@ -73,7 +73,8 @@ func SummaryOf(s *traffic.Source) *trace.Summary {
 // ClockCaveat tells if a trace's clock is too coarse for the waits on a link of some speed.
 func ClockCaveat(s *traffic.Source, speed, meanWait float64) string {
 	read := SummaryOf(s)
-	if read == nil || read.Tied < 0.01 || read.Resolution <= max(8*float64(read.Bytes)/float64(read.Packets)/speed, meanWait/10) {
+	const fewest = 20 // packets, below which ties say nothing of the clock
+	if read == nil || read.Packets < fewest || read.Tied < 0.01 || read.Resolution <= max(8*float64(read.Bytes)/float64(read.Packets)/speed, meanWait/10) {
 		return ""
 	}
 	return "the trace's clock steps by " + readable.Quantity(read.Resolution, "s", 3) + ", longer than this link takes over a packet, so packets that only seem to arrive together lengthen the waits"
