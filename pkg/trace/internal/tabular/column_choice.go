@@ -90,6 +90,9 @@ func (h *Sample) byRole(p *Places, place *int, wanted role, key string) error {
 	if *place >= 0 || len(found) == 0 {
 		return nil
 	}
+	if english := slices.DeleteFunc(slices.Clone(found), func(i int) bool { return matches(translatedWords, h.Names[i]) }); len(english) > 0 {
+		found = english
+	}
 	*place = found[0]
 	if i := slices.Index(h.Names, "frame.time_delta_displayed"); wanted == GapRole && i >= 0 {
 		*place = i
@@ -116,6 +119,8 @@ func (h *Sample) placeRest(p Places, free []int) (Places, error) {
 		p.Time, p.Size = free[0], free[1]
 	case p.Time < 0 && p.Size < 0 && len(free) < 2 && len(h.Names) > 1 && h.Idle[0] && len(h.Column(0)) > 0 && len(h.Column(0)[0]) > 0:
 		return p, fmt.Errorf("%s, of which the first labels the rows, so this is a series and not packets; if the labels are times, set time_column = 1", h.list())
+	case p.Size < 0 && len(free) == 0 && len(p.ends[0]) > 0:
+		return p, fmt.Errorf("%s, and none is known to hold sizes; set size_column, or size if they are missing", h.list())
 	case p.Size < 0 && len(free) == 0, p.Time < 0 && p.Size < 0 && len(free) == 1:
 		return p, fmt.Errorf("the table has %s with values, so the sizes are missing; if it holds times or gaps, set size to give every packet one", decode.Count(max(1, len(free)), "column"))
 	case p.Time < 0 && p.Size < 0:

@@ -30,14 +30,21 @@ func pattern(expression string) func() *regexp.Regexp {
 	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(expression) })
 }
 
+// These give way to an English name, since beside one they more likely hold something else, such as a time of day.
+const (
+	translatedTimes = `zeit|uhrzeit|temps|tiempo|tijd|czas|время|时间|時間|時刻|시간`
+	translatedSizes = `größe|länge|taille|longueur|tamaño|размер|длина|长度|長さ|길이`
+)
+
+var translatedWords = pattern(translatedTimes + "|" + translatedSizes)
+
 // namePattern matches a name without its punctuation. Its groups are the
 // roles, and then what may be a unit.
 var namePattern = pattern(`^(?:frame|packet|pkt|wscol)*(?:` +
 	`((?:abs|absolute|rel|relative|arrival|epoch|unix|utc|elapsed|capture|cls|date)?` +
-	`(?:timestamp|time|ts)(?:epoch|relative|rel|utc)?|t|epoch|arrival|elapsed|` +
-	`zeit|uhrzeit|temps|tiempo|tijd|czas|время|时间|時間|時刻|시간)|` +
+	`(?:timestamp|time|ts)(?:epoch|relative|rel|utc)?|t|epoch|arrival|elapsed|` + translatedTimes + `)|` +
 	`((?:time)?(?:gap|delta|diff|iat|ipd|interarrival|interpacketgap|interval)(?:time|t|displayed)?|dt)|` +
-	`((?:wire|orig|original|total)?(?:size|length|len)|größe|länge|taille|longueur|tamaño|размер|длина|长度|長さ|길이)|` +
+	`((?:wire|orig|original|total)?(?:size|length|len)|` + translatedSizes + `)|` +
 	`((?:ip|ipv6|eth|def)?(?:source|src)(?:ip|addr|address|host)?|saddr|sender)|` +
 	`((?:ip|ipv6|eth|def)?(?:destination|dest|dst)(?:ip|addr|address|host)?|daddr|receiver)|` +
 	`((?:tcp|udp|sctp|l4)?(?:source|src|s)port)|((?:tcp|udp|sctp|l4)?(?:destination|dest|dst|d)port)` +
@@ -74,6 +81,9 @@ func ReadHeading(name string) (h Heading) {
 		}
 		if suffix == "" || suffix == "s" || h.Unit != "" && UnitWords[suffix] == h.Unit {
 			h.Role = TimeRole + role(slices.IndexFunc(m[1:], func(group string) bool { return group != "" }))
+			if h.Role == sourceRole && IsSizeUnit(h.Unit) { // src_bytes is no address
+				h.Role = NoRole
+			}
 			return h
 		}
 	}
