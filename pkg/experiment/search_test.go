@@ -191,6 +191,26 @@ func TestPartsOfATrace(t *testing.T) {
 	}
 }
 
+// Each packet of a burst is a class, and waits for those before it.
+func TestEveryClassIsSearched(t *testing.T) {
+	const classes = 40
+	s, text := newStudy(t), "time,size,class\n"
+	for i := range classes {
+		text += fmt.Sprintf("0,1000,c%02d\n", i)
+	}
+	s.write("t.csv", text+"100,1000,c00\n")
+	s.run("source.s = { kind = 'trace', path = 't.csv', class_column = 'class' }\ncapacity.target.wait_max_s = '10ms'", experiment.Options{})
+	rows := s.table("capacity")
+	if len(rows) != 1+classes {
+		t.Fatalf("got %d rows", len(rows))
+	}
+	for ahead, r := range rows[1:] {
+		if got, want := r.float("link_bps"), 8e5*float64(ahead); ahead > 0 && !(got >= want && got <= 1.005*want) {
+			t.Errorf("got %v, want %v", r, want)
+		}
+	}
+}
+
 func TestManyClassesAreSearchedAsAWhole(t *testing.T) {
 	s := newStudy(t)
 	s.writeBurst()

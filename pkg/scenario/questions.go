@@ -2,6 +2,7 @@ package scenario
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"strings"
 
@@ -95,7 +96,10 @@ func (r *reader) readCapacity(n *document.Node) {
 	if r.grid.Capacity = c; !r.decoder("capacity").Into(&keys, n) {
 		return
 	}
-	c.VarySpeed, c.Unit, c.Classes = keys.Vary == "link.speed", keys.Unit, *keys.Classes
+	c.VarySpeed, c.Unit, c.Classes = keys.Vary == "link.speed", keys.Unit, math.MaxInt
+	if keys.Classes != nil {
+		c.Classes = *keys.Classes
+	}
 	if c.VarySpeed && c.Unit != "" {
 		r.faults.Addf(n.Get("unit"), "capacity.unit", `sizes a buffer; remove it, or set vary = "queue.buffer"`)
 	}

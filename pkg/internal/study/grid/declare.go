@@ -83,7 +83,7 @@ type CapacityKeys struct {
 	Vary    string         `key:"vary" enum:"link.speed queue.buffer" default:"link.speed" help:"What to find the least of."`
 	Target  *document.Node `key:"target" required:"true" help:"The most that each of some columns of cells may be, as in { wait_p99_s = \"10ms\" }."`
 	Unit    string         `key:"unit" enum:"packets bytes" help:"What a buffer is sized in; by default as the queue's own limit, or else bytes."`
-	Classes *int           `key:"classes" range:"[0, 2000]" default:"32" help:"Most classes for which each gets a search of its own; a source with more is searched only as a whole."`
+	Classes *int           `key:"classes" range:"[0, inf)" help:"Most classes for which each gets a search of its own; a source with more is searched only as a whole. By default there is no limit."`
 }
 
 // Warmup is the start of a run that is not counted. The zero value is none.
