@@ -73,6 +73,13 @@ func describe(g *grid.Grid, f *provenance, o Options) (m *table.Manifest, err er
 		FormatVersion: table.FormatVersion, Program: f.Version,
 		Scenario: g.Name, Description: f.description(g), Text: g.Text, Set: g.Set, Axes: g.Axes,
 	}}
+	for _, cells := range [][]grid.Cell{g.Cells, g.Searches} {
+		for i := range cells {
+			if q := cells[i].Queue; q != nil && !slices.Contains(m.ClassBuffers, q.Name) && len(q.Buffer().PerClass) > 0 {
+				m.ClassBuffers = append(m.ClassBuffers, q.Name)
+			}
+		}
+	}
 	if g.Compare != nil {
 		m.Reference = g.Compare.Reference
 	}

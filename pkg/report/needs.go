@@ -117,7 +117,7 @@ func (s *study) needSentence(f *frame) string {
 	} else if load := f.column("load").values[0]; f.rows == 1 && thing == "link" && load > 0 && f.word("class", 0) == "" {
 		answer += ": " + readable.Number(1/load, 2) + " times its mean rate"
 	}
-	if c := f.column(figure.BufferColumn); thing == "link" && c != nil && f.partition(c).len() == 1 && c.word(0) != figure.Unlimited {
+	if c := f.column(figure.BufferColumn); thing == "link" && c != nil && f.partition(c).len() == 1 && c.word(0) != figure.Unlimited && c.word(0) != unshared {
 		subject = "with a buffer of " + c.word(0) + ", " + subject
 	}
 	return fmt.Sprintf("%s needs a %s of %s.", subject, thing, answer)

@@ -9,9 +9,13 @@ import (
 	"lindley/pkg/table"
 )
 
+// unshared is the buffer of a queue whose classes have their own.
+const unshared = "no shared limit"
+
 // rows streams some columns of the rows that meet the conditions. A column that
 // the table lacks is null.
 func (s *study) rows(name string, where map[string]figure.Condition, wanted []string) iter.Seq[table.Row] {
+	buffer := slices.Index(wanted, figure.BufferColumn)
 	wanted = slices.Concat(wanted, slices.Sorted(maps.Keys(where)))
 	stored := s.Columns(name)
 	var read []string
@@ -24,6 +28,15 @@ func (s *study) rows(name string, where map[string]figure.Condition, wanted []st
 	getters, conditions := make([]func(table.Row) table.Value, len(wanted)), make([]figure.Condition, len(wanted))
 	for i, column := range wanted {
 		getters[i], conditions[i] = getter(column, position), where[column]
+	}
+	if buffer >= 0 && len(s.ClassBuffers) > 0 {
+		limit, queue := getters[buffer], getter("queue", position)
+		getters[buffer] = func(row table.Row) table.Value {
+			if limit(row).String() == figure.Unlimited && slices.Contains(s.ClassBuffers, queue(row).String()) {
+				return table.Text(unshared)
+			}
+			return limit(row)
+		}
 	}
 	return func(yield func(table.Row) bool) {
 		if stored == nil || s.err != nil {

@@ -131,7 +131,7 @@ func (c *column) describe(row, digits int) string {
 		return "all classes"
 	case c.null(row):
 		return ""
-	case isName(c), c.Name == "link_bps", c.Unit == name:
+	case isName(c), c.Name == "link_bps", c.Unit == name, c.Name == figure.BufferColumn && text == unshared:
 		return text
 	case c.Name == "bin_s":
 		return text + " bins"

@@ -33,6 +33,9 @@ type Metadata struct {
 	Figures json.RawMessage `json:"figures,omitempty"`
 	// Axes names the columns that the grid sweeps.
 	Axes []string `json:"axes,omitempty"`
+	// ClassBuffers names the queues that give classes buffers of their own. Their
+	// buffer columns are null, like those of a queue with no limit.
+	ClassBuffers []string `json:"class_buffers,omitempty"`
 	// Reference names the source that others are compared with.
 	Reference string `json:"reference,omitempty"`
 }

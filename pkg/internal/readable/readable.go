@@ -37,6 +37,9 @@ func Quantity(x float64, unit string, digits int) string {
 	if unit == "B" && x < 1e4 && math.Mod(x, 1000) != 0 { // as sizes of packets are known
 		m = multiples[unit][0]
 	}
+	if unit == "packets" && x == 1 {
+		m.Name = "packet"
+	}
 	return strings.TrimSpace(Number(x/m.Size, digits) + " " + m.Name)
 }
 
