@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"runtime"
 	"slices"
 
 	"lindley/pkg/queue/internal/kernel"
@@ -26,31 +27,38 @@ type Lane struct {
 func (l Lane) mode() kernel.Mode { return kernel.ModeOf(l.Limit.Packets, l.Limit.Bytes, l.Truncate) }
 
 // Bank runs Lindley's recursion for many FIFO queues over the same packets,
-// eight at a time in vector lanes. A queue's result depends neither on the other
+// eight or sixteen at a time in vector lanes. A queue's result depends neither on the other
 // queues, nor on where batches end, nor on the processor, nor on what observes it.
 // Memory is constant: about 40 kB a queue, and 8 bytes for each packet of a limit.
 type Bank struct {
-	lanes  []int
-	groups []*group
+	lanes []int
+	teams []*team
 }
 
 // NewBank returns empty queues.
 func NewBank(lanes []Lane) (*Bank, error) {
-	groups, err := divide(lanes, MaxLanePackets)
+	teams, err := divide(lanes, MaxLanePackets)
 	if err != nil {
 		return nil, err
 	}
-	return &Bank{lanes: indexes(len(lanes)), groups: groups}, nil
+	return &Bank{lanes: indexes(len(lanes)), teams: pairUp(teams, 1)}, nil
 }
 
-// NewBanks divides empty queues among the smallest banks that are no slower than one,
-// for different goroutines. Their Summaries have stretches, and so many classes.
+// NewBanks divides empty queues among banks for different goroutines: the smallest that are
+// no slower than one, or smaller if a core would go without.
+// Their Summaries have stretches, and so many classes.
 func NewBanks(lanes []Lane, classes int) ([]*Bank, error) {
-	groups, err := divide(lanes, math.MaxInt64)
-	banks := make([]*Bank, len(groups))
-	for i, g := range groups {
-		banks[i] = &Bank{lanes: g.lanes, groups: groups[i : i+1]}
-		g.lanes, g.stretched, g.classes = indexes(len(g.lanes)), true, classes
+	teams, err := divide(lanes, math.MaxInt64)
+	for _, t := range teams {
+		t.groups[0].stretched, t.groups[0].classes = true, classes
+	}
+	if len(teams) > 1 {
+		teams = pairUp(teams, runtime.GOMAXPROCS(0))
+	}
+	banks := make([]*Bank, len(teams))
+	for i, t := range teams {
+		banks[i] = &Bank{lanes: t.lanes, teams: teams[i : i+1]}
+		t.lanes = indexes(len(t.lanes))
 	}
 	return banks, err
 }
@@ -63,8 +71,8 @@ func indexes(n int) []int {
 	return all
 }
 
-// divide puts like lanes together.
-func divide(lanes []Lane, maxPackets int64) (groups []*group, err error) {
+// divide puts like lanes together, in teams of one group.
+func divide(lanes []Lane, maxPackets int64) (teams []*team, err error) {
 	for i, l := range lanes {
 		if !(l.Speed > 0) || math.IsInf(l.Speed, 0) {
 			return nil, fmt.Errorf("lane %d: the speed, %v bit/s, must be finite and above 0", i, l.Speed)
@@ -86,10 +94,9 @@ func divide(lanes []Lane, maxPackets int64) (groups []*group, err error) {
 			}
 			g.queues = append(g.queues, kernel.Queue{ByteTime: byteTime(l.Speed) * kernel.Ticks, Packets: l.Limit.Packets, Bytes: l.Limit.Bytes})
 		}
-		g.lanes, order = order[:len(g.queues)], order[len(g.queues):]
-		groups = append(groups, g)
+		teams, order = append(teams, &team{groups: []*group{g}, lanes: order[:len(g.queues)]}), order[len(g.queues):]
 	}
-	return groups, nil
+	return teams, nil
 }
 
 // Lanes returns the place of each of its queues among those from which it was made.
@@ -98,8 +105,10 @@ func (b *Bank) Lanes() []int { return b.lanes }
 // Memory returns about the most bytes that the Bank will hold. It takes them when
 // the first packets come.
 func (b *Bank) Memory() (bytes int64) {
-	for _, g := range b.groups {
-		bytes += g.memory()
+	for _, t := range b.teams {
+		for _, g := range t.groups {
+			bytes += g.memory()
+		}
 	}
 	return bytes
 }
@@ -107,31 +116,33 @@ func (b *Bank) Memory() (bytes int64) {
 // Observe has all packets shown to a function as they are run, a block at a time. It
 // is called before any are presented.
 func (b *Bank) Observe(observer func(*Block)) {
-	for _, g := range b.groups {
-		g.observer = observer
+	for _, t := range b.teams {
+		t.observer = observer
 	}
 }
 
 // KeepTails has the Summaries give Tails, which take up to 16 bytes more for each packet
 // in a lane. It is called before any are presented.
 func (b *Bank) KeepTails() {
-	for _, g := range b.groups {
-		g.tailed = true
+	for _, t := range b.teams {
+		for _, g := range t.groups {
+			g.tailed = true
+		}
 	}
 }
 
 // Warm presents packets that fill the queues but are not counted. They all come
 // before the first Offer.
 func (b *Bank) Warm(a *Arrivals) {
-	for _, g := range b.groups {
-		g.warm(a)
+	for _, t := range b.teams {
+		t.warm(a)
 	}
 }
 
 // Offer presents the next packets.
 func (b *Bank) Offer(a *Arrivals) {
-	for _, g := range b.groups {
-		g.offer(a)
+	for _, t := range b.teams {
+		t.offer(a)
 	}
 }
 
@@ -148,13 +159,15 @@ func (b *Bank) Finish() []Result {
 // Summaries is Finish with all that was measured.
 func (b *Bank) Summaries() []Summary {
 	summaries := make([]Summary, len(b.lanes))
-	for _, g := range b.groups {
-		g.start()
-		for l, lane := range g.lanes {
-			summaries[lane] = g.summary(l)
+	for _, t := range b.teams {
+		t.start()
+		for l, lane := range t.lanes {
+			summaries[lane] = t.groups[l/kernel.Lanes].summary(l % kernel.Lanes)
 		}
-		g.release()
+		for _, g := range t.groups {
+			g.release()
+		}
 	}
-	b.groups = nil
+	b.teams = nil
 	return summaries
 }

@@ -17,8 +17,7 @@ type Block struct {
 	// Warm is set if the packets are not counted.
 	Warm bool
 
-	run *kernel.Group
-	met kernel.Block
+	groups []*group
 }
 
 // Fates is what became of consecutive packets in one queue, in order of arrival.
@@ -41,17 +40,18 @@ func (b *Block) Fates(lane int, f *Fates) {
 	*f = Fates{b.Batch, wait, backlog, lost, refused, idle}
 	clear(lost)
 	clear(refused)
-	sizes, limited := b.met.Sizes[:n], b.run.Mode != kernel.Infinite
-	for i := range b.met.Found[:n] {
-		found, kept := b.met.Found[i][lane], sizes[i]
+	g, lane := b.groups[lane/kernel.Lanes], lane%kernel.Lanes
+	sizes, limited := g.met.Sizes[:n], g.run.Mode != kernel.Infinite
+	for i := range g.met.Found[:n] {
+		found, kept := g.met.Found[i][lane], sizes[i]
 		wait[i], idle[i] = found/kernel.Ticks, found == 0
 		if limited {
-			kept = b.met.Sent[i][lane]
-			if lost[i] = uint32(int64(sizes[i] - kept)); b.run.Refuses(lane, &b.met.Sent[i]) {
+			kept = g.met.Sent[i][lane]
+			if lost[i] = uint32(int64(sizes[i] - kept)); g.run.Refuses(lane, &g.met.Sent[i]) {
 				wait[i], refused[i] = 0, true
 			}
 		}
-		backlog[i] = b.run.Backlog(lane, found, kept)
+		backlog[i] = g.run.Backlog(lane, found, kept)
 	}
 }
 
@@ -69,6 +69,11 @@ type Span struct {
 
 // Spans keeps a Span for each lane and class, of blocks from the same lanes.
 type Spans struct {
+	classes int
+	groups  []groupSpans
+}
+
+type groupSpans struct {
 	sums []kernel.Sums // by class
 	// pivoted has, by class, a bit for each lane that has admitted a packet, and
 	// complete counts the classes that have all.
@@ -77,14 +82,21 @@ type Spans struct {
 }
 
 // NewSpans returns empty spans, for a Bank of so many classes.
-func NewSpans(classes int) *Spans {
-	return &Spans{sums: make([]kernel.Sums, max(1, classes)), pivoted: make([]uint8, max(1, classes))}
-}
+func NewSpans(classes int) *Spans { return &Spans{classes: max(1, classes)} }
 
 // Add takes in packets from to to-1 of a block.
 func (s *Spans) Add(b *Block, from, to int) {
-	part, all := b.met.Slice(from, to), uint8(1<<len(b.Lanes)-1)
-	if part.Classes != nil && len(s.sums) != len(b.run.Waits) {
+	for i, g := range b.groups {
+		if i == len(s.groups) {
+			s.groups = append(s.groups, groupSpans{sums: make([]kernel.Sums, s.classes), pivoted: make([]uint8, s.classes)})
+		}
+		s.groups[i].add(g.run, g.met.Slice(from, to))
+	}
+}
+
+func (s *groupSpans) add(run *kernel.Group, part kernel.Block) {
+	all := uint8(1<<len(run.Queues) - 1)
+	if part.Classes != nil && len(s.sums) != len(run.Waits) {
 		panic("queue: the Spans and the Bank differ in their classes")
 	}
 	for i := 0; i < len(part.Gaps) && s.complete < len(s.sums); i++ {
@@ -95,8 +107,8 @@ func (s *Spans) Add(b *Block, from, to int) {
 		if s.pivoted[class] == all {
 			continue
 		}
-		for l := range b.Lanes {
-			if s.pivoted[class]>>l&1 == 0 && !b.run.Refuses(l, &part.Sent[i]) {
+		for l := range run.Queues {
+			if s.pivoted[class]>>l&1 == 0 && !run.Refuses(l, &part.Sent[i]) {
 				s.sums[class].Pivot[l] = part.Found[i][l]
 				s.pivoted[class] |= 1 << l
 			}
@@ -105,13 +117,16 @@ func (s *Spans) Add(b *Block, from, to int) {
 			s.complete++
 		}
 	}
-	b.run.ByWindow(s.sums, &part)
+	run.ByWindow(s.sums, &part)
 }
 
 // Of returns the Span of a lane and class.
 func (s *Spans) Of(lane, class int) Span {
 	const ticks = kernel.Ticks
-	c := &s.sums[class]
+	if len(s.groups) == 0 {
+		return Span{}
+	}
+	c, lane := &s.groups[lane/kernel.Lanes].sums[class], lane%kernel.Lanes
 	return Span{
 		Packets: int64(c.Packets), Bytes: int64(c.Bytes), Dropped: int64(c.Refused[lane] + c.Cut[lane]), Admitted: int64(c.Packets - c.Refused[lane]),
 		Pivot: c.Pivot[lane] / ticks, Sum: c.Wait[lane] / ticks, Squares: c.WaitSquare[lane] / ticks / ticks,
@@ -121,7 +136,10 @@ func (s *Spans) Of(lane, class int) Span {
 
 // Clear empties the spans.
 func (s *Spans) Clear() {
-	clear(s.sums)
-	clear(s.pivoted)
-	s.complete = 0
+	for i := range s.groups {
+		g := &s.groups[i]
+		clear(g.sums)
+		clear(g.pivoted)
+		g.complete = 0
+	}
 }

@@ -13,15 +13,13 @@ import (
 type group struct {
 	mode              kernel.Mode
 	queues            []kernel.Queue
-	lanes             []int // of the Bank
 	classes           int
 	stretched, tailed bool
-	observer          func(*Block)
 
 	// The rest is set by start.
 	run     *kernel.Group
 	rows    *rows // nil unless the waits are needed
-	block   Block
+	met     kernel.Block
 	counted arrivalTotals
 	finder  *kernel.Finder
 	byClass []kernel.Sums
@@ -67,7 +65,7 @@ func (g *group) memory() int64 {
 }
 
 // start takes the group's memory, if it has not yet.
-func (g *group) start() {
+func (g *group) start(observed bool) {
 	if g.run != nil {
 		return
 	}
@@ -84,70 +82,40 @@ func (g *group) start() {
 	if g.tailed {
 		g.finder = new(kernel.Finder)
 	}
-	if g.classes > 0 || g.tailed || g.observer != nil {
+	if g.classes > 0 || g.tailed || observed {
 		g.rows = spareRows.Get().(*rows)
 	}
 }
 
-func (g *group) warm(a *Arrivals) {
-	g.start()
-	g.present(a, 0, len(a.gaps), true)
-	g.forget(&g.run.WaitMax)
-	if g.run.Sums = (kernel.Sums{}); g.tailed {
-		clear(g.finder.Tails[:])
-	}
-}
-
-func (g *group) offer(a *Arrivals) {
-	g.start()
-	before, n := g.counted, int64(len(a.gaps))
-	for i := range g.marks {
-		g.marks[i].reach(before.packets + n)
-	}
-	for from := int64(0); from < n; {
-		index, to := before.packets+from, n
-		if _, end := g.marks[0].at(index); g.stretched {
-			to = min(n, end-before.packets)
-		}
-		g.present(a, int(from), int(to), false)
-		part := a.totalsOf(int(to))
-		g.counted = before
-		g.counted.extend(&part)
-		g.mark(index)
-		from = to
-	}
-}
-
-// present runs some of the arrivals, a block at a time if their waits are needed.
-func (g *group) present(a *Arrivals, from, to int, warm bool) {
-	if g.rows == nil {
-		g.run.Run(&kernel.Block{Gaps: a.gaps[from:to], Sizes: a.sizes[from:to]})
-		return
-	}
+// meet readies met for some arrivals, whose waits are needed.
+func (g *group) meet(a *Arrivals, from, to int) {
 	if g.classes > 0 && int(a.topClass) >= g.classes {
 		panic(fmt.Sprintf("queue: a packet is of class %d, but there are %d classes", a.topClass, g.classes))
 	}
-	for ; from < to; from += kernel.BlockSize {
-		end := min(to, from+kernel.BlockSize)
-		b := &g.block
-		*b = Block{Batch: *a.batch.Slice(from, end), Lanes: g.lanes, Warm: warm, run: g.run}
-		b.met = kernel.Block{Gaps: a.gaps[from:end], Sizes: a.sizes[from:end], Found: g.rows.found[:end-from], Sent: g.rows.sent[:end-from]}
-		if g.classes > 0 && len(b.Class) > 0 {
-			b.met.Classes = b.Class
-		}
-		g.run.Run(&b.met)
-		if g.classes > 0 && !warm {
-			g.run.ByClass(g.byClass, &b.met)
-		}
-		if g.many != nil && !warm {
-			g.run.CountByClass(g.many, &b.met)
-		}
-		if g.tailed {
-			g.finder.Find(g.run, &b.met)
-		}
-		if g.observer != nil {
-			g.observer(b)
-		}
+	g.met = kernel.Block{Gaps: a.gaps[from:to], Sizes: a.sizes[from:to], Found: g.rows.found[:to-from], Sent: g.rows.sent[:to-from]}
+	if g.classes > 0 && len(a.batch.Class) > 0 {
+		g.met.Classes = a.batch.Class[from:to]
+	}
+}
+
+// measure adds met, which has been run, to the classes and the tails.
+func (g *group) measure(warm bool) {
+	if g.classes > 0 && !warm {
+		g.run.ByClass(g.byClass, &g.met)
+	}
+	if g.many != nil && !warm {
+		g.run.CountByClass(g.many, &g.met)
+	}
+	if g.tailed {
+		g.finder.Find(g.run, &g.met)
+	}
+}
+
+// endWarmUp empties the counts, and keeps the queues.
+func (g *group) endWarmUp() {
+	g.forget(&g.run.WaitMax)
+	if g.run.Sums = (kernel.Sums{}); g.tailed {
+		clear(g.finder.Tails[:])
 	}
 }
 

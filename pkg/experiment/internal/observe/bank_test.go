@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"testing"
 
@@ -70,6 +71,24 @@ func TestABankAgreesWithAServerInEveryTable(t *testing.T) {
 // near allows for a jitter of nothing, which is the root of a rounding error.
 func near(a, b table.Value) bool {
 	return a == b || a.Type() == table.Float64 && b.Type() == table.Float64 && math.Abs(a.Float()-b.Float()) <= 1e-9*math.Abs(b.Float())+1e-12
+}
+
+// With fewer cores than groups of lanes, two groups may share a bank.
+func TestASweepGivesTheRowsOfEachCellAlone(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	r := rand.New(rand.NewPCG(5, 6))
+	for _, classes := range []int{0, 3} {
+		b, cases := tied(r, 2500, classes, 27)
+		for i := range cases {
+			cases[i].Queue, cases[i].Speed = queue.FIFO{}, 8e6*(2+float64(i)/3)
+		}
+		for i, got := range bankAnswers(t, cases, everything, b, 10, 700) {
+			want := answerOf(t, cases[i], everything, b, 10, b.Len())
+			if !slices.EqualFunc(lines(got), lines(want), func(a, b result.TableRow) bool { return slices.Equal(a.Values, b.Values) }) {
+				t.Errorf("%d classes: the rows of cell %d depend on the others", classes, i)
+			}
+		}
+	}
 }
 
 func TestRowsKeepTheirBits(t *testing.T) {

@@ -1,14 +1,14 @@
 // Package kernel runs Lindley's recursion for eight FIFO queues over the same
 // packets, and adds up the waits. The plain Go loops in loop.go, sums.go and
-// finder.go say what is computed; the AVX2 code that gen writes gives the same bits, and is chosen at
-// run time.
+// finder.go say what is computed; the vector code that gen writes gives the same
+// bits, and is chosen at run time.
 //
 // Times are ticks and sizes bytes, both as float64.
 package kernel
 
 import "unsafe"
 
-//go:generate go run ./gen -out avx2_amd64.s
+//go:generate go run ./gen -out vector_amd64.s
 
 // Lanes is the number of queues in a Group.
 const Lanes = 8
@@ -23,6 +23,10 @@ const Instant = Ticks
 // Vectors is whether the vector code runs. GODEBUG=cpu.avx2=off clears it for a
 // process, and a test may do so between runs.
 var Vectors = hasVectors
+
+// Wide is whether that code uses AVX-512 for infinite buffers, so that RunTwo is quicker
+// than two Runs. GODEBUG=cpu.avx512f=off clears it.
+var Wide = hasWide
 
 // Mode is the kind of buffer, which all lanes of a Group share.
 type Mode int
@@ -174,6 +178,16 @@ func (g *Group) Run(b *Block) {
 		}
 		i = end
 	}
+}
+
+// RunTwo is Run for two groups, whose blocks hold the same packets.
+func RunTwo(g, twin *Group, b, twins *Block) {
+	if n := len(b.Gaps); Vectors && Wide && n > 0 && g.Mode == Infinite && twin.Mode == Infinite && g.staysInRange(n) && twin.staysInRange(n) {
+		g.runWide(b, twin, twins.Found)
+		return
+	}
+	g.Run(b)
+	twin.Run(twins)
 }
 
 // staysInRange reports whether no wait can pass the last bin within so many packets.

@@ -21,10 +21,10 @@ func newGroup(mode Mode, byteTimes []float64, bytes int64, packets []int64, clas
 	return NewGroup(mode, queues, waits)
 }
 
-// plainly runs a function without the vector code.
-func plainly(f func()) {
-	defer func() { Vectors = hasVectors }()
-	Vectors = false
+// using runs a function with no more than some of the vector code.
+func using(vectors, wide bool, f func()) {
+	defer func() { Vectors, Wide = hasVectors, hasWide }()
+	Vectors, Wide = vectors && hasVectors, wide && hasWide
 	f()
 }
 
@@ -65,39 +65,58 @@ func TestVectorGivesTheBitsOfThePlainLoop(t *testing.T) {
 					all.Classes = append(all.Classes, uint16(r.IntN(classes)))
 				}
 			}
-			run := func(cut int) []uint64 {
-				g, sums := newGroup(mode, byteTimes, 20, limits, max(1, classes)), make([]Sums, 4)
-				if sums[2].Pivot[0] = 1000. / 3; classes > 0 {
-					all.Found, all.Sent = make([]Vector, packets), make([]Vector, packets)
+			run := func(cut int) (bits []uint64) {
+				var two [2]struct {
+					*Group
+					all, part Block
+					sums      [4]Sums
+					finder    Finder
 				}
-				var finder Finder
-				for _, b := range []Block{all.Slice(0, cut), all.Slice(cut, packets)} {
-					if g.Run(&b); classes > 0 {
-						g.ByClass(sums[:2], &b)
-						g.ByWindow(sums[2:], &b)
-						finder.Find(g, &b)
+				for i := range two {
+					g := &two[i]
+					g.Group, g.all = newGroup(mode, byteTimes[i*(n/2):], 20, limits, max(1, classes)), all
+					if g.sums[2].Pivot[0] = 1000. / 3; classes > 0 {
+						g.all.Found, g.all.Sent = make([]Vector, packets), make([]Vector, packets)
 					}
 				}
-				bits := g.bits(sums...)
-				for l := range n {
-					for _, count := range slices.Concat(finder.Tails[l][0][1:200], finder.Tails[l][1][1:200], finder.Tails[l][2][1:200]) {
-						bits = append(bits, uint64(count))
+				for _, ends := range [][2]int{{0, cut}, {cut, packets}} {
+					two[0].part, two[1].part = two[0].all.Slice(ends[0], ends[1]), two[1].all.Slice(ends[0], ends[1])
+					RunTwo(two[0].Group, two[1].Group, &two[0].part, &two[1].part)
+					for i := 0; i < len(two) && classes > 0; i++ {
+						g := &two[i]
+						g.ByClass(g.sums[:2], &g.part)
+						g.ByWindow(g.sums[2:], &g.part)
+						g.finder.Find(g.Group, &g.part)
+					}
+				}
+				for i := range two {
+					g := &two[i]
+					bits = append(bits, g.bits(g.sums[:]...)...)
+					for l := range g.Queues {
+						tails := &g.finder.Tails[l]
+						for _, count := range slices.Concat(tails[0][1:200], tails[1][1:200], tails[2][1:200]) {
+							bits = append(bits, uint64(count))
+						}
 					}
 				}
 				return bits
 			}
 			var want []uint64
-			plainly(func() { want = run(0) })
-			if !slices.Equal(run(r.IntN(packets+1)), want) {
-				t.Fatalf("%s, trial %d: the two differ", name, trial)
+			using(false, false, func() { want = run(0) })
+			for _, wide := range []bool{false, true} {
+				using(true, wide, func() {
+					if !slices.Equal(run(r.IntN(packets+1)), want) {
+						t.Fatalf("%s, trial %d, wide %v: the two differ", name, trial, wide)
+					}
+				})
 			}
 		}
 	}
 }
 
 func TestWaitsPastTheLastBinStayInIt(t *testing.T) {
-	g := newGroup(Infinite, []float64{1e30, 1}, 0, []int64{0, 0}, 1)
-	g.Run(&Block{Gaps: []float64{0, 0, 0}, Sizes: []float64{1e9, 1e9, 1e9}})
+	g, b := newGroup(Infinite, []float64{1e30, 1}, 0, []int64{0, 0}, 1), &Block{Gaps: []float64{0, 0, 0}, Sizes: []float64{1e9, 1e9, 1e9}}
+	RunTwo(newGroup(Infinite, []float64{1}, 0, []int64{0}, 1), g, b, b)
 	if waits := g.Waits[0]; waits[0][0] != 1 || waits[0][lastBin] != 2 || waits[1][Bin(1e9/Ticks)] != 1 {
 		t.Error("the waits were not counted where they belong")
 	}
@@ -169,7 +188,7 @@ func BenchmarkKernel(b *testing.B) {
 		time, bytes = time+gaps[i], bytes+sizes[i]
 	}
 	for _, name := range []string{"infinite", "drop_bytes", "truncate_bytes", "drop_packets"} {
-		for _, form := range []string{"vector", "plain"} {
+		for _, form := range []string{"vector", "avx2", "plain"} {
 			b.Run(name+"/"+form, func(b *testing.B) {
 				var all [groups]*Group
 				for g := range all {
@@ -179,15 +198,16 @@ func BenchmarkKernel(b *testing.B) {
 					}
 					all[g] = newGroup(modes[name], byteTimes, 16000, slices.Repeat([]int64{20}, Lanes), 1)
 				}
-				defer func() { Vectors = hasVectors }()
-				Vectors = hasVectors && form == "vector"
-				for b.Loop() {
-					for i := 0; i < n; i += batch {
-						for _, g := range all {
-							g.Run(&Block{Gaps: gaps[i : i+batch], Sizes: sizes[i : i+batch]})
+				using(form != "plain", form == "vector", func() {
+					for b.Loop() {
+						for i := 0; i < n; i += batch {
+							block := &Block{Gaps: gaps[i : i+batch], Sizes: sizes[i : i+batch]}
+							for g := 0; g < groups; g += 2 {
+								RunTwo(all[g], all[g+1], block, block)
+							}
 						}
 					}
-				}
+				})
 				b.ReportMetric(float64(b.N)*n*groups*Lanes/1e6/b.Elapsed().Seconds(), "Mcells/s")
 			})
 		}

@@ -9,6 +9,9 @@ import (
 
 var hasVectors = cpu.X86.HasAVX2
 
+// The processors before VBMI2 slow their clocks for AVX-512.
+var hasWide = hasVectors && cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ && cpu.X86.HasAVX512VBMI2
+
 // runVector runs a block that is not empty.
 func (g *Group) runVector(b *Block) {
 	loop, whole := 2*int(g.Mode), *b
@@ -18,13 +21,25 @@ func (g *Group) runVector(b *Block) {
 	runAVX2(loop, g.State, &whole, g.firsts, g.ring)
 }
 
-func (g *Group) sumVector(loop int, classes []Sums, b *Block) {
-	if g.Mode != Infinite {
-		loop++
+// runWide runs a block that is not empty through two infinite groups.
+func (g *Group) runWide(b *Block, twin *Group, found []Vector) {
+	loop, whole := 0, *b
+	if b.Found != nil {
+		loop, whole.Classes = 1, b.classes()
 	}
-	if whole := *b; len(b.Gaps) > 0 {
-		whole.Classes = b.classes()
-		sumAVX2(loop, g.State, &whole, classes)
+	runAVX512(loop, g.State, &whole, g.firsts, twin.State, unsafe.SliceData(found), twin.firsts)
+}
+
+func (g *Group) sumVector(loop int, classes []Sums, b *Block) {
+	whole := *b
+	switch whole.Classes = b.classes(); {
+	case len(b.Gaps) == 0:
+	case g.Mode != Infinite:
+		sumAVX2(2*loop+1, g.State, &whole, classes)
+	case Wide:
+		sumAVX512(loop, g.State, &whole, classes)
+	default:
+		sumAVX2(2*loop, g.State, &whole, classes)
 	}
 }
 
@@ -52,3 +67,9 @@ func runAVX2(loop int, s *State, b *Block, firsts [][Lanes]uintptr, ring []float
 
 //go:noescape
 func sumAVX2(loop int, s *State, b *Block, classes []Sums)
+
+//go:noescape
+func runAVX512(loop int, s *State, b *Block, firsts [][Lanes]uintptr, twin *State, twinFound *Vector, twinFirsts [][Lanes]uintptr)
+
+//go:noescape
+func sumAVX512(loop int, s *State, b *Block, classes []Sums)

@@ -2,9 +2,11 @@
 
 package kernel
 
-const hasVectors = false
+const hasVectors, hasWide = false, false
 
 func (g *Group) runVector(*Block) { panic("kernel: no vector code for this processor") }
+
+func (g *Group) runWide(*Block, *Group, []Vector) { panic("kernel: no vector code for this processor") }
 
 func (g *Group) sumVector(int, []Sums, *Block) { panic("kernel: no vector code for this processor") }
 

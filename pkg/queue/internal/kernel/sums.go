@@ -46,12 +46,12 @@ func (g *Group) ByWindow(classes []Sums, b *Block) {
 	}
 }
 
-// The vector loops over a block that has been run. Each has a form for Infinite, and
-// after it one for the other modes.
+// The vector loops over a block that has been run, and their number.
 const (
-	ClassLoop = 2 * iota
+	ClassLoop = iota
 	WindowLoop
 	ClassWindowLoop
+	SumLoops
 )
 
 // Refuses reports whether a lane refused the packet of which sent is given.

@@ -27,7 +27,7 @@ func field(row Register, name string) Mem { return Mem{Base: row, Disp: offset[k
 // Packets those of the heads. How many packets have left cannot be predicted, so it
 // counts four at a time without a branch.
 func search(limited bool) {
-	l, row := newLoop(), Load(Param("rows"), GP64())
+	l, row := newLoop(halves), Load(Param("rows"), GP64())
 	founds, kept := l.waits(limited)
 	if !limited {
 		kept = l.column("Sizes")
@@ -101,7 +101,7 @@ func toMark(x VecVirtual) {
 // keys turns the marks into keys, and closes up the rows in which every lane was empty.
 // It returns the end of those that are left.
 func keys(limited bool) (end Register) {
-	l, from, to := newLoop(), Load(Param("rows"), GP64()), Load(Param("rows"), GP64())
+	l, from, to := newLoop(halves), Load(Param("rows"), GP64()), Load(Param("rows"), GP64())
 	founds, sents := l.waits(limited)
 	l.each(nil, func() {
 		for h := range 2 {

@@ -1,5 +1,6 @@
-// Gen writes the AVX2 form of the loops in ../loop.go, ../sums.go and ../finder.go.
-// Eight lanes are two vectors, whose recursions overlap in the processor.
+// Gen writes the vector forms of the loops in ../loop.go, ../sums.go and ../finder.go.
+// A recursion always runs in two vectors, which overlap in the processor: the halves
+// of a group under AVX2, and two groups under AVX-512.
 package main
 
 //revive:disable:dot-imports // avo reads as assembly only with its names in scope
@@ -43,9 +44,14 @@ func main() {
 
 	TEXT("runAVX2", 0, "func(loop int, s, b *byte, firsts []byte, ring []float64)")
 	frame := AllocLocal(frameBytes)
-	loops(2*int(kernel.DropPackets+1), func(number int) { run(kernel.Mode(number/2), number%2 == 1, frame) })
+	loops(2*int(kernel.DropPackets+1), func(number int) { run(halves, kernel.Mode(number/2), number%2 == 1, frame) })
+	TEXT("runAVX512", 0, "func(loop int, s, b *byte, firsts []byte, twin, twinFound *byte, twinFirsts []byte)")
+	frame = AllocLocal(frameBytes)
+	loops(2, func(number int) { run(twins, kernel.Infinite, number == 1, frame) })
 	TEXT("sumAVX2", 0, "func(loop int, s, b *byte, classes []byte)")
-	loops(kernel.ClassWindowLoop+2, func(number int) { sum(number&^1, number%2 == 1) })
+	loops(2*kernel.SumLoops, func(number int) { sum(halves, number/2, number%2 == 1) })
+	TEXT("sumAVX512", 0, "func(loop int, s, b *byte, classes []byte)")
+	loops(kernel.SumLoops, func(number int) { sum(whole, number, false) })
 	TEXT("findAVX2", 0, "func(loop int, s, b, rows, guide, tails *byte)")
 	loops(2, func(number int) { find(number == 1) })
 	Generate()
@@ -75,8 +81,33 @@ func loops(count int, write func(number int)) {
 	}
 }
 
+// form is how a loop lays out its lanes.
+type form int
+
+const (
+	halves form = iota // a group in two vectors of AVX2
+	whole              // a group in one of AVX-512
+	twins              // two groups in one each
+)
+
+// vectors returns how many a field takes.
+func (f form) vectors() int {
+	if f == whole {
+		return 1
+	}
+	return 2
+}
+
+func (f form) vector() VecVirtual {
+	if f == halves {
+		return YMM()
+	}
+	return ZMM()
+}
+
 // loop holds the registers of one loop over a block.
 type loop struct {
+	form
 	state, block Register
 	// sums points to the Sums that packets are added to.
 	sums Mem
@@ -94,8 +125,8 @@ func newLabel(name string) string {
 	return fmt.Sprint(name, labels)
 }
 
-func newLoop() *loop {
-	l := &loop{state: Load(Param("s"), GP64()), block: Load(Param("b"), GP64()), held: map[string][2]VecVirtual{}, i: GP64()}
+func newLoop(f form) *loop {
+	l := &loop{form: f, state: Load(Param("s"), GP64()), block: Load(Param("b"), GP64()), held: map[string][2]VecVirtual{}, i: GP64()}
 	l.sums = Mem{Base: l.state, Disp: offset[kernel.State]("Sums")}
 	MOVQ(Mem{Base: l.block, Disp: offset[kernel.Block]("Gaps") + 8}, l.i)
 	NEGQ(l.i)
@@ -132,8 +163,8 @@ func (l *loop) waits(withSent bool) (found, sent Mem) {
 // each writes the loop itself, with some fields held in registers throughout.
 func (l *loop) each(held []string, body func()) {
 	for _, field := range held {
-		l.held[field] = [2]VecVirtual{YMM(), YMM()}
-		for h := range 2 {
+		l.held[field] = [2]VecVirtual{l.vector(), l.vector()}
+		for h := range l.vectors() {
 			VMOVUPD(l.memory(field, h), l.held[field][h])
 		}
 	}
@@ -146,18 +177,30 @@ func (l *loop) each(held []string, body func()) {
 	INCQ(l.i)
 	JNZ(LabelRef(top))
 	for _, field := range held {
-		for h := range 2 {
+		for h := range l.vectors() {
 			VMOVUPD(l.held[field][h], l.memory(field, h))
 		}
 	}
 }
 
-// memory returns half of a field of the sums or of the state.
+// memory returns one vector of a field of the sums or of the state.
 func (l *loop) memory(field string, h int) Mem {
+	at := Mem{Base: l.state, Disp: offset[kernel.State](field)}
 	if _, ok := reflect.TypeFor[kernel.Sums]().FieldByName(field); ok {
-		return l.sums.Offset(offset[kernel.Sums](field) + 32*h)
+		at = l.sums.Offset(offset[kernel.Sums](field))
 	}
-	return Mem{Base: l.state, Disp: offset[kernel.State](field) + 32*h}
+	if l.form == twins && h == 1 {
+		return Mem{Base: Load(Param("twin"), GP64()), Disp: at.Disp}
+	}
+	return at.Offset(32 * h)
+}
+
+// value returns one vector of a field, wherever that is kept.
+func (l *loop) value(field string, h int) Op {
+	if held, ok := l.held[field]; ok {
+		return held[h]
+	}
+	return l.memory(field, h)
 }
 
 // update combines x into a field, wherever that is kept.
@@ -166,7 +209,7 @@ func (l *loop) update(op func(...Op), field string, h int, x VecVirtual) {
 		op(x, held[h], held[h])
 		return
 	}
-	t := YMM()
+	t := l.vector()
 	op(l.memory(field, h), x, t)
 	VMOVUPD(t, l.memory(field, h))
 }

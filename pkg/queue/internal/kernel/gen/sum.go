@@ -11,9 +11,9 @@ import (
 	"lindley/pkg/queue/internal/kernel"
 )
 
-// sum writes a loop of Group.ByClass or Group.ByWindow.
-func sum(kind int, limited bool) {
-	l, first := newLoop(), Load(Param("classes").Base(), GP64())
+// sum writes a loop of Group.ByClass or Group.ByWindow. Only halves may be limited.
+func sum(f form, kind int, limited bool) {
+	l, first := newLoop(f), Load(Param("classes").Base(), GP64())
 	sizes := l.column("Sizes")
 	founds, sents := l.waits(limited)
 	l.sums = Mem{Base: first}
@@ -31,11 +31,11 @@ func sum(kind int, limited bool) {
 			IMUL3Q(U32(reflect.TypeFor[kernel.Sums]().Size()), at, at)
 			ADDQ(first, at)
 		}
-		size := YMM()
+		size := l.vector()
 		VBROADCASTSD(sizes, size)
 		l.arrive(size)
-		for h := range 2 {
-			wait, sent, refused := YMM(), size, VecVirtual(nil)
+		for h := range l.vectors() {
+			wait, sent, refused := l.vector(), size, VecVirtual(nil)
 			VMOVUPD(founds.Offset(32*h), wait)
 			if limited {
 				sent = YMM()
@@ -57,10 +57,10 @@ func sum(kind int, limited bool) {
 
 // arrive adds 1, the size and its square to the three words from Packets.
 func (l *loop) arrive(size VecVirtual) {
-	x, y := YMM(), YMM()
-	VBLENDPD(U8(0b1001), one, size, x)
-	VBLENDPD(U8(0b1011), one, size, y)
-	VMULPD(x, y, x)
+	x, y := l.vector(), YMM()
+	VBLENDPD(U8(0b1001), one, size.AsY(), x.AsY())
+	VBLENDPD(U8(0b1011), one, size.AsY(), y)
+	VMULPD(x.AsY(), y, x.AsY())
 	l.update(VADDPD, "Packets", 0, x)
 }
 
@@ -85,7 +85,7 @@ func (l *loop) tallySent(h int, sent VecVirtual) {
 }
 
 func (l *loop) tally(h int, wait, sent VecVirtual) {
-	t := YMM()
+	t := l.vector()
 	l.update(VADDPD, "Wait", h, wait)
 	l.update(VMAXPD, "WaitMax", h, wait)
 	VMULPD(wait, wait, t)
@@ -96,7 +96,7 @@ func (l *loop) tally(h int, wait, sent VecVirtual) {
 
 // window takes a mask of the lanes that refused the packet, or nil if none can.
 func (l *loop) window(h int, found, sent, refused VecVirtual) {
-	t := YMM()
+	t := l.vector()
 	VMULPD(l.memory("ByteRate", h), found, t)
 	VADDPD(sent, t, t)
 	l.update(VMAXPD, "Peak", h, t)
