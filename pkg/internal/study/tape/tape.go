@@ -67,16 +67,19 @@ func (t *Tape) Record(s packet.Stream, labels func(*packet.Batch) []uint32) (err
 		packet.Batch
 		labels []uint32
 	}
-	const ahead = 8
-	empty, full := make(chan *labelled, ahead), make(chan *labelled, ahead)
-	for range ahead {
-		empty <- new(labelled)
+	// Waking the packer for each batch would take a tenth of the reader's time.
+	const loads, perLoad = 3, 4
+	empty, full := make(chan []labelled, loads), make(chan []labelled, loads)
+	for range loads {
+		empty <- make([]labelled, perLoad)
 	}
 	var packing sync.WaitGroup
 	packing.Go(func() {
-		for b := range full {
-			t.add(&b.Batch, b.labels)
-			empty <- b
+		for load := range full {
+			for i := range load {
+				t.add(&load[i].Batch, load[i].labels)
+			}
+			empty <- load
 		}
 	})
 	defer func() {
@@ -87,14 +90,18 @@ func (t *Tape) Record(s packet.Stream, labels func(*packet.Batch) []uint32) (err
 		}
 	}()
 	for {
-		b := <-empty
-		if err := s.Read(&b.Batch); errors.Is(err, io.EOF) {
-			return nil
-		} else if err != nil {
-			return err
+		load := <-empty
+		for i := range load {
+			b := &load[i]
+			if err := s.Read(&b.Batch); errors.Is(err, io.EOF) {
+				full <- load[:i]
+				return nil
+			} else if err != nil {
+				return err
+			}
+			b.labels = append(b.labels[:0], labels(&b.Batch)...)
 		}
-		b.labels = append(b.labels[:0], labels(&b.Batch)...)
-		full <- b
+		full <- load
 	}
 }
 
