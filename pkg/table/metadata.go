@@ -65,7 +65,7 @@ var textKeys = map[string]bool{"program": true, "scenario": true, "description":
 // keyValues returns the metadata of a file.
 func keyValues(columns []Column, m *Metadata) (map[string]string, error) {
 	h := header{Metadata: *m, Units: map[string]string{}, Columns: columns}
-	h.FormatVersion = FormatVersion
+	h.FormatVersion, h.Text = FormatVersion, "" // which may be megabytes, and needs no round through JSON
 	for _, c := range columns {
 		if c.Unit != "" {
 			h.Units[c.Name] = c.Unit
@@ -84,6 +84,9 @@ func keyValues(columns []Column, m *Metadata) (map[string]string, error) {
 			}
 		}
 		pairs[keyPrefix+key] = value
+	}
+	if m.Text != "" {
+		pairs[keyPrefix+"text"] = strings.ToValidUTF8(m.Text, "\uFFFD")
 	}
 	return pairs, nil
 }
@@ -105,7 +108,7 @@ func parseHeader(keys, values []string) (*header, error) {
 	h := new(header)
 	data, err := json.Marshal(fields)
 	if err == nil {
-		err = unmarshalVersioned(data, h)
+		err = unmarshalVersioned(data, h, &h.Metadata)
 	}
 	return h, err
 }
@@ -118,15 +121,18 @@ func convert(from, to any) error {
 	return json.Unmarshal(data, to)
 }
 
-// unmarshalVersioned checks the version first, since the other fields of a newer
-// one may not decode.
-func unmarshalVersioned(data []byte, to any) error {
-	var version struct {
+// unmarshalVersioned decodes what holds the metadata m. It speaks of the version before any
+// other fault, since the other fields of a newer one may not decode.
+func unmarshalVersioned(data []byte, to any, m *Metadata) error {
+	fault := json.Unmarshal(data, to)
+	version := struct {
 		FormatVersion int    `json:"format_version"`
 		Program       string `json:"program"`
-	}
-	if err := json.Unmarshal(data, &version); err != nil {
-		return err
+	}{m.FormatVersion, m.Program}
+	if fault != nil {
+		if err := json.Unmarshal(data, &version); err != nil {
+			return err
+		}
 	}
 	switch {
 	case version.FormatVersion > FormatVersion:
@@ -135,7 +141,7 @@ func unmarshalVersioned(data []byte, to any) error {
 	case version.FormatVersion < 1:
 		return errors.New("it has no format_version, so runner did not write it")
 	}
-	return json.Unmarshal(data, to)
+	return fault
 }
 
 // ManifestName is the name of the manifest in a folder of results.
@@ -162,7 +168,7 @@ func ReadManifest(dir string) (*Manifest, error) {
 		return nil, err
 	}
 	m := new(Manifest)
-	if err := unmarshalVersioned(data, m); err != nil {
+	if err := unmarshalVersioned(data, m, &m.Metadata); err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	if m.Format, err = ParseFormat(string(m.Format)); err != nil {
