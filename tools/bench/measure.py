@@ -14,6 +14,7 @@ from pathlib import Path
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
 RUNNER = ROOT / "bin" / "runner"
+RELEASE = "713f93e"
 
 Command = Sequence[str | Path]
 
@@ -53,6 +54,32 @@ def median(command: Command, runs: int = 5) -> Cost:
     costs = sorted((once(command) for _ in range(runs)), key=lambda cost: cost.seconds)
     middle = costs[runs // 2]
     return Cost(middle.seconds, middle.cpu_seconds, max(cost.megabytes for cost in costs), middle.output)
+
+
+def build_release(folder: Path) -> Path:
+    """Builds the first release from the repository's history."""
+    source = folder / RELEASE
+    source.mkdir()
+    archive = subprocess.run(["git", "-C", ROOT, "archive", RELEASE], capture_output=True, check=False)
+    if archive.returncode != 0:
+        sys.exit(f"release {RELEASE} is not in this clone's history; fetch it with git fetch --unshallow")
+    subprocess.run(["tar", "-x", "-C", source], input=archive.stdout, check=True)
+    once(["go", "-C", source, "build", "-o", source / "released", "./runner"])
+    return source / "released"
+
+
+def in_turn(commands: dict[str, Command], runs: int) -> dict[str, Cost]:
+    """Returns each command's run of median time, with the greatest memory of any.
+
+    They take turns, so that a slow spell of the host falls on all alike.
+    """
+    rounds = [{name: once(command) for name, command in commands.items()} for _ in range(runs)]
+    medians = {}
+    for name in commands:
+        costs = sorted((each[name] for each in rounds), key=lambda cost: cost.seconds)
+        middle = costs[runs // 2]
+        medians[name] = Cost(middle.seconds, middle.cpu_seconds, max(cost.megabytes for cost in costs), middle.output)
+    return medians
 
 
 def run_command(scenario: Path, *flags: str) -> Command:

@@ -1,6 +1,5 @@
 """One sweep of loads under each question that can be asked of it, beside the peers and the first release."""
 
-import subprocess
 import sys
 from pathlib import Path
 
@@ -9,9 +8,8 @@ import pandas as pd
 
 import peer_classes
 import workload
-from measure import HERE, ROOT, Command, Cost, heading, once, run_command, show
+from measure import HERE, Command, build_release, heading, in_turn, run_command, show
 
-RELEASE = "713f93e"
 WINDOW_S = 100
 WITHOUT_AVX2 = ["env", "GODEBUG=cpu.avx2=off"]
 
@@ -22,32 +20,6 @@ QUEUES = {
     "wfq": f"weights = {{ {WEIGHTS} }}",
     "drr": f"weights = {{ {WEIGHTS} }}\nquantum = {peer_classes.QUANTUM}",
 }
-
-
-def build_release(folder: Path) -> Path:
-    """Builds the first release from the repository's history."""
-    source = folder / RELEASE
-    source.mkdir()
-    archive = subprocess.run(["git", "-C", ROOT, "archive", RELEASE], capture_output=True, check=False)
-    if archive.returncode != 0:
-        sys.exit(f"release {RELEASE} is not in this clone's history; fetch it with git fetch --unshallow")
-    subprocess.run(["tar", "-x", "-C", source], input=archive.stdout, check=True)
-    once(["go", "-C", source, "build", "-o", source / "released", "./runner"])
-    return source / "released"
-
-
-def in_turn(commands: dict[str, Command], runs: int) -> dict[str, Cost]:
-    """Returns each command's run of median time, with the greatest memory of any.
-
-    They take turns, so that a slow spell of the host falls on all alike.
-    """
-    rounds = [{name: once(command) for name, command in commands.items()} for _ in range(runs)]
-    medians = {}
-    for name in commands:
-        costs = sorted((each[name] for each in rounds), key=lambda cost: cost.seconds)
-        middle = costs[runs // 2]
-        medians[name] = Cost(middle.seconds, middle.cpu_seconds, max(cost.megabytes for cost in costs), middle.output)
-    return medians
 
 
 def check_agreement(got: pd.DataFrame, want: pd.DataFrame, tolerance: float = 1e-6) -> None:

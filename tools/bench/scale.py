@@ -11,7 +11,7 @@ import tempfile
 from pathlib import Path
 
 import workload
-from measure import Cost, go_benchmarks, heading, median, once, run_command, show
+from measure import Cost, build_release, go_benchmarks, heading, in_turn, median, once, run_command, show
 
 RECORD_BYTES = 16 + 34
 
@@ -24,16 +24,18 @@ size = { dist = "table", values = [40, 576, 1500], probabilities = [0.47, 0.13, 
 """
 
 
-def sweep_capture(folder: Path, packets: int) -> Cost:
-    """Generates a capture, sends it over 64 links, and removes it."""
+def sweep_capture(folder: Path, packets: int, released: Path) -> tuple[Cost, Cost]:
+    """Generates a capture, sends it over 64 links with this program and the first release, and removes it."""
     model, capture = folder / "model.toml", folder / "backbone.pcap"
     model.write_text(f"{BACKBONE}packets = {packets}\n")
     workload.export_capture(model, "backbone", capture)
     os.sync()  # or writing it back would compete with the run
     link = 'speed = { from = "450 Mbit/s", to = "OC-48", count = 64, scale = "log" }'
-    cost = median(run_command(workload.write_sweep(folder / "backbone.toml", capture, link)), runs=3)
+    ours, theirs = (run_command(workload.write_sweep(folder / f"{name}.toml", capture, link)) for name in "ab")
+    once(ours)
+    cost = in_turn({"ours": ours, "released": [released, *theirs[1:]]}, runs=5)
     capture.unlink()
-    return cost
+    return cost["ours"], cost["released"]
 
 
 def backbone(folder: Path, packets: int) -> None:
@@ -44,7 +46,8 @@ def backbone(folder: Path, packets: int) -> None:
             f"the capture needs {need / 1e9:.1f} GB, and {folder.parent} has {free / 1e9:.1f}; set TMPDIR or --packets"
         )
     heading(f"A capture of {packets:,} packets, 64 link speeds, every column, whole process")
-    tenth, whole = sweep_capture(folder, packets // 10), sweep_capture(folder, packets)
+    released = build_release(folder)
+    (tenth, _), (whole, before) = (sweep_capture(folder, n, released) for n in (packets // 10, packets))
     kernel = go_benchmarks("./pkg/queue/internal/kernel", "Kernel/infinite/vector", "Mcells/s")[
         "Kernel/infinite/vector"
     ]
@@ -52,6 +55,8 @@ def backbone(folder: Path, packets: int) -> None:
     show("time", whole.seconds, "s")
     show("time a packet, against a tenth of the size", whole.seconds / tenth.seconds / 10, "times", most=1.1)
     show("memory", whole.megabytes, "MB", most=300)
+    show("time, against the first release", whole.seconds / before.seconds, "times", most=1)
+    show("memory, against the first release", whole.megabytes / before.megabytes, "times", most=1)
     show("memory at a tenth of the size", tenth.megabytes, "MB")
     show("packets through queues, reading included", rate, "M/s")
     show("the kernel alone, on one core", kernel, "M/s")
