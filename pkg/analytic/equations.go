@@ -8,7 +8,7 @@ import (
 )
 
 // Gonum solves no complex equations, so these are ours. Real and imaginary parts lie
-// apart, which lets the vector code of addScaled do the work.
+// apart, which lets vector code do the work.
 
 // vector is a row of complex numbers.
 type vector struct{ re, im []float64 }
@@ -57,16 +57,8 @@ func (v vector) subtract(factor complex128, row vector) {
 	if factor == 0 {
 		return
 	}
-	// Four calls pay for themselves only on whole vectors of a long row.
-	whole := 0
-	if len(row.re) >= 32 {
-		whole = len(row.re) &^ 7
-		head := vector{v.re[:whole], v.im[:whole]}
-		head.add(-factor, row.re[:whole])
-		head.add(complex(imag(factor), -real(factor)), row.im[:whole])
-	}
 	a, b := real(factor), imag(factor)
-	for i := whole; i < len(row.re); i++ {
+	for i := v.subtractHead(a, b, row); i < len(row.re); i++ {
 		re, im := row.re[i], row.im[i]
 		v.re[i], v.im[i] = v.re[i]-float64(a*re)+float64(b*im), v.im[i]-float64(b*re)-float64(a*im)
 	}
@@ -79,9 +71,9 @@ func (e *equations) factor() {
 	}
 	size := func(i, k int) float64 { return math.Abs(e.re[order[i]*n+k]) + math.Abs(e.im[order[i]*n+k]) }
 	for k := range n {
-		for i := k + 1; i < n; i++ {
-			if size(i, k) > size(k, k) {
-				order[k], order[i] = order[i], order[k]
+		for i, most := k+1, size(k, k); i < n; i++ {
+			if own := size(i, k); own > most {
+				order[k], order[i], most = order[i], order[k], own
 			}
 		}
 		pivot, inverse := e.row(order[k], k+1), 1/e.at(order[k]*n+k)

@@ -74,7 +74,11 @@ func (s *service) listedMoment(order int) (total float64) {
 	return total
 }
 
+// blend returns a weighted sum, which may be one of the matrices itself.
 func blend(weights []float64, matrices []*mat.Dense) *mat.Dense {
+	if weights[0] == 1 && sum(weights[1:]) == 0 {
+		return matrices[0]
+	}
 	n, _ := matrices[0].Dims()
 	total := mat.NewDense(n, n, nil)
 	for i, m := range matrices {

@@ -98,11 +98,13 @@ type powerSeries struct {
 }
 
 func newPowerSeries(p *mat.Dense, rate float64) *powerSeries {
-	n, _ := p.Dims()
-	return &powerSeries{rate, []*mat.Dense{identity(n), p}}
+	return &powerSeries{rate, []*mat.Dense{nil, p}}
 }
 
 func (s *powerSeries) power(j int) *mat.Dense {
+	if n, _ := s.powers[1].Dims(); j == 0 && s.powers[0] == nil {
+		s.powers[0] = identity(n)
+	}
 	for len(s.powers) <= j {
 		s.powers = append(s.powers, product(s.powers[1], s.powers[len(s.powers)-1]))
 	}

@@ -19,34 +19,33 @@ func tiledProduct(a, b *mat.Dense) *mat.Dense {
 	if !cpu.X86.HasAVX2 || min(rows, inner, width) < 2*tileColumns || sparse(a) {
 		return nil
 	}
-	bands := make([]float64, (rows+tileRows-1)/tileRows*tileRows*inner)
-	for i := range rows {
-		band := bands[i/tileRows*tileRows*inner+i%tileRows:]
-		for k, x := range a.RawRowView(i) {
-			band[k*tileRows] = x
-		}
+	tile, columns := tileAVX2, tileColumns
+	if wide {
+		tile, columns = tileAVX512, 2*tileColumns
 	}
-	c, panel := mat.NewDense(rows, width, nil), make([]float64, inner*tileColumns)
-	var sums [tileRows * tileColumns]float64
-	for j := 0; j < width; j += tileColumns {
+	c, panel := mat.NewDense(rows, width, nil), make([]float64, inner*columns)
+	// The last tiles overlap those before them.
+	for next := 0; next < width; next += columns {
+		j := min(next, width-columns)
 		for k := range inner {
-			copy(panel[k*tileColumns:][:tileColumns], b.RawRowView(k)[j:])
+			copy(panel[k*columns:][:columns], b.RawRowView(k)[j:])
 		}
 		for i := 0; i < rows; i += tileRows {
-			tile(&sums, bands[i*inner:][:tileRows*inner], panel)
-			for r := range min(tileRows, rows-i) {
-				copy(c.RawRowView(i + r)[j:], sums[r*tileColumns:][:tileColumns])
-			}
+			top := min(i, rows-tileRows)
+			tile(&c.RawRowView(top)[j], width, &a.RawRowView(top)[0], a.RawMatrix().Stride, panel)
 		}
 	}
 	return c
 }
 
+// wide is whether to use AVX-512. The processors before VBMI2 slow their clocks for it.
+var wide = cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ && cpu.X86.HasAVX512VBMI2
+
 // sparse reports whether m has so many zeros that gonum, which skips them, is quicker.
 func sparse(m *mat.Dense) bool {
 	rows, width := m.Dims()
 	filled := 0
-	for i := range rows {
+	for i := 0; i < rows && 8*filled < rows*width; i++ {
 		for _, x := range m.RawRowView(i) {
 			if x != 0 {
 				filled++
@@ -56,11 +55,29 @@ func sparse(m *mat.Dense) bool {
 	return 8*filled < rows*width
 }
 
-// tile sets c, by rows, to the product of a band of tileRows rows, stored by
-// columns, and a panel of tileColumns columns, stored by rows. Neither is empty.
+// tileAVX2 sets a tile of c to the product of tileRows rows of a, and a panel of
+// tileColumns columns, stored by rows. The panel is not empty.
 //
 //go:noescape
-func tile(c *[tileRows * tileColumns]float64, a, b []float64)
+func tileAVX2(c *float64, cStride int, a *float64, aStride int, b []float64)
+
+// tileAVX512 takes twice the columns.
+//
+//go:noescape
+func tileAVX512(c *float64, cStride int, a *float64, aStride int, b []float64)
+
+// subtractHead does the start of v.subtract, in whole vectors, and returns its length.
+func (v vector) subtractHead(a, b float64, row vector) int {
+	n := len(row.re) &^ 3
+	if n == 0 || !cpu.X86.HasAVX2 {
+		return 0
+	}
+	subtractBlocks(&v.re[:n][0], &v.im[:n][0], a, b, &row.re[0], &row.im[:n][0], n)
+	return n
+}
+
+//go:noescape
+func subtractBlocks(re, im *float64, a, b float64, rowRe, rowIm *float64, n int)
 
 // addScaled is floats.AddScaled, bit for bit, with vectors twice as wide.
 func addScaled(to []float64, factor float64, from []float64) {

@@ -2,12 +2,15 @@
 
 #include "textflag.h"
 
-// func tile(c *[32]float64, a []float64, b []float64)
+// func tileAVX2(c *float64, cStride int, a *float64, aStride int, b []float64)
 // Requires: AVX
-TEXT ·tile(SB), NOSPLIT, $0-56
-	MOVQ   a_base+8(FP), AX
-	MOVQ   b_base+32(FP), CX
-	MOVQ   a_len+16(FP), DX
+TEXT ·tileAVX2(SB), NOSPLIT, $0-56
+	MOVQ   b_base+32(FP), AX
+	MOVQ   b_len+40(FP), CX
+	MOVQ   a+16(FP), DX
+	MOVQ   aStride+24(FP), BX
+	LEAQ   (BX)(BX*1), SI
+	LEAQ   (BX)(BX*2), DI
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -18,41 +21,104 @@ TEXT ·tile(SB), NOSPLIT, $0-56
 	VXORPD Y7, Y7, Y7
 
 next:
-	VMOVUPD      (CX), Y8
-	VMOVUPD      32(CX), Y9
-	VBROADCASTSD (AX), Y10
+	VMOVUPD      (AX), Y8
+	VMOVUPD      32(AX), Y9
+	VBROADCASTSD (DX), Y10
 	VMULPD       Y8, Y10, Y11
 	VADDPD       Y11, Y0, Y0
 	VMULPD       Y9, Y10, Y10
 	VADDPD       Y10, Y1, Y1
-	VBROADCASTSD 8(AX), Y10
+	VBROADCASTSD (DX)(BX*8), Y10
 	VMULPD       Y8, Y10, Y11
 	VADDPD       Y11, Y2, Y2
 	VMULPD       Y9, Y10, Y10
 	VADDPD       Y10, Y3, Y3
-	VBROADCASTSD 16(AX), Y10
+	VBROADCASTSD (DX)(SI*8), Y10
 	VMULPD       Y8, Y10, Y11
 	VADDPD       Y11, Y4, Y4
 	VMULPD       Y9, Y10, Y10
 	VADDPD       Y10, Y5, Y5
-	VBROADCASTSD 24(AX), Y10
+	VBROADCASTSD (DX)(DI*8), Y10
 	VMULPD       Y8, Y10, Y8
 	VADDPD       Y8, Y6, Y6
 	VMULPD       Y9, Y10, Y8
 	VADDPD       Y8, Y7, Y7
-	ADDQ         $0x20, AX
-	ADDQ         $0x40, CX
-	SUBQ         $0x04, DX
+	ADDQ         $0x08, DX
+	ADDQ         $0x00000040, AX
+	SUBQ         $0x08, CX
 	JG           next
 	MOVQ         c+0(FP), AX
+	MOVQ         cStride+8(FP), CX
+	LEAQ         (CX)(CX*1), DX
+	LEAQ         (CX)(CX*2), BX
 	VMOVUPD      Y0, (AX)
 	VMOVUPD      Y1, 32(AX)
-	VMOVUPD      Y2, 64(AX)
-	VMOVUPD      Y3, 96(AX)
-	VMOVUPD      Y4, 128(AX)
-	VMOVUPD      Y5, 160(AX)
-	VMOVUPD      Y6, 192(AX)
-	VMOVUPD      Y7, 224(AX)
+	VMOVUPD      Y2, (AX)(CX*8)
+	VMOVUPD      Y3, 32(AX)(CX*8)
+	VMOVUPD      Y4, (AX)(DX*8)
+	VMOVUPD      Y5, 32(AX)(DX*8)
+	VMOVUPD      Y6, (AX)(BX*8)
+	VMOVUPD      Y7, 32(AX)(BX*8)
+	VZEROUPPER
+	RET
+
+// func tileAVX512(c *float64, cStride int, a *float64, aStride int, b []float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·tileAVX512(SB), NOSPLIT, $0-56
+	MOVQ   b_base+32(FP), AX
+	MOVQ   b_len+40(FP), CX
+	MOVQ   a+16(FP), DX
+	MOVQ   aStride+24(FP), BX
+	LEAQ   (BX)(BX*1), SI
+	LEAQ   (BX)(BX*2), DI
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+
+next:
+	VMOVUPD      (AX), Z8
+	VMOVUPD      64(AX), Z9
+	VBROADCASTSD (DX), Z10
+	VMULPD       Z8, Z10, Z11
+	VADDPD       Z11, Z0, Z0
+	VMULPD       Z9, Z10, Z10
+	VADDPD       Z10, Z1, Z1
+	VBROADCASTSD (DX)(BX*8), Z10
+	VMULPD       Z8, Z10, Z11
+	VADDPD       Z11, Z2, Z2
+	VMULPD       Z9, Z10, Z10
+	VADDPD       Z10, Z3, Z3
+	VBROADCASTSD (DX)(SI*8), Z10
+	VMULPD       Z8, Z10, Z11
+	VADDPD       Z11, Z4, Z4
+	VMULPD       Z9, Z10, Z10
+	VADDPD       Z10, Z5, Z5
+	VBROADCASTSD (DX)(DI*8), Z10
+	VMULPD       Z8, Z10, Z8
+	VADDPD       Z8, Z6, Z6
+	VMULPD       Z9, Z10, Z8
+	VADDPD       Z8, Z7, Z7
+	ADDQ         $0x08, DX
+	ADDQ         $0x00000080, AX
+	SUBQ         $0x10, CX
+	JG           next
+	MOVQ         c+0(FP), AX
+	MOVQ         cStride+8(FP), CX
+	LEAQ         (CX)(CX*1), DX
+	LEAQ         (CX)(CX*2), BX
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      Z2, (AX)(CX*8)
+	VMOVUPD      Z3, 64(AX)(CX*8)
+	VMOVUPD      Z4, (AX)(DX*8)
+	VMOVUPD      Z5, 64(AX)(DX*8)
+	VMOVUPD      Z6, (AX)(BX*8)
+	VMOVUPD      Z7, 64(AX)(BX*8)
 	VZEROUPPER
 	RET
 
@@ -75,5 +141,38 @@ next:
 	ADDQ    $0x40, CX
 	SUBQ    $0x08, DX
 	JG      next
+	VZEROUPPER
+	RET
+
+// func subtractBlocks(re *float64, im *float64, a float64, b float64, rowRe *float64, rowIm *float64, n int)
+// Requires: AVX
+TEXT ·subtractBlocks(SB), NOSPLIT, $0-56
+	MOVQ         n+48(FP), CX
+	MOVQ         re+0(FP), DX
+	MOVQ         im+8(FP), BX
+	MOVQ         rowRe+32(FP), SI
+	MOVQ         rowIm+40(FP), DI
+	VBROADCASTSD a+16(FP), Y0
+	VBROADCASTSD b+24(FP), Y1
+	XORQ         AX, AX
+
+next:
+	VMOVUPD (SI)(AX*8), Y2
+	VMOVUPD (DI)(AX*8), Y3
+	VMOVUPD (DX)(AX*8), Y4
+	VMULPD  Y0, Y2, Y5
+	VSUBPD  Y5, Y4, Y4
+	VMULPD  Y1, Y3, Y5
+	VADDPD  Y5, Y4, Y4
+	VMOVUPD Y4, (DX)(AX*8)
+	VMOVUPD (BX)(AX*8), Y4
+	VMULPD  Y1, Y2, Y2
+	VSUBPD  Y2, Y4, Y4
+	VMULPD  Y0, Y3, Y2
+	VSUBPD  Y2, Y4, Y4
+	VMOVUPD Y4, (BX)(AX*8)
+	ADDQ    $0x04, AX
+	CMPQ    AX, CX
+	JL      next
 	VZEROUPPER
 	RET

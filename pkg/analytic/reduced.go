@@ -77,11 +77,11 @@ func (r *reduced) project(s complex128, factors []complex128, b vector) (_, _ ve
 	x, residual, size := vector{make([]float64, n), make([]float64, n)}, vector{slices.Clone(b.re), slices.Clone(b.im)}, cmplx.Abs(s)
 	for i, row := range r.basis {
 		x.add(y.at(i), row)
-		residual.add(-s*y.at(i), row)
 		for k, factor := range factors {
 			residual.add(-factor*y.at(i), r.images[k][i])
 		}
 	}
+	residual.subtract(s, x)
 	for k, factor := range factors {
 		size += float64(cmplx.Abs(factor) * r.norms[k])
 	}
