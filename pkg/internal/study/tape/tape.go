@@ -31,8 +31,9 @@ type Shelf struct {
 
 // Tape is a recorded stream. One goroutine records it, and then many may play it.
 type Tape struct {
-	shelf  *Shelf
-	blocks []block
+	shelf *Shelf
+	// pages hold the blocks. One list would leave several times its size behind as it grew.
+	pages [][]block
 	// allowance is what it may yet take of the shelf's memory.
 	allowance int64
 	lost      bool
@@ -116,7 +117,7 @@ func (t *Tape) add(b *packet.Batch, labels []uint32) {
 	if size > t.allowance || !t.shelf.reserve(size) {
 		var written bool
 		if next.offset, written = t.shelf.write(t.scratch); written {
-			t.blocks = append(t.blocks, next)
+			t.keep(next)
 			return
 		} else if !t.shelf.reserve(size) {
 			t.discard()
@@ -124,14 +125,24 @@ func (t *Tape) add(b *packet.Batch, labels []uint32) {
 		}
 	}
 	next.data = slices.Clone(t.scratch)
-	t.allowance, t.blocks = t.allowance-size, append(t.blocks, next)
+	t.allowance -= size
+	t.keep(next)
+}
+
+func (t *Tape) keep(b block) {
+	const perPage = 256
+	if n := len(t.pages); n == 0 || len(t.pages[n-1]) == perPage {
+		t.pages = append(t.pages, make([]block, 0, min(n, 1)*perPage))
+	}
+	last := &t.pages[len(t.pages)-1]
+	*last = append(*last, b)
 }
 
 func (t *Tape) discard() {
-	for _, b := range t.blocks {
+	for _, b := range slices.Concat(t.pages...) {
 		t.shelf.held.Add(-int64(len(b.data)))
 	}
-	t.blocks, t.scratch, t.lost = nil, nil, true
+	t.pages, t.scratch, t.lost = nil, nil, true
 }
 
 // Lost reports whether the tape could not be kept, so that its packets must be
@@ -140,19 +151,23 @@ func (t *Tape) Lost() bool { return t.lost }
 
 // Play returns the packets of a tape that is not lost. If it has labels, they index classes.
 func (t *Tape) Play(classes []uint16) packet.Stream {
-	return &player{shelf: t.shelf, blocks: t.blocks, classes: classes}
+	return &player{shelf: t.shelf, pages: t.pages, classes: classes}
 }
 
 type player struct {
 	shelf   *Shelf
-	blocks  []block
+	pages   [][]block
+	blocks  []block // the rest of a page
 	classes []uint16
 	buffer  []byte
 }
 
 func (p *player) Read(b *packet.Batch) error {
 	if b.Reset(); len(p.blocks) == 0 {
-		return io.EOF
+		if len(p.pages) == 0 {
+			return io.EOF
+		}
+		p.blocks, p.pages = p.pages[0], p.pages[1:]
 	}
 	next := &p.blocks[0]
 	data := next.data
