@@ -45,8 +45,8 @@ func NewBank(lanes []Lane) (*Bank, error) {
 }
 
 // NewBanks divides empty queues among banks for different goroutines: the smallest that are
-// no slower than one, or smaller if a core would go without.
-// Their Summaries have stretches, and so many classes.
+// no slower than one, or smaller if a core would go without. Their Summaries have
+// stretches, and so many classes.
 func NewBanks(lanes []Lane, classes int) ([]*Bank, error) {
 	teams, err := divide(lanes, math.MaxInt64)
 	for _, t := range teams {
