@@ -18,7 +18,7 @@ func (s *service) end(chain *powerSeries, slack float64) (_ *mat.Dense, doubt fl
 
 // rests returns E[integral from 0 to S of x^j exp(Q (S - x)) dx], for as many j from 0 to 2 as can be found.
 func (s *service) rests(chain *powerSeries) (all []*mat.Dense) {
-	n, _ := chain.power(0).Dims()
+	n, _ := chain.power(1).Dims()
 	var ends []*mat.Dense
 	if n > 1 && s.fewPhases() {
 		ends = s.phaseEnds(chain)

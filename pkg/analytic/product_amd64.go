@@ -4,6 +4,8 @@ import (
 	"golang.org/x/sys/cpu"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"lindley/pkg/internal/portable"
 )
 
 //go:generate go run ./gen -out product_amd64.s
@@ -38,8 +40,8 @@ func tiledProduct(a, b *mat.Dense) *mat.Dense {
 	return c
 }
 
-// wide is whether to use AVX-512. The processors before VBMI2 slow their clocks for it.
-var wide = cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ && cpu.X86.HasAVX512VBMI2
+// wide is a variable so that a test can run either tile.
+var wide = portable.HasAVX512()
 
 // sparse reports whether m has so many zeros that gonum, which skips them, is quicker.
 func sparse(m *mat.Dense) bool {

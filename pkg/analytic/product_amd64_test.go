@@ -7,21 +7,10 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-func TestTilesOfEitherWidthGiveTheBitsOfGonum(t *testing.T) {
+func TestKernelsMatchGonumWithoutAVX512(t *testing.T) {
 	defer func(was bool) { wide = was }(wide)
-	r := rand.New(rand.NewPCG(1, 2))
-	all := mat.NewDense(70, 70, nil)
-	all.Apply(func(_, _ int, _ float64) float64 { return r.Float64() }, all)
-	for _, wide = range []bool{wide, false} {
-		for range 40 {
-			rows, inner, width := 16+r.IntN(40), 16+r.IntN(40), 16+r.IntN(40)
-			a, b := all.Slice(1, 1+rows, 3, 3+inner).(*mat.Dense), all.Slice(5, 5+inner, 2, 2+width).(*mat.Dense)
-			var want mat.Dense
-			if want.Mul(a, b); !mat.Equal(product(a, b), &want) {
-				t.Errorf("wide %v: %d by %d by %d differs", wide, rows, inner, width)
-			}
-		}
-	}
+	wide = false
+	TestKernelsMatchGonum(t)
 }
 
 // Rows of one entry take no vector code.

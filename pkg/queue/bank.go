@@ -52,9 +52,7 @@ func NewBanks(lanes []Lane, classes int) ([]*Bank, error) {
 	for _, t := range teams {
 		t.groups[0].stretched, t.groups[0].classes = true, classes
 	}
-	if len(teams) > 1 {
-		teams = pairUp(teams, runtime.GOMAXPROCS(0))
-	}
+	teams = pairUp(teams, runtime.GOMAXPROCS(0))
 	banks := make([]*Bank, len(teams))
 	for i, t := range teams {
 		banks[i] = &Bank{lanes: t.lanes, teams: teams[i : i+1]}

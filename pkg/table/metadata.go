@@ -65,7 +65,7 @@ var textKeys = map[string]bool{"program": true, "scenario": true, "description":
 // keyValues returns the metadata of a file.
 func keyValues(columns []Column, m *Metadata) (map[string]string, error) {
 	h := header{Metadata: *m, Units: map[string]string{}, Columns: columns}
-	h.FormatVersion, h.Text = FormatVersion, "" // which may be megabytes, and needs no round through JSON
+	h.FormatVersion = FormatVersion
 	for _, c := range columns {
 		if c.Unit != "" {
 			h.Units[c.Name] = c.Unit
@@ -84,9 +84,6 @@ func keyValues(columns []Column, m *Metadata) (map[string]string, error) {
 			}
 		}
 		pairs[keyPrefix+key] = value
-	}
-	if m.Text != "" {
-		pairs[keyPrefix+"text"] = strings.ToValidUTF8(m.Text, "\uFFFD")
 	}
 	return pairs, nil
 }

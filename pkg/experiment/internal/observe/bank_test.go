@@ -73,6 +73,8 @@ func near(a, b table.Value) bool {
 	return a == b || a.Type() == table.Float64 && b.Type() == table.Float64 && math.Abs(a.Float()-b.Float()) <= 1e-9*math.Abs(b.Float())+1e-12
 }
 
+func same(a, b result.TableRow) bool { return slices.Equal(a.Values, b.Values) }
+
 // With fewer cores than groups of lanes, two groups may share a bank.
 func TestASweepGivesTheRowsOfEachCellAlone(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
@@ -84,7 +86,7 @@ func TestASweepGivesTheRowsOfEachCellAlone(t *testing.T) {
 		}
 		for i, got := range bankAnswers(t, cases, everything, b, 10, 700) {
 			want := answerOf(t, cases[i], everything, b, 10, b.Len())
-			if !slices.EqualFunc(lines(got), lines(want), func(a, b result.TableRow) bool { return slices.Equal(a.Values, b.Values) }) {
+			if !slices.EqualFunc(lines(got), lines(want), same) {
 				t.Errorf("%d classes: the rows of cell %d depend on the others", classes, i)
 			}
 		}
@@ -93,7 +95,6 @@ func TestASweepGivesTheRowsOfEachCellAlone(t *testing.T) {
 
 func TestRowsKeepTheirBits(t *testing.T) {
 	r := rand.New(rand.NewPCG(3, 4))
-	same := func(a, b result.TableRow) bool { return slices.Equal(a.Values, b.Values) }
 	for _, classes := range []int{0, 3, queue.FewClasses + 1} {
 		b, cases := tied(r, 2500, classes, 12)
 		want := bankAnswers(t, cases, everything, b, 10, b.Len())

@@ -6,7 +6,11 @@
 // Times are ticks and sizes bytes, both as float64.
 package kernel
 
-import "unsafe"
+import (
+	"unsafe"
+
+	"lindley/pkg/internal/portable"
+)
 
 //go:generate go run ./gen -out vector_amd64.s
 
@@ -26,7 +30,7 @@ var Vectors = hasVectors
 
 // Wide is whether that code uses AVX-512 for infinite buffers, so that RunTwo is quicker
 // than two Runs. GODEBUG=cpu.avx512f=off clears it.
-var Wide = hasWide
+var Wide = portable.HasAVX512()
 
 // Mode is the kind of buffer, which all lanes of a Group share.
 type Mode int

@@ -23,8 +23,8 @@ func newGroup(mode Mode, byteTimes []float64, bytes int64, packets []int64, clas
 
 // using runs a function with no more than some of the vector code.
 func using(vectors, wide bool, f func()) {
-	defer func() { Vectors, Wide = hasVectors, hasWide }()
-	Vectors, Wide = vectors && hasVectors, wide && hasWide
+	defer func(vectors, wide bool) { Vectors, Wide = vectors, wide }(Vectors, Wide)
+	Vectors, Wide = vectors && Vectors, wide && Wide
 	f()
 }
 
@@ -189,6 +189,9 @@ func BenchmarkKernel(b *testing.B) {
 	}
 	for _, name := range []string{"infinite", "drop_bytes", "truncate_bytes", "drop_packets"} {
 		for _, form := range []string{"vector", "avx2", "plain"} {
+			if form == "avx2" && modes[name] != Infinite { // which has no wider form
+				continue
+			}
 			b.Run(name+"/"+form, func(b *testing.B) {
 				var all [groups]*Group
 				for g := range all {

@@ -9,9 +9,6 @@ import (
 
 var hasVectors = cpu.X86.HasAVX2
 
-// The processors before VBMI2 slow their clocks for AVX-512.
-var hasWide = hasVectors && cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ && cpu.X86.HasAVX512VBMI2
-
 // runVector runs a block that is not empty.
 func (g *Group) runVector(b *Block) {
 	loop, whole := 2*int(g.Mode), *b

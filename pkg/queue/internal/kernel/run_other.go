@@ -2,7 +2,7 @@
 
 package kernel
 
-const hasVectors, hasWide = false, false
+const hasVectors = false
 
 func (g *Group) runVector(*Block) { panic("kernel: no vector code for this processor") }
 

@@ -120,7 +120,7 @@ func (h *Sample) placeRest(p Places, free []int) (Places, error) {
 	case p.Time < 0 && p.Size < 0 && len(free) < 2 && len(h.Names) > 1 && h.Idle[0] && len(h.Column(0)) > 0 && len(h.Column(0)[0]) > 0:
 		return p, fmt.Errorf("%s, of which the first labels the rows, so this is a series and not packets; if the labels are times, set time_column = 1", h.list())
 	case p.Size < 0 && len(free) == 0 && len(p.ends[0]) > 0:
-		return p, fmt.Errorf("%s, and none is known to hold sizes; set size_column, or size if they are missing", h.list())
+		return p, h.sizesUnknown()
 	case p.Size < 0 && len(free) == 0, p.Time < 0 && p.Size < 0 && len(free) == 1:
 		return p, fmt.Errorf("the table has %s with values, so the sizes are missing; if it holds times or gaps, set size to give every packet one", decode.Count(max(1, len(free)), "column"))
 	case p.Time < 0 && p.Size < 0:
@@ -132,7 +132,7 @@ func (h *Sample) placeRest(p Places, free []int) (Places, error) {
 	case p.Time < 0:
 		return p, fmt.Errorf("%s, and none is known to hold times; set time_column", h.list())
 	default:
-		return p, fmt.Errorf("%s, and none is known to hold sizes; set size_column, or size if they are missing", h.list())
+		return p, h.sizesUnknown()
 	}
 	// A place in the table is the weakest evidence, and gives way to any other.
 	if what := quantity(h.Names[p.Size]); named.Size < 0 && what != "" {
@@ -142,6 +142,10 @@ func (h *Sample) placeRest(p Places, free []int) (Places, error) {
 		return p, fmt.Errorf("column %q seems to number the rows, so this is a series and not packets; if it does hold their times, set time_column to it", name)
 	}
 	return p, nil
+}
+
+func (h *Sample) sizesUnknown() error {
+	return fmt.Errorf("%s, and none is known to hold sizes; set size_column, or size if they are missing", h.list())
 }
 
 // placeWithoutSizes is placeRest under the key size. A column may still give directions, by its signs.

@@ -9,9 +9,9 @@ import (
 	"lindley/pkg/queue/internal/kernel"
 )
 
-// AVX2 cannot scatter, and AVX-512 does so slowly. So the addresses of bins go to a small
-// ring on the stack, and scalar code counts them some packets later. The delay matters: the
-// addresses are then known early, and the counting runs beside the arithmetic instead of after it.
+// AVX2 cannot scatter, so the addresses of bins go to a small ring on the stack, and
+// scalar code counts them some packets later. The delay matters: the addresses are then
+// known early, and the counting runs beside the arithmetic instead of after it.
 const (
 	delay      = 16 // a power of two
 	ringBytes  = 8 * kernel.Lanes * delay
